@@ -3,6 +3,7 @@ using System.CommandLine.Help;
 using System.CommandLine.Invocation;
 using ActorSE.Cli.Commands;
 using ActorSE.Cli.Output;
+using ActorSE.Cli.Studies;
 
 namespace ActorSE.Cli;
 
@@ -32,6 +33,7 @@ internal static class App
             new SplitCommand(),
             new CertificatesCommand(),
             new HealthCommand(),
+            new StudyCommand(),
             new MeasureCommand(),
             new GenerateCommand(),
         };
@@ -42,7 +44,7 @@ internal static class App
         var command = parsed.CommandResult.Command as CliCommand;
         if (parsed.Action is ParseErrorAction && arguments.Length > 0)
         {
-            terminal.Error.WriteLine($"error: {UsageError(parsed)} See: actorse {(command is null ? "" : command.Name + " ")}--help");
+            terminal.Error.WriteLine($"error: {UsageError(parsed)} See: actorse {PathOf(parsed.CommandResult.Command)}--help");
             return ExitStatus.BadInput;
         }
 
@@ -85,6 +87,8 @@ internal static class App
         return ExitStatus.Failed;
     }
 
+    private static string PathOf(Command command) => command is RootCommand ? "" : $"{PathOf((Command)command.Parents.First())}{command.Name} ";
+
     private static string UsageError(ParseResult parsed)
     {
         Command command = parsed.CommandResult.Command;
@@ -92,8 +96,9 @@ internal static class App
             .FirstOrDefault(token => token.StartsWith("--", StringComparison.Ordinal) && token != "--verbose" && !command.Options.Any(option => option.Name == token));
         return (flag, parsed.UnmatchedTokens) switch
         {
-            (_, [string word, ..]) when command is RootCommand && !word.StartsWith('-') =>
-                $"{Spelling.Quote(word)} is not a command. Did you mean {Spelling.Nearest(word, command.Subcommands.Select(known => known.Name))}?",
+            (_, [string word, ..]) when command.Subcommands.Count > 0 && !word.StartsWith('-') =>
+                $"{Spelling.Quote(word)} is not a {(command is RootCommand ? "command" : command.Name)}. Did you mean {Spelling.Nearest(word, command.Subcommands.Select(known => known.Name))}?",
+            _ when command is StudyCommand => $"name a study: {Spelling.List(command.Subcommands.Select(study => study.Name), "or")}.",
             (not null, _) => $"{Spelling.Quote(flag)} is not a flag of {command.Name}. Did you mean {Spelling.Nearest(flag, command.Options.Select(option => option.Name))}?",
             _ => Spelling.Printable(parsed.Errors[0].Message),
         };

@@ -8,11 +8,11 @@ internal static class Readable
     public static string Bytes(double bytes) => bytes < 1e3 ? $"{bytes:0} B" : bytes < 1e6 ? $"{bytes / 1e3:0.0} kB" : bytes < 1e9 ? $"{bytes / 1e6:0.0} MB" : $"{bytes / 1e9:0.0} GB";
 
     /// <summary>Columns that line up, with numbers to the right.</summary>
-    public static string Table(string[] headings, IEnumerable<string[]> cells)
+    public static string Table(string[] headings, IEnumerable<string[]> cells, bool alignsNumbers = true)
     {
         string[][] rows = [headings, .. cells];
         int[] widths = [.. headings.Select((_, column) => rows.Max(row => row[column].Length))];
-        bool[] isNumber = [.. headings.Select((_, column) => rows.Any(row => row[column] is [>= '0' and <= '9', ..]))];
+        bool[] isNumber = [.. headings.Select((_, column) => alignsNumbers && rows.Any(row => row[column] is [>= '0' and <= '9', ..]))];
         return string.Concat(rows.Select(row =>
             Spelling.Printable(string.Join("  ", row.Select((cell, column) => isNumber[column] ? cell.PadLeft(widths[column]) : cell.PadRight(widths[column])))).TrimEnd() + "\n"));
     }

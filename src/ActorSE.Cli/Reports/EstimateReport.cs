@@ -34,15 +34,9 @@ internal static class EstimateReport
                 estimate.Converged ? Voltages(estimate, areas) : Html.Empty,
                 Residuals(estimate),
                 estimate.Traffic is { } traffic && areas.Numbers.Count > 1 ? TrafficTable(traffic, areas) : Html.Empty,
-                Settings(summary),
+                Page.Settings(summary),
             ]);
     }
-
-    public static Html Settings(JsonObject summary) => Page.Section(
-        "Settings", string.Join("; ", summary["settings"]!.AsObject().Where(setting => setting.Value is not null).Select(setting => $"{setting.Key}: {Plain(setting.Value!)}")));
-
-    private static string Plain(JsonNode value) =>
-        value is JsonObject keys ? $"{{{string.Join(", ", keys.Select(key => $"{key.Key}: {key.Value}"))}}}" : value.ToString();
 
     private static Html Verdict(Estimate estimate)
     {

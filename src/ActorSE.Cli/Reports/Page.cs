@@ -1,3 +1,5 @@
+using System.Text.Json.Nodes;
+
 namespace ActorSE.Cli.Reports;
 
 /// <summary>The parts that every report is made of. A report is one file with no script, and may load nothing.</summary>
@@ -43,4 +45,10 @@ internal static class Page
         <div class="scroll"><table><thead><tr>{headings.Select(heading => Html.Of($"<th>{heading}</th>"))}</tr></thead>
         <tbody>{rows.Select(row => Html.Of($"<tr>{row.Select(cell => Html.Of($"<td>{cell}</td>"))}</tr>\n"))}</tbody></table></div>
         """);
+
+    public static Html Settings(JsonObject summary) => Section(
+        "Settings", string.Join("; ", summary["settings"]!.AsObject().Where(setting => setting.Value is not null).Select(setting => $"{setting.Key}: {Plain(setting.Value!)}")));
+
+    private static string Plain(JsonNode value) =>
+        value is JsonObject keys ? $"{{{string.Join(", ", keys.Select(key => $"{key.Key}: {key.Value}"))}}}" : value.ToString();
 }
