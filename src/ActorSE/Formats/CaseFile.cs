@@ -1,4 +1,3 @@
-using System.Text.RegularExpressions;
 using ActorSE.Formats.Psse;
 using ActorSE.Formats.Text;
 using ActorSE.Power;
@@ -6,7 +5,7 @@ using ActorSE.Power;
 namespace ActorSE.Formats;
 
 /// <summary>Reads a grid in any format that is known.</summary>
-public static partial class CaseFile
+public static class CaseFile
 {
     /// <summary>Reads a MATPOWER case, or a PSS/E RAW file of version 33 or 35. The content decides which, not the name.</summary>
     /// <exception cref="InputException">The file cannot be read as a grid.</exception>
@@ -22,9 +21,10 @@ public static partial class CaseFile
         }
         while (first is "");
 
-        return RawStart().IsMatch(first ?? "") ? RawReader.Read(file) : Matpower.Read(file);
+        return BeginsRaw(first) ? RawReader.Read(file) : Matpower.Read(file);
     }
 
-    [GeneratedRegex(@"^(@!|[01]\s*[, \t]\s*[0-9,])")]
-    private static partial Regex RawStart();
+    // A comment of version 35, or the flag 0 or 1 and then the base power.
+    private static bool BeginsRaw(ReadOnlySpan<char> line) =>
+        line is ['@', '!', ..] || (line is ['0' or '1', ',' or ' ' or '\t', .. var rest] && rest.TrimStart() is [',' or (>= '0' and <= '9'), ..]);
 }

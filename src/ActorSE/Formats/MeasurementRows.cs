@@ -10,6 +10,7 @@ internal sealed class ExactMeters : Dictionary<(MeterType Type, int Bus, int End
 /// <summary>Reads the present row of a measurement table, and checks it against the grid.</summary>
 internal sealed class MeasurementRows(CsvTable table, Grid grid)
 {
+    private readonly string[] codes = MeterTypes.Codes;
     private readonly int id = table.Column("id");
     private readonly int type = table.Column("type");
     private readonly int bus = table.Column("bus");
@@ -20,7 +21,7 @@ internal sealed class MeasurementRows(CsvTable table, Grid grid)
     private readonly int unit = table.Column("unit");
 
     /// <summary>The row names no meter.</summary>
-    public bool IsBlank => table.Text(type).Length + table.Text(bus).Length + table.Text(value).Length == 0;
+    public bool IsBlank => table.Cell(type).Length + table.Cell(bus).Length + table.Cell(value).Length == 0;
 
     public static CsvTable Open(TextFile file) => CsvTable.Open(file, "type", "bus", "value", "sigma");
 
@@ -67,42 +68,38 @@ internal sealed class MeasurementRows(CsvTable table, Grid grid)
 
     private MeterType Type()
     {
-        string text = table.Text(type);
-        for (int code = 0; code < MeterTypes.Codes.Length; code++)
+        ReadOnlySpan<char> text = table.Cell(type);
+        for (int code = 0; code < codes.Length; code++)
         {
-            if (text.Equals(MeterTypes.Codes[code], StringComparison.OrdinalIgnoreCase))
+            if (text.Equals(codes[code], StringComparison.OrdinalIgnoreCase))
             {
                 return (MeterType)code;
             }
         }
 
-        throw table.Error($"{Spelling.Quote(text)} is not a type of meter. Use {Spelling.List(MeterTypes.Codes, "or")}.");
+        throw table.Error($"{Spelling.Quote(text.ToString())} is not a type of meter. Use {Spelling.List(codes, "or")}.");
     }
 
     private int? Branch(int near)
     {
         int? given = table.Integer(branch);
-        if (table.Integer(toBus) is not { } far || grid.IndexOf(near) < 0)
-        {
-            return given;
-        }
+        return table.Integer(toBus) is not { } far || (given is { } named && Joins(named, near, far)) || grid.IndexOf(near) < 0 ? given : FindBranch(near, far, given);
+    }
 
+    private bool Joins(int number, int near, int far) => number >= 1 && number <= grid.Branches.Count &&
+        grid.Branches[number - 1] is var row && ((row.From == near && row.To == far) || (row.From == far && row.To == near));
+
+    private int FindBranch(int near, int far, int? given)
+    {
         if (grid.IndexOf(far) < 0)
         {
             throw table.Error($"to_bus {far} is not in the case. Use the case's own bus numbers, or leave it empty for a meter at a bus.");
         }
 
-        bool Joins(int number) => number >= 1 && number <= grid.Branches.Count &&
-            grid.Branches[number - 1] is var row && ((row.From == near && row.To == far) || (row.From == far && row.To == near));
-        if (given is { } named && Joins(named))
-        {
-            return given;
-        }
-
         // A dead branch beside a live one is not what a meter without a branch number means.
         Topology topology = grid.Topology;
-        int[] joining = [.. topology.EndsAt[grid.IndexOf(near)].Select(end => (end / 2) + 1).Where(Joins)];
-        joining = joining.Length > 0 ? joining : [.. Enumerable.Range(1, grid.Branches.Count).Where(Joins)];
+        int[] joining = [.. topology.EndsAt[grid.IndexOf(near)].Select(end => (end / 2) + 1).Where(number => Joins(number, near, far))];
+        joining = joining.Length > 0 ? joining : [.. Enumerable.Range(1, grid.Branches.Count).Where(number => Joins(number, near, far))];
         return (given, joining) switch
         {
             (_, []) => throw table.Error($"no branch joins buses {near} and {far}. Correct bus or to_bus."),

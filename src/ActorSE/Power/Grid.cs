@@ -56,5 +56,5 @@ public sealed class Grid
     internal Topology Topology { get; }
 
     /// <summary>The place of a bus in <see cref="Buses"/>, or -1 if there is none of that number.</summary>
-    public int IndexOf(int busNumber) => indexOf.GetValueOrDefault(busNumber, -1);
+    public int IndexOf(int busNumber) => indexOf.TryGetValue(busNumber, out int index) ? index : -1;
 }

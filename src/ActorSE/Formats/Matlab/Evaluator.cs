@@ -212,6 +212,13 @@ internal sealed class Evaluator(List<Token> tokens, Func<string, Matrix?> lookUp
         for (bool separated = true; !Skip("]");)
         {
             Token token = Next;
+            if (token.Cells is { } cells)
+            {
+                rows.AddRow(cells, token.Line);
+                At++;
+                continue;
+            }
+
             if (token.EndsStatement)
             {
                 At += token.Kind != TokenKind.FileEnd ? 1 : throw Unexpected();

@@ -3,7 +3,7 @@ namespace ActorSE.Formats.Matlab;
 /// <summary>Gathers what stands between square brackets: numbers or blocks side by side, in rows of one width.</summary>
 internal sealed class MatrixBuilder
 {
-    private readonly List<double> cells = [];
+    private readonly List<double[]> rows = [];
     private readonly List<int> lines = [];
     private readonly List<double> numbers = [];
     private readonly List<Matrix> blocks = [];
@@ -29,6 +29,19 @@ internal sealed class MatrixBuilder
         }
     }
 
+    /// <summary>Adds a whole row, after the last has ended.</summary>
+    public void AddRow(double[] row, int onLine)
+    {
+        if (columns >= 0 && row.Length != columns)
+        {
+            throw new ScriptException($"this row has {row.Length} cells, but the rows above it have {columns}", onLine);
+        }
+
+        columns = row.Length;
+        rows.Add(row);
+        lines.Add(onLine);
+    }
+
     public void EndRow()
     {
         if (blocks.Count > 0 && (numbers.Count > 0 || blocks.Any(block => block.Rows != blocks[0].Rows)))
@@ -52,19 +65,18 @@ internal sealed class MatrixBuilder
     public Matrix Finish()
     {
         EndRow();
-        return new Matrix(lines.Count, Math.Max(columns, 0), [.. cells]) { Lines = [.. lines] };
+        double[] cells = new double[rows.Count * Math.Max(columns, 0)];
+        for (int row = 0; row < rows.Count; row++)
+        {
+            rows[row].CopyTo(cells, row * columns);
+        }
+
+        return new Matrix(rows.Count, Math.Max(columns, 0), cells) { Lines = [.. lines] };
     }
 
     private void TakeNumbers(int onLine)
     {
-        if (columns >= 0 && numbers.Count != columns)
-        {
-            throw new ScriptException($"this row has {numbers.Count} cells, but the rows above it have {columns}", onLine);
-        }
-
-        columns = numbers.Count;
-        cells.AddRange(numbers);
-        lines.Add(onLine);
+        AddRow([.. numbers], onLine);
         numbers.Clear();
     }
 }

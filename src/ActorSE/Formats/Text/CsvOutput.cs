@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Globalization;
 
 namespace ActorSE.Formats.Text;
@@ -6,7 +5,6 @@ namespace ActorSE.Formats.Text;
 /// <summary>Writes CSV with commas and decimal points. Text cannot become a spreadsheet formula.</summary>
 internal sealed class CsvOutput(TextWriter writer)
 {
-    private static readonly SearchValues<char> NeedQuotes = SearchValues.Create(",;\"\n\r\t");
 
     private readonly char[] scratch = new char[PlainDecimal.MostLength];
     private bool isRowStart = true;
@@ -27,7 +25,7 @@ internal sealed class CsvOutput(TextWriter writer)
     public CsvOutput Text(string? text)
     {
         text = text is not null && LooksLikeFormula(text) ? "'" + text : text ?? "";
-        return Cell(text.AsSpan().ContainsAny(NeedQuotes) ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text);
+        return Cell(NeedsQuotes(text) ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text);
     }
 
     public CsvOutput Number(double value) => Number(value, NumberText.Digits);
@@ -36,14 +34,30 @@ internal sealed class CsvOutput(TextWriter writer)
         PlainDecimal.TryWrite(value, digits, scratch, out int start) ? Cell(scratch.AsSpan(start)) : Cell(NumberText.Format(value, digits));
 
     /// <summary>A number that reads back as just the same.</summary>
-    public CsvOutput Exact(double value) => Cell(double.IsFinite(value) ? value.ToString(CultureInfo.InvariantCulture) : NumberText.Format(value));
+    public CsvOutput Exact(double value) =>
+        PlainDecimal.TryWrite(value, NumberText.Digits, scratch, out int start) && PlainDecimal.TryRead(scratch.AsSpan(start), out double back) && back == value
+            ? Cell(scratch.AsSpan(start))
+            : Cell(double.IsFinite(value) ? value.ToString(CultureInfo.InvariantCulture) : NumberText.Format(value));
 
-    public CsvOutput Integer(long? value) => Cell(value?.ToString(CultureInfo.InvariantCulture));
+    public CsvOutput Integer(long? value) => Cell(value is { } whole && whole.TryFormat(scratch, out int length, default, NumberFormatInfo.InvariantInfo) ? scratch.AsSpan(0, length) : []);
 
     public void EndRow()
     {
         writer.Write('\n');
         isRowStart = true;
+    }
+
+    private static bool NeedsQuotes(string text)
+    {
+        foreach (char letter in text)
+        {
+            if (letter is ',' or ';' or '"' or '\n' or '\r' or '\t')
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 
     private static bool LooksLikeFormula(string text) => text is ['\t' or '\r', ..] || text.AsSpan().TrimStart() is ['=' or '+' or '-' or '@', ..];

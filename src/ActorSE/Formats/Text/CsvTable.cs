@@ -1,6 +1,5 @@
 using System.Globalization;
 using CsvHelper;
-using CsvHelper.Configuration;
 
 namespace ActorSE.Formats.Text;
 
@@ -12,12 +11,12 @@ internal sealed class CsvTable : IDisposable
 {
     private const int HeaderSearchRows = 100;
 
-    private static readonly string[] Delimiters = [",", ";", "\t", "|"];
-    private static readonly char[] Padding = [' ', '\t', '\u00A0', '\uFEFF', '\u200B', '\u001A', '\0'];
+    private const string Delimiters = ",;\t|";
+    private const string Padding = " \t\u00A0\uFEFF\u200B\u001A\0";
 
     private readonly TextFile file;
-    private readonly string delimiter;
-    private readonly CsvParser parser;
+    private readonly char delimiter;
+    private readonly CsvRows rows;
     private readonly HashSet<int> numberColumns = [];
     private string[] header = [];
     private int width;
@@ -26,19 +25,10 @@ internal sealed class CsvTable : IDisposable
     private bool sawDecimalComma;
     private char? fileDecimalMark;
 
-    private CsvTable(TextFile file, string delimiter)
+    private CsvTable(TextFile file, char delimiter)
     {
         (this.file, this.delimiter) = (file, delimiter);
-        parser = new CsvParser(file.OpenReader(), new CsvConfiguration(CultureInfo.InvariantCulture)
-        {
-            Delimiter = delimiter,
-            BadDataFound = null,
-            IgnoreBlankLines = false,
-            TrimOptions = TrimOptions.Trim,
-            WhiteSpaceChars = [' '],
-            MaxFieldSize = Limits.LineLength,
-            BufferSize = 1 << 16,
-        });
+        rows = CsvRows.Open(file, delimiter);
     }
 
     /// <summary>The line on which the present row begins.</summary>
@@ -48,7 +38,7 @@ internal sealed class CsvTable : IDisposable
     public static CsvTable Open(TextFile file, params string[] required)
     {
         (int Found, int Line, string[] Names) best = (0, 1, []);
-        foreach (string delimiter in Delimiters)
+        foreach (char delimiter in Delimiters)
         {
             var table = new CsvTable(file, delimiter);
             while (table.headerRow < HeaderSearchRows && table.ReadRaw(strict: false))
@@ -99,13 +89,13 @@ internal sealed class CsvTable : IDisposable
     {
         while (ReadRaw(strict: true))
         {
-            filled = parser.Count;
-            while (filled > 0 && Text(filled - 1).Length == 0)
+            filled = rows.Count;
+            while (filled > 0 && Cell(filled - 1).IsEmpty)
             {
                 filled--;
             }
 
-            if (!(filled == 0 || (filled == 1 && Text(0) is ['#', ..]) || Text(0) is ['#', ' ', ..] || RepeatsHeader()))
+            if (!(filled == 0 || (filled == 1 && Cell(0) is ['#', ..]) || Cell(0) is ['#', ' ', ..] || RepeatsHeader()))
             {
                 return true;
             }
@@ -117,29 +107,36 @@ internal sealed class CsvTable : IDisposable
 
     public void CheckWidth()
     {
-        if (filled > header.Length || (filled > width && delimiter == ","))
+        if (filled > header.Length || (filled > width && delimiter == ','))
         {
             throw Error($"the row has {filled} cells, but the header has {width}. " +
-                (delimiter == "," ? "If numbers have decimal commas, quote them or separate the columns with semicolons." : "Remove the extra cells or name their columns."));
+                (delimiter == ',' ? "If numbers have decimal commas, quote them or separate the columns with semicolons." : "Remove the extra cells or name their columns."));
         }
     }
 
     /// <summary>A cell without its padding. It is empty if the column is -1 or the row is short.</summary>
-    public string Text(int column) => column >= 0 && column < parser.Count ? parser[column].Trim(Padding) : "";
+    public string Text(int column) => Cell(column).ToString();
+
+    /// <summary>As <see cref="Text"/>, until the next row is read.</summary>
+    public ReadOnlySpan<char> Cell(int column)
+    {
+        ReadOnlySpan<char> cell = column >= 0 && column < rows.Count ? rows[column] : [];
+        return cell is [] or [> ' ' and <= '~', .., > ' ' and <= '~'] ? cell : cell.Trim(Padding);
+    }
 
     /// <summary>Whether the row reaches as far as a column.</summary>
-    public bool Has(int column) => column < parser.Count;
+    public bool Has(int column) => column < rows.Count;
 
     /// <summary>A number, or NaN for a cell that is empty or says that it is missing.</summary>
     public double Number(int column)
     {
-        string text = Text(column);
-        bool pointIsDecimal = delimiter == "," && !sawDecimalComma;
-        if (pointIsDecimal && double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value))
+        bool pointIsDecimal = delimiter == ',' && !sawDecimalComma;
+        if (pointIsDecimal && PlainDecimal.TryRead(Cell(column), out double value))
         {
             return value;
         }
 
+        string text = Text(column);
         if (NumberText.IsMissing(text))
         {
             return double.NaN;
@@ -156,13 +153,19 @@ internal sealed class CsvTable : IDisposable
     /// <summary>A whole number, or null for a cell that is empty or says that it is missing.</summary>
     public int? Integer(int column)
     {
-        string text = Text(column);
-        if (int.TryParse(text, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out int whole))
+        ReadOnlySpan<char> cell = Cell(column);
+        if (cell.IsEmpty)
+        {
+            return null;
+        }
+
+        if (int.TryParse(cell, NumberStyles.AllowLeadingSign, NumberFormatInfo.InvariantInfo, out int whole))
         {
             return whole;
         }
 
         // Data frames write 7 as 7.0, and spreadsheets write 9533 as 9,533.
+        string text = cell.ToString();
         double value = NumberText.IsMissing(text) ? double.NaN
             : NumberText.IsAmbiguous(text) && !text.EndsWith("000", StringComparison.Ordinal) ? double.Parse(text.Remove(text.Length - 4, 1), CultureInfo.InvariantCulture)
             : Number(column);
@@ -187,27 +190,27 @@ internal sealed class CsvTable : IDisposable
         return table;
     }
 
-    public void Dispose() => parser.Dispose();
+    public void Dispose() => rows.Dispose();
 
     private static string Normalise(string name) => name.TrimStart('#', ' ').Replace(' ', '_').Replace('-', '_').ToLowerInvariant();
 
     private void TakeHeader()
     {
         headerRow++;
-        header = [.. Enumerable.Range(0, parser.Count).Select(column => Normalise(Text(column)))];
+        header = [.. Enumerable.Range(0, rows.Count).Select(column => Normalise(Text(column)))];
         width = Array.FindLastIndex(header, name => name.Length > 0) + 1;
     }
 
     // Files joined end to end have a header each.
     private bool RepeatsHeader() =>
-        Text(width - 1).Length == header[width - 1].Length && Enumerable.Range(0, width).All(column => Normalise(Text(column)) == header[column]);
+        Cell(width - 1).Length == header[width - 1].Length && Enumerable.Range(0, width).All(column => Normalise(Text(column)) == header[column]);
 
     private bool ReadRaw(bool strict)
     {
-        Line = parser.RawRow + 1;
+        Line = rows.LinesRead + 1;
         try
         {
-            return parser.Read();
+            return rows.Read();
         }
         catch (CsvHelperException)
         {
@@ -228,7 +231,7 @@ internal sealed class CsvTable : IDisposable
                     .Where(text => text is [.., >= '0' and <= '9']).Select(NumberText.DecimalMark).OfType<char>());
             }
 
-            fileDecimalMark = marks.Count == 1 ? marks.First() : marks.Count == 0 && plain[^4] == '.' && delimiter != ";" ? '.' : '?';
+            fileDecimalMark = marks.Count == 1 ? marks.First() : marks.Count == 0 && plain[^4] == '.' && delimiter != ';' ? '.' : '?';
         }
 
         return fileDecimalMark is '.' or ','

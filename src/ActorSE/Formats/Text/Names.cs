@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Text.Json;
 
 namespace ActorSE.Formats.Text;
@@ -6,7 +7,7 @@ namespace ActorSE.Formats.Text;
 internal static class Names
 {
     public static string Of<T>(T value)
-        where T : struct, Enum => Table<T>.Names[Array.IndexOf(Table<T>.Values, value)];
+        where T : struct, Enum => Table<T>.NameOf[Unsafe.BitCast<T, int>(value)];
 
     public static IReadOnlyList<string> All<T>()
         where T : struct, Enum => Table<T>.Names;
@@ -24,5 +25,6 @@ internal static class Names
     {
         public static readonly T[] Values = Enum.GetValues<T>();
         public static readonly string[] Names = Array.ConvertAll(Enum.GetNames<T>(), JsonNamingPolicy.KebabCaseLower.ConvertName);
+        public static readonly Dictionary<int, string> NameOf = Values.Select(Unsafe.BitCast<T, int>).Zip(Names).ToDictionary();
     }
 }

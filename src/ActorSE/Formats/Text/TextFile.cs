@@ -20,6 +20,9 @@ internal sealed class TextFile
     /// <summary>The name in messages.</summary>
     public string Name { get; }
 
+    /// <summary>False if there is no double quote anywhere in it.</summary>
+    public bool MayHaveQuotes { get; private set; }
+
     public static TextFile FromBytes(string name, byte[] bytes) => new(name, () => new MemoryStream(bytes, writable: false));
 
     public static TextFile FromText(string name, string text) => FromBytes(name, Encoding.UTF8.GetBytes(text));
@@ -49,13 +52,18 @@ internal sealed class TextFile
         }
     }
 
-    public TextReader OpenReader() => new StreamReader(open(), encoding, detectEncodingFromByteOrderMarks: true, Block);
+    public StreamReader OpenReader() => new(open(), encoding, detectEncodingFromByteOrderMarks: true, Block);
 
     /// <summary>The whole text, with line ends as \n and without a DOS end-of-file mark.</summary>
     public string ReadAll()
     {
-        using TextReader reader = OpenReader();
-        return reader.ReadToEnd().Replace("\r\r\n", "\n", StringComparison.Ordinal).Replace("\r\n", "\n", StringComparison.Ordinal)
+        // Decoded in one go, since a reader would copy the text twice more.
+        using StreamReader reader = OpenReader();
+        reader.Peek();
+        byte[] bytes = GC.AllocateUninitializedArray<byte>((int)reader.BaseStream.Length);
+        reader.BaseStream.Position = 0;
+        int length = reader.BaseStream.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false);
+        return reader.CurrentEncoding.GetString(bytes, 0, length).Replace("\r\r\n", "\n", StringComparison.Ordinal).Replace("\r\n", "\n", StringComparison.Ordinal)
             .Replace('\r', '\n').TrimStart('\uFEFF').TrimEnd('\u001A', '\0');
     }
 
@@ -96,6 +104,7 @@ internal sealed class TextFile
         {
             Span<byte> bytes = block.AsSpan(0, length);
             isUtf8 &= IsUtf8ApartFromItsEdges(bytes);
+            MayHaveQuotes |= bytes.Contains((byte)'"');
             int lineEnd = bytes.LastIndexOfAny((byte)'\n', (byte)'\r');
             sinceLineEnd = lineEnd < 0 ? sinceLineEnd + length : length - lineEnd;
             if (sinceLineEnd > Limits.LineLength)

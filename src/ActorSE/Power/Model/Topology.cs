@@ -25,13 +25,9 @@ internal sealed class Topology
             }
         }
 
-        EndsAt = Array.ConvertAll(degrees, degree => new int[degree]);
-        foreach (int end in Enumerable.Range(0, Ends.Length).Where(end => IsLive[end / 2]).OrderBy(end => Ends[end].Far))
-        {
-            int bus = Ends[end].Near;
-            EndsAt[bus][^degrees[bus]--] = end;
-        }
-
+        // Going through the far buses in order puts parallel ends side by side.
+        int[][] unordered = Gather(degrees, Enumerable.Range(0, Ends.Length).Where(end => IsLive[end / 2]));
+        EndsAt = Gather(degrees, unordered.SelectMany(ends => ends).Select(end => end ^ 1));
         Neighbours = Array.ConvertAll(EndsAt, FarBuses);
         IslandOf = islands.Labels();
         IsIsolated = [.. grid.Buses.Select((bus, index) => EndsAt[index].Length == 0 && bus.Type != BusType.Reference)];
@@ -65,5 +61,17 @@ internal sealed class Topology
         }
 
         return count == far.Length ? far : far[..count];
+    }
+
+    private int[][] Gather(int[] degrees, IEnumerable<int> ends)
+    {
+        int[][] endsAt = Array.ConvertAll(degrees, degree => new int[degree]);
+        int[] filled = new int[degrees.Length];
+        foreach (int end in ends)
+        {
+            endsAt[Ends[end].Near][filled[Ends[end].Near]++] = end;
+        }
+
+        return endsAt;
     }
 }
