@@ -1,6 +1,7 @@
 FROM mcr.microsoft.com/dotnet/sdk:10.0 AS build
 WORKDIR /src
 COPY global.json .editorconfig Directory.Build.props Directory.Packages.props Runtime.props ./
+COPY cases cases
 COPY src src
 RUN dotnet publish src/ActorSE.Cli --configuration Release --use-current-runtime --output /app
 

@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using ActorSE.Actors;
+using ActorSE.Inference;
 using ActorSE.Inference.Control;
-using ActorSE.Power.Estimation;
 using BenchmarkDotNet.Attributes;
 
 namespace ActorSE.Benchmarks;

@@ -1,4 +1,5 @@
 using ActorSE.Formats;
+using ActorSE.Inference;
 using ActorSE.Inference.Control;
 using ActorSE.Power;
 using ActorSE.Power.Estimation;

@@ -2,7 +2,6 @@ using ActorSE.Actors;
 using ActorSE.Inference;
 using ActorSE.Inference.Control;
 using ActorSE.Power;
-using ActorSE.Power.Estimation;
 using Akka.Actor;
 using BenchmarkDotNet.Attributes;
 

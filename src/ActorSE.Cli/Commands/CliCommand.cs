@@ -12,6 +12,7 @@ internal sealed record Invocation(ParseResult Parsed, Terminal Terminal, ILogger
 internal abstract class CliCommand(string name, string description, bool readsEnvironment = false) : Command(name, description)
 {
     protected const string CaseHelp = "A MATPOWER case, or a PSS/E RAW file.";
+    protected const string NetworkHelp = "A power grid (MATPOWER or PSS/E RAW), a gas network (GasLib .net) or a water network (EPANET .inp).";
 
     private readonly List<(Setting Setting, Option Flag)> settingFlags = [];
 
@@ -60,7 +61,8 @@ internal abstract class CliCommand(string name, string description, bool readsEn
     {
         foreach (Setting setting in names.Select(Setting.Named))
         {
-            Option flag = setting.Values is null ? new Option<bool>("--" + setting.Name) : new Option<string>("--" + setting.Name) { HelpName = setting.Values };
+            Option flag = setting.Values is null ? new Option<bool>("--" + setting.Name)
+                : setting.IsRepeatable ? new Option<string[]>("--" + setting.Name) { HelpName = setting.Values } : new Option<string>("--" + setting.Name) { HelpName = setting.Values };
             flag.Description = setting.Help;
             Options.Add(flag);
             settingFlags.Add((setting, flag));
@@ -73,7 +75,9 @@ internal abstract class CliCommand(string name, string description, bool readsEn
         RunSettings settings = defaults ?? new RunSettings();
         foreach ((Setting setting, Option flag) in settingFlags)
         {
-            settings = Parse(invocation, flag, text => setting.Apply(settings, text), settings);
+            settings = setting.IsRepeatable
+                ? Blaming(flag.Name, () => (invocation.Parsed.GetResult(flag)?.Tokens ?? []).Select(token => token.Value).Aggregate(settings, setting.Apply))
+                : Parse(invocation, flag, text => setting.Apply(settings, text), settings);
         }
 
         return settings;

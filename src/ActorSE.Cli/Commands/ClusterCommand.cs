@@ -6,6 +6,7 @@ using ActorSE.Formats.Results;
 using ActorSE.Formats.Scenarios;
 using ActorSE.Inference.Centres;
 using ActorSE.Power;
+using ActorSE.Power.Centres;
 
 namespace ActorSE.Cli.Commands;
 
@@ -21,7 +22,8 @@ internal sealed class ClusterCommand() : ScenarioCommand("cluster", "Run a scena
 
     protected override async Task<ExperimentResult> RunAsync(Invocation invocation, Scenario scenario, bool tracesValues, Action<TimedCheckpoint> onProgress)
     {
-        Areas areas = scenario.Experiment.Areas;
+        PowerExperiment experiment = scenario.Experiment as PowerExperiment ?? throw new InputException(scenario.Path, null, "cluster members estimate power grids only. Run a pipe network with simulate.");
+        Areas areas = experiment.Areas;
         if (areas.Numbers.Count > LocalCluster.MostAreas)
         {
             throw new InputException(scenario.Path, null, $"{areas.Numbers.Count} areas are more processes than the limit of {LocalCluster.MostAreas}. Use fewer areas, or simulate.");
@@ -32,12 +34,12 @@ internal sealed class ClusterCommand() : ScenarioCommand("cluster", "Run a scena
         {
             using (var files = new OutputFolder(folder.FullName, [], []))
             {
-                AreaFiles.Split([new Snapshot(null, scenario.Experiment.Meters, null)], areas, files.Writer, invocation.Cancellation);
+                AreaFiles.Split([new Snapshot(null, experiment.Meters, null)], areas, files.Writer, invocation.Cancellation);
                 files.Commit();
             }
 
             DnsEndPoint[] peers = LocalCluster.FreeAddresses(areas.Numbers.Count);
-            Faults faults = scenario.Experiment.Faults;
+            Faults faults = experiment.Faults;
             IEnumerable<string> ArgumentsOf(int area) =>
             [
                 "node", Path.GetFullPath(scenario.CasePath), $"--area={areas.Numbers[area]}", $"--peers={PeerList.Format(peers, areas)}",
@@ -47,7 +49,7 @@ internal sealed class ClusterCommand() : ScenarioCommand("cluster", "Run a scena
                 .. invocation.Log.IsEnabled(Serilog.Events.LogEventLevel.Debug) ? ["--verbose"] : Array.Empty<string>(),
             ];
 
-            using var cluster = new LocalCluster(scenario.Experiment.Prepare(tracesValues), ArgumentsOf, invocation.Log, onProgress);
+            using var cluster = new LocalCluster(experiment.Prepare(tracesValues), ArgumentsOf, invocation.Log, onProgress);
             return await cluster.RunAsync(invocation.Cancellation);
         }
         finally

@@ -7,7 +7,6 @@ using ActorSE.Formats.Results;
 using ActorSE.Formats.Scenarios;
 using ActorSE.Formats.Settings;
 using ActorSE.Inference.Centres;
-using ActorSE.Power.Centres;
 
 namespace ActorSE.Cli.Commands;
 
@@ -42,7 +41,7 @@ internal sealed class CompareCommand : ResultCommand
     public override async Task<int> RunAsync(Invocation invocation)
     {
         var scenario = Scenario.Read(path(invocation), settings => ReadSettings(invocation, settings), invocation.Cancellation);
-        List<PowerExperiment> runs = listFlags.Aggregate(scenario.Sweep, (sweep, apply) => apply(invocation, sweep)).Expand(scenario.Experiment);
+        List<INetworkExperiment> runs = listFlags.Aggregate(scenario.Sweep, (sweep, apply) => apply(invocation, sweep)).Expand(scenario.Experiment);
         using OutputFolder? output = OpenFolder(invocation, scenario.Inputs);
 
         var comparison = new Comparison(await Progress.WhileCountingAsync(invocation, "runs", runs.Count, onDone =>
@@ -59,7 +58,7 @@ internal sealed class CompareCommand : ResultCommand
         return ExitStatus.Done;
     }
 
-    private static async Task<Trial[]> RunAllAsync(List<PowerExperiment> runs, int? threads, bool tracesValues, Action onDone, CancellationToken cancellation)
+    private static async Task<Trial[]> RunAllAsync(List<INetworkExperiment> runs, int? threads, bool tracesValues, Action onDone, CancellationToken cancellation)
     {
         await using var simulator = new Simulator();
         var trials = new Trial[runs.Count];
@@ -67,7 +66,7 @@ internal sealed class CompareCommand : ResultCommand
         await Parallel.ForAsync(0, runs.Count, parallel, async (index, stop) =>
         {
             ExperimentResult result = await simulator.RunAsync(runs[index].Prepare(tracesValues), null, stop);
-            trials[index] = Trial.Of(runs[index], result, runs[index].Interpret(result, stop));
+            trials[index] = Trial.Of(runs[index], result, runs[index].Judge(result, stop));
             onDone();
         });
         return trials;

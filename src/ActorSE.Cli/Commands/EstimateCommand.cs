@@ -2,8 +2,13 @@ using System.Text.Json.Nodes;
 using ActorSE.Cli.Output;
 using ActorSE.Cli.Reports;
 using ActorSE.Formats;
+using ActorSE.Formats.Pipes;
 using ActorSE.Formats.Results;
 using ActorSE.Formats.Settings;
+using ActorSE.Formats.Text;
+using ActorSE.Inference;
+using ActorSE.Inference.Control;
+using ActorSE.Pipes;
 using ActorSE.Power;
 using ActorSE.Power.Estimation;
 
@@ -15,24 +20,31 @@ internal sealed class EstimateCommand : ResultCommand
     private readonly Func<Invocation, string> meterPath;
 
     public EstimateCommand()
-        : base("estimate", "Estimate the voltage at every bus from meter readings.")
+        : base("estimate", "Estimate the voltage at every bus, or the pressure at every node, from meter readings.")
     {
-        casePath = Positional("CASE", CaseHelp);
-        meterPath = Required("--measurements", "FILE", "A CSV file with the columns type, bus, to_bus, value and sigma; with time, a series.");
-        AddSettings(Setting.All.Select(setting => setting.Name));
+        casePath = Positional("CASE", NetworkHelp);
+        meterPath = Required("--measurements", "FILE", "A CSV file with the columns type, bus, to_bus, value and sigma; with time, a series. For pipes: type, node, link, value and sigma.");
+        AddSettings(Setting.All.Concat(Setting.OfPipes).Select(setting => setting.Name));
     }
 
     public override string Examples => """
         actorse estimate cases/ieee14.m --measurements cases/ieee14.csv --out out
         actorse estimate cases/ieee14.m --measurements cases/ieee14.csv --graph scalar --inner exponential
         actorse estimate cases/three-area.m --measurements cases/three-area.csv --areas case --bad-data --format csv
+        actorse estimate cases/water.inp --measurements cases/water-leak.csv --bad-data
         """;
 
     public override async Task<int> RunAsync(Invocation invocation)
     {
         RunSettings settings = ReadSettings(invocation);
         await using var engine = new EngineLease(settings);
-        Grid grid = CaseFile.Read(casePath(invocation));
+        TextFile file = TextFile.Open(casePath(invocation));
+        if (PipeFile.Holds(file))
+        {
+            return await RunPipesAsync(invocation, settings, engine, PipeFile.Read(file, settings.Gas));
+        }
+
+        Grid grid = CaseFile.Read(file);
         var series = MeasurementSeries.Open(meterPath(invocation), grid);
         IReadOnlyList<Measurement>? meters = series.Times.Count == 0 ? series.Single() : null;
         EstimatorOptions options = settings.For(grid);
@@ -45,25 +57,37 @@ internal sealed class EstimateCommand : ResultCommand
             return await RunSeriesAsync(invocation, settings, session, series, output);
         }
 
-        Estimate estimate = await Progress.WhileSolvingAsync(invocation, onProgress => RepeatAsync(
-            pipeline with { OnProgress = onProgress, TracesValues = WantsReport(invocation) }, settings.Repeat, once => once.EstimateAsync(grid, meters, options, invocation.Cancellation)));
-        return Publish(invocation, output, estimate, Summary.Of(Name, estimate, Setting.Describe(settings)), SummaryText.Of(estimate, settings), summary => EstimateReport.Of(estimate, summary));
+        (Estimate estimate, TimeSpan time) = await RepeatAsync(invocation, pipeline, settings.Repeat, once => once.EstimateAsync(grid, meters, options, invocation.Cancellation), last => last.Run);
+        return Publish(invocation, output, Presentation.Of(Name, estimate with { SolveTime = time }, settings, Setting.Describe(settings)));
     }
 
-    private static async Task<Estimate> RepeatAsync(Pipeline pipeline, int repeats, Func<Pipeline, Task<Estimate>> estimate)
-    {
-        List<TimeSpan> times = [];
-        Estimate last;
-        do
+    // Returns the last result, and the median time.
+    private Task<(T Last, TimeSpan Time)> RepeatAsync<T>(Invocation invocation, Pipeline pipeline, int repeats, Func<Pipeline, Task<T>> estimate, Func<T, RunFigures> figures) =>
+        Progress.WhileSolvingAsync(invocation, async onProgress =>
         {
-            // Only the last run needs its deviations and its trace.
-            last = await estimate(times.Count == repeats - 1 ? pipeline : pipeline with { WantsDeviations = false, TracesValues = false });
-            times.Add(last.SolveTime);
-        }
-        while (times.Count < repeats && last.Converged);
+            List<TimeSpan> times = [];
+            T last;
+            do
+            {
+                // Only the last run needs its deviations and its trace.
+                bool isLast = times.Count == repeats - 1;
+                last = await estimate(pipeline with { OnProgress = onProgress, WantsDeviations = isLast, TracesValues = isLast && WantsReport(invocation) });
+                times.Add(figures(last).SolveTime);
+            }
+            while (times.Count < repeats && figures(last).Converged);
 
-        times.Sort();
-        return last with { SolveTime = (times[(times.Count - 1) / 2] + times[times.Count / 2]) / 2 };
+            times.Sort();
+            return (last, (times[(times.Count - 1) / 2] + times[times.Count / 2]) / 2);
+        });
+
+    private async Task<int> RunPipesAsync(Invocation invocation, RunSettings settings, EngineLease engine, PipeNetwork network)
+    {
+        PipeMeter[] meters = PipeMeterCsv.Read(meterPath(invocation), network);
+        PipeOptions options = settings.For(network);
+        using OutputFolder? output = OpenFolderFor(PipeResults.FileNames, invocation, casePath(invocation), meterPath(invocation), settings.AreaFile);
+        (PipeState state, TimeSpan time) = await RepeatAsync(
+            invocation, new Pipeline(await engine.GetAsync()), settings.Repeat, once => PipeEstimator.EstimateAsync(once, network, meters, options, invocation.Cancellation), last => last.Run);
+        return Publish(invocation, output, Presentation.Of(Name, state with { Run = state.Run with { SolveTime = time } }, settings, Setting.Describe(settings, Settings, ofPipes: true)));
     }
 
     private async Task<int> RunSeriesAsync(Invocation invocation, RunSettings settings, EstimationSession session, MeasurementSeries series, OutputFolder? output)
@@ -85,7 +109,7 @@ internal sealed class EstimateCommand : ResultCommand
                 {
                     // What was said of the last snapshot is not said again.
                     Estimate estimate = await session.EstimateAsync(meters, invocation.Cancellation);
-                    Logs.Report(invocation, estimate with { Warnings = [.. estimate.Warnings.Except(said)] }, $"Snapshot {time}: ");
+                    Logs.Report(invocation, estimate.Run with { Warnings = [.. estimate.Warnings.Except(said)] }, $"Snapshot {time}: ");
                     said = estimate.Warnings;
                     results.Add(time!, estimate);
                 }

@@ -1,7 +1,9 @@
 using ActorSE.Formats;
+using ActorSE.Formats.Pipes;
 using ActorSE.Formats.Results;
 using ActorSE.Formats.Settings;
 using ActorSE.Formats.Text;
+using ActorSE.Pipes;
 using ActorSE.Power;
 using ActorSE.Power.Model;
 using ActorSE.Power.Synthesis;
@@ -17,32 +19,42 @@ internal sealed class MeasureCommand : CliCommand
     private readonly Func<Invocation, double> noise;
 
     public MeasureCommand()
-        : base("measure", "Write simulated meter readings: the case's power flow with Gaussian noise.")
+        : base("measure", "Write simulated meter readings: the network's steady state with Gaussian noise.")
     {
-        casePath = Positional("CASE", CaseHelp);
+        casePath = Positional("CASE", NetworkHelp);
         outputPath = Required("--output", "FILE", "The measurement file to write.");
         plan = Choice<MeterPlan>("--plan", "Every meter; injections and a third of the rest; or that with phasors.");
         snapshots = Flag("--snapshots", "N", "Write a series, with fresh noise in each snapshot (1).", text => SettingValues.Integer(text, 1), 1);
         noise = Flag("--noise", "FACTOR", "The noise, in sigmas; 0 gives perfect readings (1).", text => SettingValues.Number(text, 0), 1);
-        AddSettings("model", "seed");
+        AddSettings("model", "seed", "nomination", "pressure", "coefficient");
     }
 
     public override string Examples => """
         actorse measure cases/ieee14.m --output meters.csv
         actorse measure cases/three-area.m --plan pmu --snapshots 10 --seed 7 --output series.csv
+        actorse measure cases/water.inp --plan sparse --output meters.csv
         """;
 
     public override Task<int> RunAsync(Invocation invocation)
     {
-        EstimatorOptions options = ReadSettings(invocation).Options;
-        (int count, MeterPlan placement, double sigmas) = (snapshots(invocation), plan(invocation), noise(invocation));
-        Grid grid = CaseFile.Read(casePath(invocation));
-        using var output = OutputFolder.ForFile(outputPath(invocation), [casePath(invocation)]);
+        RunSettings settings = ReadSettings(invocation);
+        TextFile file = TextFile.Open(casePath(invocation));
+        using var output = OutputFolder.ForFile(outputPath(invocation), [file.Name, settings.Gas.Nomination]);
+        TextWriter writer = output.Writer(Path.GetFileName(outputPath(invocation)));
+        int meters = PipeFile.Holds(file) ? MeasurePipes(invocation, settings, PipeFile.Read(file, settings.Gas), writer) : MeasureGrid(invocation, settings, CaseFile.Read(file), writer);
+        output.Commit();
+        invocation.Terminal.Out.WriteLine($"Wrote {meters} simulated meters{(snapshots(invocation) > 1 ? $" in {snapshots(invocation)} snapshots" : "")} to {outputPath(invocation)}.");
+        return Task.FromResult(ExitStatus.Done);
+    }
 
+    private int MeasureGrid(Invocation invocation, RunSettings settings, Grid grid, TextWriter writer)
+    {
+        EstimatorOptions options = settings.For(grid);
+        (int count, MeterPlan placement, double sigmas) = (snapshots(invocation), plan(invocation), noise(invocation));
         var simulator = new MeterSimulator(grid, options.Model, options.Seed);
         GridState truth = MeterSimulator.Truth(grid, options.Model, invocation.Cancellation);
         List<Reading> meters = simulator.Place(placement, truth);
-        var csv = new CsvOutput(output.Writer(Path.GetFileName(outputPath(invocation))));
+        var csv = new CsvOutput(writer);
         MeasurementCsv.WriteHeader(csv, withTime: count > 1, withUnit: false);
         for (int snapshot = 0; snapshot < count; snapshot++)
         {
@@ -50,8 +62,15 @@ internal sealed class MeasureCommand : CliCommand
             invocation.Cancellation.ThrowIfCancellationRequested();
         }
 
-        output.Commit();
-        invocation.Terminal.Out.WriteLine($"Wrote {meters.Count} simulated meters{(count > 1 ? $" in {count} snapshots" : "")} to {outputPath(invocation)}.");
-        return Task.FromResult(ExitStatus.Done);
+        return meters.Count;
+    }
+
+    private int MeasurePipes(Invocation invocation, RunSettings settings, PipeNetwork network, TextWriter writer)
+    {
+        PipeMeter[] meters = snapshots(invocation) == 1
+            ? PipeMeterSimulator.Simulate(network, plan(invocation).PipeShare(), settings.For(network).Seed, noise(invocation), invocation.Cancellation)
+            : throw new InputException("--snapshots: a pipe network is estimated at one moment. Leave it out.");
+        PipeMeterCsv.Write(writer, network, meters);
+        return meters.Length;
     }
 }

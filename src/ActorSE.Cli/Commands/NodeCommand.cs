@@ -114,7 +114,7 @@ internal sealed class NodeCommand : CliCommand
         Areas areas = options.Areas!;
         int number = areaNumber(invocation) ?? throw new InputException($"--area is missing. Say which area this member hosts: {Spelling.List(areas.Numbers, "or")}.");
         DnsEndPoint[] addresses = peers(invocation) is { } list ? Blaming("--peers", () => PeerList.Parse(list, areas)) : PeerList.Default(areas);
-        return new MemberSettings(Blaming("--area", () => areas.IndexOf(number)), areas.Numbers, addresses, areas.IndexOfBus, Fingerprint.Of(areas.Grid, options))
+        return new MemberSettings(Blaming("--area", () => areas.Division.IndexOf(number)), areas.Numbers, addresses, areas.IndexOfBus, Fingerprint.Of(areas.Grid, options))
         {
             BindHost = bind(invocation),
             Tls = tls(invocation) is { } folder ? Certificates.Load(folder, number) : null,

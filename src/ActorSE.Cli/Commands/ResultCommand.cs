@@ -2,7 +2,6 @@ using System.Text.Json.Nodes;
 using ActorSE.Cli.Output;
 using ActorSE.Cli.Reports;
 using ActorSE.Formats.Results;
-using ActorSE.Power;
 
 namespace ActorSE.Cli.Commands;
 
@@ -35,30 +34,32 @@ internal abstract class ResultCommand : CliCommand
     protected bool WantsReport(Invocation invocation) => folder(invocation) is not null && !noReport(invocation);
 
     /// <summary>Opens the output folder, if one was asked for. Do it before the work, so that a bad path fails early.</summary>
-    protected OutputFolder? OpenFolder(Invocation invocation, params IEnumerable<string?> inputs)
+    protected OutputFolder? OpenFolder(Invocation invocation, params IEnumerable<string?> inputs) => OpenFolderFor(ResultNames, invocation, inputs);
+
+    protected OutputFolder? OpenFolderFor(string[] tables, Invocation invocation, params IEnumerable<string?> inputs)
     {
         _ = Format(invocation);
-        return folder(invocation) is { } path ? new OutputFolder(path, [.. ResultNames, Summary.FileName, Page.FileName], inputs) : null;
+        return folder(invocation) is { } path ? new OutputFolder(path, [.. tables, Summary.FileName, Page.FileName], inputs) : null;
     }
 
-    /// <summary>Writes and prints one estimate, and returns the exit status.</summary>
-    protected int Publish(Invocation invocation, OutputFolder? output, Estimate estimate, JsonObject summary, string text, Func<JsonObject, string> report)
+    /// <summary>Writes and prints one result, and returns the exit status.</summary>
+    protected int Publish(Invocation invocation, OutputFolder? output, Presentation result)
     {
         invocation.Cancellation.ThrowIfCancellationRequested();
 
-        // On a large grid the files take longer than the solve, so they are made side by side.
+        // On a large grid the files take about as long as the solve, so they are made side by side.
         string page = "";
-        List<Task> jobs = WantsReport(invocation) ? [Task.Run(() => page = report(summary))] : [];
-        foreach (ResultTable table in ResultTable.All.Where(table => output is not null && (table == ResultTable.Trace || table.RowCount(estimate) > 0)))
+        List<Task> jobs = WantsReport(invocation) ? [Task.Run(() => page = result.Report())] : [];
+        foreach (ResultFile file in output is null ? [] : result.Files)
         {
-            TextWriter writer = output!.Writer(table.Name);
-            jobs.Add(Task.Run(() => table.Write(writer, estimate)));
+            TextWriter writer = output!.Writer(file.Name);
+            jobs.Add(Task.Run(() => file.Write(writer)));
         }
 
         Task.WhenAll(jobs).GetAwaiter().GetResult();
-        Logs.Report(invocation, estimate);
-        Finish(invocation, output, summary, text, estimate.Converged ? writer => ResultTable.Buses.Write(writer, estimate) : null, _ => page);
-        return ExitStatus.Of(estimate);
+        Logs.Report(invocation, result.Run);
+        Finish(invocation, output, result.Summary, result.Text, result.Run.Converged ? result.Files[0].Write : null, _ => page);
+        return result.ExitStatus;
     }
 
     /// <summary>Adds the summary to the files staged so far, puts them in place, and prints in the format asked for.</summary>

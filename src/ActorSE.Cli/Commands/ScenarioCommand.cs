@@ -1,11 +1,11 @@
 using System.Diagnostics;
 using ActorSE.Cli.Experiments;
 using ActorSE.Cli.Output;
-using ActorSE.Cli.Reports;
+using ActorSE.Formats.Pipes;
 using ActorSE.Formats.Results;
 using ActorSE.Formats.Scenarios;
 using ActorSE.Inference.Centres;
-using ActorSE.Power;
+using ActorSE.Pipes.Centres;
 
 namespace ActorSE.Cli.Commands;
 
@@ -26,16 +26,14 @@ internal abstract class ScenarioCommand : ResultCommand
     public sealed override async Task<int> RunAsync(Invocation invocation)
     {
         var scenario = Scenario.Read(path(invocation), settings => ReadSettings(invocation, settings), invocation.Cancellation);
-        scenario = scenario with { Experiment = scenario.Experiment with { Faults = Adapt(scenario.Experiment.Faults) } };
-        using OutputFolder? output = OpenFolder(invocation, scenario.Inputs);
+        scenario = scenario with { Experiment = scenario.Experiment.With(scenario.Experiment.Solver, Adapt(scenario.Experiment.Faults)) };
+        using OutputFolder? output = OpenFolderFor(scenario.Experiment is PipeExperiment ? PipeResults.FileNames : ResultNames, invocation, scenario.Inputs);
         var watch = Stopwatch.StartNew();
         ExperimentResult result = await Progress.WhileSolvingAsync(invocation, onProgress =>
             RunAsync(invocation, scenario, output is not null, point => onProgress(point.Checkpoint)));
         watch.Stop();
 
-        Estimate estimate = scenario.Experiment.Interpret(result, invocation.Cancellation) with { SolveTime = watch.Elapsed };
-        var extra = new ExperimentOutput(scenario, result, IsVirtual);
-        return Publish(invocation, output, estimate, extra.Summarise(Name, estimate), extra.Text(estimate), summary => EstimateReport.Of(estimate, summary, extra));
+        return Publish(invocation, output, new ExperimentOutput(scenario, result, IsVirtual).Present(Name, watch.Elapsed, invocation.Cancellation));
     }
 
     protected virtual Faults Adapt(Faults faults) => faults;

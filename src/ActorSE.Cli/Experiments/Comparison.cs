@@ -1,10 +1,9 @@
 using System.Text.Json.Nodes;
 using ActorSE.Formats.Results;
 using ActorSE.Formats.Text;
+using ActorSE.Inference;
 using ActorSE.Inference.Centres;
 using ActorSE.Inference.Control;
-using ActorSE.Power;
-using ActorSE.Power.Centres;
 using MathNet.Numerics.Statistics;
 
 namespace ActorSE.Cli.Experiments;
@@ -20,13 +19,13 @@ internal sealed record Variant(string Graph, string Inner, double DelayMs, doubl
 /// <summary>One run of a sweep, with no more kept than its tables and charts need.</summary>
 internal sealed record Trial(Variant Variant, int Seed, bool Converged, double ElapsedMs, long Rounds, long Messages, Traffic Traffic, (double TimeMs, double Error)[] Errors)
 {
-    public static Trial Of(PowerExperiment experiment, ExperimentResult result, Estimate estimate)
+    public static Trial Of(INetworkExperiment experiment, ExperimentResult result, RunFigures run)
     {
-        (EstimatorOptions options, LinkFaults between) = (experiment.Options, experiment.Faults.BetweenAreas);
+        (SolverOptions options, LinkFaults between) = (experiment.Solver, experiment.Faults.BetweenAreas);
         return new Trial(
             new Variant(Names.Of(options.Graph), options.Inner.ToString(), between.DelayMs, between.Loss, Names.Of(options.Schedule)),
-            options.Seed, estimate.Converged, result.ElapsedMs, estimate.InnerIterations, estimate.Messages, result.Traffic,
-            [.. estimate.Trace.Select(point => (point.TimeMs, point.Error))]);
+            options.Seed, run.Converged, result.ElapsedMs, run.Rounds, run.Messages, result.Traffic,
+            [.. run.Trace.Select(point => (point.TimeMs, point.Error))]);
     }
 }
 

@@ -48,7 +48,7 @@ internal sealed class LiveRoutes(ClusterMember member, LiveState state, LatestFe
 
     private static Task Json(HttpContext context, JsonNode json) => Reply(context, 200, json.ToJsonString(), "application/json");
 
-    private int Area(HttpContext context, string name) => state.Areas.IndexOf(SettingValues.Integer((string)context.Request.RouteValues[name]!, int.MinValue));
+    private int Area(HttpContext context, string name) => state.Areas.Division.IndexOf(SettingValues.Integer((string)context.Request.RouteValues[name]!, int.MinValue));
 
     private LinkControl Link(HttpContext context)
     {

@@ -25,7 +25,7 @@ internal static class PeerList
             }
 
             var peer = new DnsEndPoint(host.ToLowerInvariant(), SettingValues.Integer(port, 1, IPEndPoint.MaxPort));
-            int area = areas.IndexOf(SettingValues.Integer(number, int.MinValue));
+            int area = areas.Division.IndexOf(SettingValues.Integer(number, int.MinValue));
             peers[area] = peers[area] is null && !peers.Contains(peer) ? peer : throw new InputException($"the area or address of {Spelling.Quote(entry)} is given twice. Give each area its own.");
         }
 

@@ -1,6 +1,6 @@
 using ActorSE.Actors;
 using ActorSE.Cli.Commands;
-using ActorSE.Power;
+using ActorSE.Inference.Control;
 using Serilog;
 using Serilog.Core;
 using Serilog.Events;
@@ -25,16 +25,16 @@ internal static class Logs
         return log;
     }
 
-    public static void Report(Invocation invocation, Estimate estimate, string prefix = "")
+    public static void Report(Invocation invocation, RunFigures run, string prefix = "")
     {
-        foreach (string warning in estimate.Warnings)
+        foreach (string warning in run.Warnings)
         {
             invocation.Log.Warning("{Prefix:l}{Warning:l}", prefix, warning);
         }
 
-        if (!estimate.Converged)
+        if (!run.Converged)
         {
-            invocation.Log.Error("{Prefix:l}Not converged. {Failure:l}", prefix, estimate.Failure);
+            invocation.Log.Error("{Prefix:l}Not converged. {Failure:l}", prefix, run.Failure);
         }
     }
 

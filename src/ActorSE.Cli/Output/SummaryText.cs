@@ -1,6 +1,8 @@
 using System.Text;
 using ActorSE.Formats.Settings;
 using ActorSE.Formats.Text;
+using ActorSE.Inference;
+using ActorSE.Inference.Control;
 using ActorSE.Power;
 
 namespace ActorSE.Cli.Output;
@@ -19,20 +21,10 @@ internal static class SummaryText
         var text = new StringBuilder();
         string areas = estimate.Options.Areas is { } division ? $", {Count(division.Numbers.Count, "area")}" : "";
         text.Append(Line("Grid", $"{grid.Name}: {Count(grid.Buses.Count, "bus")}, {Count(grid.Branches.Count, "branch")}{areas}"));
-        text.Append(Line("Method", Method(estimate, settings)));
-        string messages = estimate.Options.Method == Power.Method.Wls ? "" : $", {Count(estimate.InnerIterations, "round")}, {Count(estimate.Messages, "message")}";
-        text.Append(Line(
-            "Converged", $"{(estimate.Converged ? "yes" : "NO")}: {Count(estimate.OuterIterations, "step")}{messages}, {estimate.SolveTime.TotalMilliseconds:N0} ms"));
-        if (estimate.Traffic is { } traffic)
-        {
-            string lost = traffic.Lost > 0 ? $"; {traffic.Lost:N0} lost" : "";
-            text.Append(Line("Borders", $"{Count(traffic.TotalMessages, "message")} and {Readable.Bytes(traffic.TotalBytes)} between areas{lost}"));
-        }
-
+        text.Append(OfRun(Names.Of(estimate.Options.Model).ToUpperInvariant(), estimate.Run, estimate.Options, settings));
         if (estimate.Measurements.Count > 0)
         {
-            text.Append(Line("Meters", Tally(estimate.Measurements.Select(fit => double.IsNaN(fit.Measurement.Value) ? "missing" : Names.Of(fit.Status)))));
-            text.Append(Line("Fit", $"WRSS {estimate.Wrss:0.##} on {estimate.DegreesOfFreedom:N0} degrees of freedom"));
+            text.Append(OfMeters(estimate.Run, estimate.Measurements.Select(fit => double.IsNaN(fit.Measurement.Value) ? "missing" : Names.Of(fit.Status))));
         }
 
         BusEstimate[] known = [.. estimate.Buses.Where(bus => bus.Status == BusStatus.Ok)];
@@ -52,17 +44,21 @@ internal static class SummaryText
         return text.ToString();
     }
 
-    private static string Method(Estimate estimate, RunSettings settings)
+    /// <summary>The method, how it went, and what crossed the borders.</summary>
+    public static string OfRun(string model, RunFigures run, SolverOptions options, RunSettings settings)
     {
-        EstimatorOptions options = estimate.Options;
-        (int factors, int variables) = estimate.NodeCounts;
-        string model = Names.Of(options.Model).ToUpperInvariant();
-        return options.Method == Power.Method.Wls
-            ? $"{model} weighted least squares, centralised"
-            : $"{model} belief propagation on the {Names.Of(options.Graph)} graph, {Names.Of(options.Schedule)}: " +
-                $"{Count(factors, "factor")} and {Count(variables, "variable")} {(settings.Engine == EngineKind.Actors ? "as actors" : "inline")}";
+        bool isCentral = settings.Options.Method == Method.Wls;
+        string method = isCentral ? "weighted least squares, centralised" : $"belief propagation on the {Names.Of(options.Graph)} graph, {Names.Of(options.Schedule)}: " +
+            $"{Count(run.NodeCounts.Factors, "factor")} and {Count(run.NodeCounts.Variables, "variable")} {(settings.Engine == EngineKind.Actors ? "as actors" : "inline")}";
+        string messages = isCentral ? "" : $", {Count(run.Rounds, "round")}, {Count(run.Messages, "message")}";
+        return Line("Method", $"{model} {method}") + Line("Converged", $"{(run.Converged ? "yes" : "NO")}: {Count(run.Steps, "step")}{messages}, {run.SolveTime.TotalMilliseconds:N0} ms") +
+            (run.Traffic is not { } traffic ? ""
+                : Line("Borders", $"{Count(traffic.TotalMessages, "message")} and {Readable.Bytes(traffic.TotalBytes)} between areas{(traffic.Lost > 0 ? $"; {traffic.Lost:N0} lost" : "")}"));
     }
 
-    private static string Tally(IEnumerable<string> kinds) =>
+    public static string OfMeters(RunFigures run, IEnumerable<string> statuses) =>
+        Line("Meters", Tally(statuses)) + Line("Fit", $"WRSS {run.Wrss:0.##} on {run.DegreesOfFreedom:N0} degrees of freedom");
+
+    public static string Tally(IEnumerable<string> kinds) =>
         string.Join(", ", kinds.CountBy(kind => kind).OrderByDescending(kind => kind.Value).Select(kind => FormattableString.Invariant($"{kind.Value:N0} {kind.Key}")));
 }

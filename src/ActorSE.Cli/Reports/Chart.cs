@@ -40,6 +40,13 @@ internal static partial class Chart
         return line;
     }
 
+    public static ScatterSeries Dots(string? title, int colour, IEnumerable<(double X, double Y)> points)
+    {
+        var dots = new ScatterSeries { Title = title, MarkerType = MarkerType.Circle, MarkerSize = 3.5, MarkerFill = Colour(colour) };
+        dots.Points.AddRange(points.Where(point => double.IsFinite(point.X + point.Y)).Select(point => new ScatterPoint(point.X, point.Y)));
+        return dots;
+    }
+
     /// <summary>The chart as markup. The name labels it for screen readers, and keeps its ids apart from those of other charts.</summary>
     public static Html Draw(this PlotModel model, string name, int height = 340)
     {

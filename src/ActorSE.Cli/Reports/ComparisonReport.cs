@@ -17,7 +17,7 @@ internal static class ComparisonReport
         ComparisonRow[] rows = comparison.Rows;
         int failed = rows.Sum(row => row.Trials.Count(trial => !trial.Converged)), runs = rows.Sum(row => row.Trials.Length);
         return Page.Of(
-            $"{scenario.Name} on {scenario.Experiment.Grid.Name}",
+            $"{scenario.Name} on {scenario.Experiment.NetworkName}",
             $"actorse compare: {SummaryText.Count(runs, "run")} of {SummaryText.Count(rows.Length, "variant")}, in virtual time",
             failed == 0 ? Page.Notice("good", "Every run converged.") : Page.Notice("warn", $"{failed} of {runs} runs did not converge, and are left out of the medians."),
             Page.Section("Results", "Medians over the seeds. Delay and loss are those between areas.", Page.Table(Comparison.Headings, comparison.Cells)),

@@ -1,6 +1,5 @@
 using ActorSE.Inference.Centres;
 using ActorSE.Inference.Control;
-using ActorSE.Power;
 using MathNet.Numerics.Distributions;
 using OxyPlot;
 using OxyPlot.Annotations;
@@ -17,19 +16,19 @@ internal static class EstimateCharts
 
     private const int MostBars = 320;
 
-    public static Html Convergence(Estimate estimate, IReadOnlyList<FaultEvent> events, double[] planTimes, double endMs, string clock)
+    public static Html Convergence(RunFigures run, string errorUnit, IReadOnlyList<FaultEvent> events, double[] planTimes, double endMs, string clock)
     {
         (double unit, string unitName) = endMs > 5000 ? (1000, "s") : (1, "ms");
         LinearAxis time = Chart.Linear($"{clock} time ({unitName})", 0);
         time.Maximum = 1.03 * Math.Max(endMs, 1e-3) / unit;
-        PlotModel model = Chart.Create(time, Chart.Logarithmic("p.u. or radians"));
+        PlotModel model = Chart.Create(time, Chart.Logarithmic(errorUnit));
 
         // The line breaks at each event, where the optimum that it is measured against changes, and at each new plan.
-        IEnumerable<(double, double)> Points(Func<TracePoint, double> select) => estimate.Trace
+        IEnumerable<(double, double)> Points(Func<TracePoint, double> select) => run.Trace
             .GroupBy(point => events.Count(happening => happening.AtMs <= point.TimeMs) + planTimes.Count(at => at <= point.TimeMs))
             .SelectMany(stretch => stretch.Select(point => (point.TimeMs / unit, Math.Max(select(point), SmallestError))).Append((double.NaN, double.NaN)));
 
-        bool marked = estimate.Trace.Count < 150;
+        bool marked = run.Trace.Count < 150;
         LineSeries steps = Chart.Line("size of the step", 1, Points(point => point.Checkpoint.Progress.StepSize), marked);
         (steps.LineStyle, steps.StrokeThickness) = (LineStyle.Dash, 1);
         model.Series.Add(steps);
@@ -61,7 +60,7 @@ internal static class EstimateCharts
         if (oneByOne)
         {
             (across.Minimum, across.Maximum, across.MinimumMajorStep, across.MinorTickSize) = (-1, sites.Length, 1, 0);
-            across.MajorStep = Math.Ceiling(sites.Length / 24.0);
+            across.MajorStep = Math.Ceiling(sites.Length / Math.Min(24.0, 110.0 / (sites.Max(site => site.Label.Length) + 1)));
             across.LabelFormatter = place => place >= 0 && place < sites.Length ? Spelling.Printable(sites[(int)place].Label) : "";
             foreach (var area in sites.Index().Where(site => double.IsFinite(site.Item.Value)).GroupBy(site => site.Item.Area))
             {

@@ -3,4 +3,11 @@ using System.CommandLine;
 namespace ActorSE.Cli.Studies;
 
 /// <summary>The parent of the studies.</summary>
-internal sealed class StudyCommand() : Command("study", "Repeat an experiment from the papers, and set our figures beside theirs.");
+internal sealed class StudyCommand : Command
+{
+    public StudyCommand()
+        : base("study", "Repeat an experiment from the papers, and set our figures beside theirs.")
+    {
+        Add(new GasStudy());
+    }
+}

@@ -1,3 +1,4 @@
+using ActorSE.Formats.Pipes;
 using ActorSE.Formats.Psse;
 using ActorSE.Formats.Text;
 using ActorSE.Power;
@@ -11,18 +12,9 @@ public static class CaseFile
     /// <exception cref="InputException">The file cannot be read as a grid.</exception>
     public static Grid Read(string path) => Read(TextFile.Open(path));
 
-    internal static Grid Read(TextFile file)
-    {
-        using TextReader reader = file.OpenReader();
-        string? first;
-        do
-        {
-            first = reader.ReadLine()?.Trim('\uFEFF', ' ', '\t');
-        }
-        while (first is "");
-
-        return BeginsRaw(first) ? RawReader.Read(file) : Matpower.Read(file);
-    }
+    internal static Grid Read(TextFile file) =>
+        PipeFile.Holds(file) ? throw file.Error(null, "this is a gas or water network, and a power grid is needed here. Pipes work with solve, estimate, measure, simulate and compare.")
+        : BeginsRaw(file.FirstLine()) ? RawReader.Read(file) : Matpower.Read(file);
 
     // A comment of version 35, or the flag 0 or 1 and then the base power.
     private static bool BeginsRaw(ReadOnlySpan<char> line) =>

@@ -22,6 +22,9 @@ internal sealed record Problem
     /// <summary>The variables that <see cref="Stage.Start"/> leaves alone.</summary>
     public Func<int, bool> RestsAtStart { get; init; } = _ => false;
 
+    /// <summary>The variables that a whole turn leaves the same.</summary>
+    public Func<int, bool> IsAngle { get; init; } = _ => false;
+
     /// <summary>The rows differ so much in weight that normal equations would lose the light ones.</summary>
     public bool IsStiff { get; init; }
 

@@ -41,7 +41,7 @@ public sealed record Estimate
     public int DegreesOfFreedom { get; internal init; }
 
     /// <summary>The chi-squared test: the chance that noise alone gives so large a WRSS. It is NaN with no redundancy.</summary>
-    public double FitChance => Converged ? Estimation.Diagnosis.FitChance(Wrss, DegreesOfFreedom) : double.NaN;
+    public double FitChance => Run.FitChance;
 
     /// <summary>False on a graph with loops, where belief propagation gives the right means but not the right deviations.</summary>
     public bool HasExactDeviations { get; internal init; }
@@ -74,6 +74,16 @@ public sealed record Estimate
     internal int MissingReadings => Measurements.Count(fit => double.IsNaN(fit.Measurement.Value));
 
     internal (int Factors, int Variables) NodeCounts { get; init; }
+
+    internal RunFigures Run => new(Failure, Wrss, DegreesOfFreedom, OuterIterations, InnerIterations, Messages)
+    {
+        HasExactDeviations = HasExactDeviations,
+        SolveTime = SolveTime,
+        NodeCounts = NodeCounts,
+        Traffic = Traffic,
+        Trace = Trace,
+        Warnings = Warnings,
+    };
 
     /// <summary>The bus of a given number.</summary>
     /// <exception cref="InvalidOperationException">The run did not converge.</exception>

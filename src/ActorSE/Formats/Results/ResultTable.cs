@@ -1,4 +1,5 @@
 using ActorSE.Formats.Text;
+using ActorSE.Inference.Control;
 using ActorSE.Power;
 
 namespace ActorSE.Formats.Results;
@@ -7,7 +8,7 @@ namespace ActorSE.Formats.Results;
 internal sealed record ResultTable(string Name, string Columns, Func<Estimate, int> RowCount, Func<CsvOutput, Estimate, int, CsvOutput> WriteRow)
 {
     // More digits of a deviation would be noise.
-    private const int DeviationDigits = 7;
+    public const int DeviationDigits = 7;
 
     public static ResultTable Buses { get; } = new(
         "buses.csv",
@@ -48,18 +49,23 @@ internal sealed record ResultTable(string Name, string Columns, Func<Estimate, i
                 .Number(fit.Estimate).Number(fit.Residual).Number(fit.NormalizedResidual, DeviationDigits).Text(Names.Of(fit.Status));
         });
 
-    public static ResultTable Trace { get; } = new(
-        "trace.csv",
-        "time_ms,outer,inner,stage,messages,wrss,step,probe_error,error",
-        estimate => estimate.Trace.Count,
-        (csv, estimate, row) =>
-        {
-            (double time, var point, double error) = estimate.Trace[row];
-            return csv.Number(Math.Round(time, 3)).Integer(point.Step).Integer(point.Rounds).Text(Names.Of(point.Stage)).Integer(point.Messages)
-                .Number(point.Progress.Cost).Number(point.Progress.StepSize, DeviationDigits).Number(point.Progress.ProbeError, DeviationDigits).Number(error, DeviationDigits);
-        });
+    public static ResultTable Trace { get; } = new("trace.csv", "time_ms,outer,inner,stage,messages,wrss,step,probe_error,error", estimate => estimate.Trace.Count, (csv, estimate, row) => WritePoint(csv, estimate.Trace[row]));
 
     public static ResultTable[] All { get; } = [Buses, Branches, Measurements, Trace];
+
+    /// <summary>The tables that an estimate has, the main one first.</summary>
+    public static IEnumerable<ResultFile> Files(Estimate estimate) =>
+        All.Where(table => table == Trace || table.RowCount(estimate) > 0).Select(table => new ResultFile(table.Name, writer => table.Write(writer, estimate)));
+
+    public static ResultFile TraceOf(RunFigures run) => new(Trace.Name, writer =>
+    {
+        Trace.WriteHeader(writer, withTime: false);
+        var csv = new CsvOutput(writer);
+        foreach (TracePoint point in run.Trace)
+        {
+            WritePoint(csv, point).EndRow();
+        }
+    });
 
     public void WriteHeader(TextWriter writer, bool withTime) => writer.Write($"{(withTime ? "time," : "")}{Columns}\n");
 
@@ -77,4 +83,14 @@ internal sealed record ResultTable(string Name, string Columns, Func<Estimate, i
         WriteHeader(writer, withTime: false);
         WriteRows(writer, estimate, null);
     }
+
+    private static CsvOutput WritePoint(CsvOutput csv, TracePoint traced)
+    {
+        (double time, Checkpoint point, double error) = traced;
+        return csv.Number(Math.Round(time, 3)).Integer(point.Step).Integer(point.Rounds).Text(Names.Of(point.Stage)).Integer(point.Messages)
+            .Number(point.Progress.Cost).Number(point.Progress.StepSize, DeviationDigits).Number(point.Progress.ProbeError, DeviationDigits).Number(error, DeviationDigits);
+    }
 }
+
+/// <summary>A file of results, and how to write it.</summary>
+internal sealed record ResultFile(string Name, Action<TextWriter> Write);

@@ -1,6 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using ActorSE.Formats.Text;
+using ActorSE.Inference.Control;
 using ActorSE.Power;
 
 namespace ActorSE.Formats.Results;
@@ -14,30 +15,37 @@ internal static class Summary
 
     public static JsonObject Begin(string command) => new() { ["format_version"] = FormatVersion, ["command"] = command };
 
-    public static JsonObject Of(string command, Estimate estimate, JsonObject settings)
+    /// <summary>The keys that every physics has.</summary>
+    public static JsonObject Of(string command, string network, RunFigures run, IEnumerable<string> removed)
     {
         JsonObject summary = Begin(command);
-        summary["case"] = estimate.Grid.Name;
-        summary["converged"] = estimate.Converged;
-        summary["failure"] = estimate.Failure;
-        summary["wrss"] = Number(estimate.Wrss);
-        summary["degrees_of_freedom"] = estimate.DegreesOfFreedom;
-        summary["chi_squared_p"] = Number(estimate.FitChance);
-        summary["outer_iterations"] = estimate.OuterIterations;
-        summary["inner_iterations"] = estimate.InnerIterations;
-        summary["messages"] = estimate.Messages;
-        summary["solve_ms"] = Math.Round(estimate.SolveTime.TotalMilliseconds, 3);
-        summary["deviations"] = estimate.HasExactDeviations ? "exact" : "approximate";
-        summary["removed"] = List(estimate.RemovedIds);
+        summary["case"] = network;
+        summary["converged"] = run.Converged;
+        summary["failure"] = run.Failure;
+        summary["wrss"] = Number(run.Wrss);
+        summary["degrees_of_freedom"] = run.DegreesOfFreedom;
+        summary["chi_squared_p"] = Number(run.FitChance);
+        summary["outer_iterations"] = run.Steps;
+        summary["inner_iterations"] = run.Rounds;
+        summary["messages"] = run.Messages;
+        summary["solve_ms"] = Math.Round(run.SolveTime.TotalMilliseconds, 3);
+        summary["deviations"] = run.HasExactDeviations ? "exact" : "approximate";
+        summary["removed"] = List(removed);
+        summary["factor_nodes"] = run.NodeCounts.Factors;
+        summary["variable_nodes"] = run.NodeCounts.Variables;
+        summary["messages_between_areas"] = run.Traffic?.TotalMessages ?? 0;
+        summary["bytes_between_areas"] = run.Traffic?.TotalBytes ?? 0;
+        summary["warnings"] = List(run.Warnings);
+        return summary;
+    }
+
+    public static JsonObject Of(string command, Estimate estimate, JsonObject settings)
+    {
+        JsonObject summary = Of(command, estimate.Grid.Name, estimate.Run, estimate.RemovedIds);
         summary["reference_buses"] = List(estimate.ReferenceBuses);
-        summary["factor_nodes"] = estimate.NodeCounts.Factors;
-        summary["variable_nodes"] = estimate.NodeCounts.Variables;
         summary["buses"] = Counts(estimate.Buses.Select(bus => bus.Status));
         summary["measurements"] = Counts(estimate.Measurements.Select(fit => fit.Status));
         summary["missing_readings"] = estimate.MissingReadings;
-        summary["messages_between_areas"] = estimate.Traffic?.TotalMessages ?? 0;
-        summary["bytes_between_areas"] = estimate.Traffic?.TotalBytes ?? 0;
-        summary["warnings"] = List(estimate.Warnings);
         summary["settings"] = settings.DeepClone();
         return summary;
     }
@@ -60,7 +68,7 @@ internal static class Summary
         writer.Write(System.Text.Encoding.UTF8.GetString(buffer.ToArray()) + "\n");
     }
 
-    private static JsonObject Counts<T>(IEnumerable<T> statuses)
+    public static JsonObject Counts<T>(IEnumerable<T> statuses)
         where T : struct, Enum
     {
         Dictionary<T, int> counts = statuses.CountBy(status => status).ToDictionary();

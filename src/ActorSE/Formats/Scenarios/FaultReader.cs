@@ -1,12 +1,12 @@
 using ActorSE.Formats.Settings;
 using ActorSE.Formats.Text;
 using ActorSE.Inference.Centres;
-using ActorSE.Power;
+using ActorSE.Inference.Partitioning;
 
 namespace ActorSE.Formats.Scenarios;
 
-/// <summary>Reads a scenario's network and events, and turns the user's bus and area numbers into indices.</summary>
-internal sealed class FaultReader(Grid grid, Areas areas)
+/// <summary>Reads a scenario's network and events, and turns the user's names of sites and areas into indices.</summary>
+internal sealed class FaultReader(SiteNames sites, Division areas)
 {
     /// <summary>A day. No delay or event needs more.</summary>
     public const double LongestMs = 86_400_000;
@@ -53,9 +53,7 @@ internal sealed class FaultReader(Grid grid, Areas areas)
 
     private int Area(YamlValue value) => value.As(text => areas.IndexOf(SettingValues.Integer(text, int.MinValue)));
 
-    private int Bus(YamlValue value) => value.As(text => grid.IndexOf(SettingValues.Integer(text, int.MinValue)) is >= 0 and int index
-        ? index
-        : throw new InputException($"bus {text} is not in the case. Use the case's own bus numbers."));
+    private int Site(YamlValue value) => value.As(sites.Find);
 
     private Dictionary<(int, int), Func<LinkFaults, LinkFaults>> Pairs(IReadOnlyList<YamlValue> items)
     {
@@ -82,14 +80,14 @@ internal sealed class FaultReader(Grid grid, Areas areas)
         Dictionary<int, double> delays = [];
         foreach (YamlValue item in items)
         {
-            Dictionary<string, YamlValue> keys = item.Keys("bus", "area", "delay_ms");
+            Dictionary<string, YamlValue> keys = item.Keys("bus", "node", "area", "delay_ms");
             if (keys.Count != 2 || !keys.TryGetValue("delay_ms", out YamlValue? delay))
             {
                 throw item.Error("a slow node needs a bus or an area, and a delay. Write it as { bus: 7, delay_ms: 20 }.");
             }
 
             int area = keys.TryGetValue("area", out YamlValue? named) ? Area(named) : -1;
-            foreach (int site in area < 0 ? [Bus(keys["bus"])] : Enumerable.Range(0, grid.Buses.Count).Where(bus => areas.IndexOfBus[bus] == area))
+            foreach (int site in area < 0 ? [Site(keys.GetValueOrDefault("bus") ?? keys["node"])] : Enumerable.Range(0, areas.AreaOf.Length).Where(other => areas.AreaOf[other] == area))
             {
                 delays[site] = delay.As(Milliseconds);
             }
@@ -100,18 +98,18 @@ internal sealed class FaultReader(Grid grid, Areas areas)
 
     private FaultEvent Event(YamlValue item)
     {
-        Dictionary<string, YamlValue> keys = item.Keys(["at_ms", .. EventKeys]);
+        Dictionary<string, YamlValue> keys = item.Keys(["at_ms", .. EventKeys, "drop_node", "restore_node"]);
         if (!keys.Remove("at_ms", out YamlValue? time) || keys.Count != 1)
         {
             throw item.Error($"an event needs at_ms and just one of {Spelling.List(EventKeys, "or")}. Write it as {{ at_ms: 500, drop_area: 3 }}.");
         }
 
         (string key, YamlValue value) = keys.Single();
-        (double at, var kind) = (time.As(Milliseconds), (FaultKind)Array.IndexOf(EventKeys, key));
+        (double at, var kind) = (time.As(Milliseconds), (FaultKind)Array.IndexOf(EventKeys, key.Replace("node", "bus", StringComparison.Ordinal)));
         string label = key.Replace('_', ' ');
         return kind switch
         {
-            FaultKind.DropBus or FaultKind.RestoreBus => new FaultEvent(at, kind, Bus(value), $"{label} {grid.Buses[Bus(value)].Number}"),
+            FaultKind.DropBus or FaultKind.RestoreBus => new FaultEvent(at, kind, Site(value), $"{label.Split(' ')[0]} {sites.Noun} {sites.NameOf(Site(value))}"),
             FaultKind.DropArea or FaultKind.RestoreArea => new FaultEvent(at, kind, Area(value), $"{label} {areas.Numbers[Area(value)]}"),
             FaultKind.Partition => Partition(at, value),
             _ => value.As(SettingValues.Switch) ? new FaultEvent(at, kind, -1, label) : throw value.Error("heal can only be true. Remove the event to keep the partition."),
@@ -121,7 +119,7 @@ internal sealed class FaultReader(Grid grid, Areas areas)
     // The areas that are not listed stay together, on a side of their own.
     private FaultEvent Partition(double at, YamlValue groups)
     {
-        int[] sides = new int[areas.Numbers.Count];
+        int[] sides = new int[areas.Numbers.Length];
         foreach ((int side, YamlValue group) in groups.Items.Index())
         {
             foreach (int area in group.Items.Select(Area))

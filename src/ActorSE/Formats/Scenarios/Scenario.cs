@@ -1,5 +1,9 @@
+using ActorSE.Formats.Pipes;
 using ActorSE.Formats.Settings;
 using ActorSE.Formats.Text;
+using ActorSE.Inference.Centres;
+using ActorSE.Pipes;
+using ActorSE.Pipes.Centres;
 using ActorSE.Power;
 using ActorSE.Power.Centres;
 using ActorSE.Power.Synthesis;
@@ -7,8 +11,9 @@ using ActorSE.Power.Synthesis;
 namespace ActorSE.Formats.Scenarios;
 
 /// <summary>A scenario file, with the files that it names read.</summary>
-internal sealed record Scenario(string Path, RunSettings Settings, PowerExperiment Experiment, Sweep Sweep)
+internal sealed record Scenario(string Path, RunSettings Settings, INetworkExperiment Experiment, Sweep Sweep)
 {
+    private static readonly Setting[] Known = [.. Setting.All, .. Setting.OfPipes];
     private static readonly string[] OwnKeys = ["case", "measurements", "plan", "compare", .. FaultReader.Keys];
 
     public required string CasePath { get; init; }
@@ -28,7 +33,7 @@ internal sealed record Scenario(string Path, RunSettings Settings, PowerExperime
     public static Scenario Read(string path, Func<RunSettings, RunSettings>? adjust = null, CancellationToken cancellation = default)
     {
         YamlValue root = YamlValue.Load(path);
-        Dictionary<string, YamlValue> keys = root.Keys([.. OwnKeys, .. Setting.All.Select(setting => setting.Key)]);
+        Dictionary<string, YamlValue> keys = root.Keys([.. OwnKeys, .. Known.Select(setting => setting.Key)]);
         string folder = System.IO.Path.GetDirectoryName(path) ?? "";
 
         // A scenario written on Windows should run anywhere.
@@ -37,17 +42,18 @@ internal sealed record Scenario(string Path, RunSettings Settings, PowerExperime
             : throw value.Error($"there is no file {found}. Paths are relative to the scenario.");
 
         var settings = new RunSettings { Areas = "case" };
-        foreach (Setting setting in Setting.All.Where(setting => keys.GetValueOrDefault(setting.Key) is { IsEmpty: false }))
+        foreach (Setting setting in Known.Where(setting => keys.GetValueOrDefault(setting.Key) is { IsEmpty: false }))
         {
             YamlValue value = keys[setting.Key];
-            string text = setting.Name == "damping" ? string.Join(',', value.Items.Select(item => item.Text)) : value.Text;
-            settings = value.Blame(() => setting.Apply(settings, text));
+            IEnumerable<string> texts = setting.IsRepeatable ? value.Pairs : [setting.Name == "damping" ? string.Join(',', value.Items.Select(item => item.Text)) : value.Text];
+            settings = value.Blame(() => texts.Aggregate(settings, setting.Apply));
         }
 
         settings = settings with
         {
             Areas = settings.AreaFile is null ? settings.Areas : Locate(keys["areas"]),
             StartFile = settings.StartFile is null ? null : Locate(keys["start"]),
+            Gas = settings.Gas with { Nomination = settings.Gas.Nomination is null ? null : Locate(keys["nomination"]) },
         };
         settings = adjust?.Invoke(settings) ?? settings;
         if (settings.Options.Method == Method.Wls)
@@ -57,18 +63,32 @@ internal sealed record Scenario(string Path, RunSettings Settings, PowerExperime
 
         string casePath = Locate(keys.GetValueOrDefault("case") ?? throw root.Error("the key case is missing. Add a line such as \"case: grid.m\"."));
         string? meterPath = keys.GetValueOrDefault("measurements") is { IsEmpty: false } named ? Locate(named) : null;
-        Grid grid = CaseFile.Read(casePath);
-        EstimatorOptions options = keys.GetValueOrDefault("areas", root).Blame(() => settings.For(grid));
-        var faults = new FaultReader(grid, options.Areas!).Read(keys);
+        TextFile network = TextFile.Open(casePath);
         MeterPlan plan = keys.GetValueOrDefault("plan")?.As(Names.Parse<MeterPlan>) ?? MeterPlan.Full;
-        IReadOnlyList<Measurement> meters = meterPath is null
-            ? new MeterSimulator(grid, options.Model, options.Seed).Simulate(plan, 1, cancellation)
-            : MeasurementCsv.Read(meterPath, grid);
-        return new Scenario(path, settings, new PowerExperiment(grid, meters, options, faults), Sweep.Read(keys.GetValueOrDefault("compare")))
+        YamlValue areas = keys.GetValueOrDefault("areas", root);
+        INetworkExperiment experiment = PipeFile.Holds(network)
+            ? root.Blame(() => OfPipes(PipeFile.Read(network, settings.Gas), settings, areas, meterPath, plan, cancellation))
+            : OfGrid(CaseFile.Read(network), settings, areas, meterPath, plan, cancellation);
+        Faults faults = new FaultReader(experiment.Sites, experiment.Division).Read(keys);
+        return new Scenario(path, settings, experiment.With(experiment.Solver, faults), Sweep.Read(keys.GetValueOrDefault("compare")))
         {
             CasePath = casePath,
             MeterPath = meterPath,
             AreaPath = settings.AreaFile,
         };
+    }
+
+    private static PowerExperiment OfGrid(Grid grid, RunSettings settings, YamlValue areas, string? meterPath, MeterPlan plan, CancellationToken cancellation)
+    {
+        EstimatorOptions options = areas.Blame(() => settings.For(grid));
+        IReadOnlyList<Measurement> meters = meterPath is null ? new MeterSimulator(grid, options.Model, options.Seed).Simulate(plan, 1, cancellation) : MeasurementCsv.Read(meterPath, grid);
+        return new PowerExperiment(grid, meters, options, new Faults());
+    }
+
+    private static PipeExperiment OfPipes(PipeNetwork network, RunSettings settings, YamlValue areas, string? meterPath, MeterPlan plan, CancellationToken cancellation)
+    {
+        PipeOptions options = areas.Blame(() => settings.For(network));
+        PipeMeter[] meters = meterPath is null ? PipeMeterSimulator.Simulate(network, plan.PipeShare(), options.Seed, 1, cancellation) : PipeMeterCsv.Read(meterPath, network);
+        return PipeExperiment.Of(network, meters, options, cancellation);
     }
 }

@@ -1,7 +1,7 @@
 using ActorSE.Formats.Settings;
 using ActorSE.Formats.Text;
 using ActorSE.Inference;
-using ActorSE.Power.Centres;
+using ActorSE.Inference.Centres;
 
 namespace ActorSE.Formats.Scenarios;
 
@@ -9,19 +9,19 @@ namespace ActorSE.Formats.Scenarios;
 /// <param name="Key">The key.</param>
 /// <param name="Flag">The flag.</param>
 /// <param name="Parse">Checks a value, and returns how it changes an experiment.</param>
-internal sealed record SweepAxis(string Key, string Flag, Func<string, Func<PowerExperiment, PowerExperiment>> Parse)
+internal sealed record SweepAxis(string Key, string Flag, Func<string, Func<INetworkExperiment, INetworkExperiment>> Parse)
 {
     public static IReadOnlyList<SweepAxis> All { get; } =
     [
-        Of("graph", "--graphs", Names.Parse<GraphKind>, (e, graph) => e with { Options = e.Options with { Graph = graph } }),
-        Of("inner", "--inners", SettingValues.Inner, (e, inner) => e with { Options = e.Options with { Inner = inner } }),
-        Of("delay_ms", "--delays", FaultReader.Milliseconds, (e, delay) => e with { Faults = e.Faults with { BetweenAreas = e.Faults.BetweenAreas with { DelayMs = delay } } }),
-        Of("loss", "--losses", FaultReader.Chance, (e, loss) => e with { Faults = e.Faults with { BetweenAreas = e.Faults.BetweenAreas with { Loss = loss } } }),
-        Of("schedule", "--schedules", Names.Parse<Schedule>, (e, schedule) => e with { Options = e.Options with { Schedule = schedule } }),
-        Of("seed", "--seeds", text => SettingValues.Integer(text, int.MinValue), (e, seed) => e with { Options = e.Options with { Seed = seed } }),
+        Of("graph", "--graphs", Names.Parse<GraphKind>, (e, graph) => e.With(e.Solver with { Graph = graph }, e.Faults)),
+        Of("inner", "--inners", SettingValues.Inner, (e, inner) => e.With(e.Solver with { Inner = inner }, e.Faults)),
+        Of("delay_ms", "--delays", FaultReader.Milliseconds, (e, delay) => e.With(e.Solver, e.Faults with { BetweenAreas = e.Faults.BetweenAreas with { DelayMs = delay } })),
+        Of("loss", "--losses", FaultReader.Chance, (e, loss) => e.With(e.Solver, e.Faults with { BetweenAreas = e.Faults.BetweenAreas with { Loss = loss } })),
+        Of("schedule", "--schedules", Names.Parse<Schedule>, (e, schedule) => e.With(e.Solver with { Schedule = schedule }, e.Faults)),
+        Of("seed", "--seeds", text => SettingValues.Integer(text, int.MinValue), (e, seed) => e.With(e.Solver with { Seed = seed }, e.Faults)),
     ];
 
-    private static SweepAxis Of<T>(string key, string flag, Func<string, T> parse, Func<PowerExperiment, T, PowerExperiment> apply) => new(key, flag, text =>
+    private static SweepAxis Of<T>(string key, string flag, Func<string, T> parse, Func<INetworkExperiment, T, INetworkExperiment> apply) => new(key, flag, text =>
     {
         T value = parse(text);
         return experiment => apply(experiment, value);
@@ -29,7 +29,7 @@ internal sealed record SweepAxis(string Key, string Flag, Func<string, Func<Powe
 }
 
 /// <summary>The lists that `compare` runs a scenario over. Without a list, a setting keeps the scenario's value.</summary>
-internal sealed record Sweep(IReadOnlyDictionary<string, Func<PowerExperiment, PowerExperiment>[]> Lists)
+internal sealed record Sweep(IReadOnlyDictionary<string, Func<INetworkExperiment, INetworkExperiment>[]> Lists)
 {
     private const int MostRuns = 100_000;
 
@@ -40,21 +40,21 @@ internal sealed record Sweep(IReadOnlyDictionary<string, Func<PowerExperiment, P
             .ToDictionary(axis => axis.Key, axis => keys[axis.Key].Items.Select(item => item.As(axis.Parse)).ToArray()));
     }
 
-    public Sweep With(SweepAxis axis, Func<PowerExperiment, PowerExperiment>[] values) => new(new Dictionary<string, Func<PowerExperiment, PowerExperiment>[]>(Lists) { [axis.Key] = values });
+    public Sweep With(SweepAxis axis, Func<INetworkExperiment, INetworkExperiment>[] values) => new(new Dictionary<string, Func<INetworkExperiment, INetworkExperiment>[]>(Lists) { [axis.Key] = values });
 
     /// <summary>Every combination, the seed changing fastest. By default it has both schedules and three seeds.</summary>
-    public List<PowerExperiment> Expand(PowerExperiment scenario)
+    public List<INetworkExperiment> Expand(INetworkExperiment scenario)
     {
-        List<PowerExperiment> runs = [scenario];
+        List<INetworkExperiment> runs = [scenario];
         foreach (SweepAxis axis in SweepAxis.All)
         {
             IEnumerable<string> usual = axis.Key switch
             {
                 "schedule" => Names.All<Schedule>(),
-                "seed" => Enumerable.Range(0, 3).Select(k => FormattableString.Invariant($"{unchecked(scenario.Options.Seed + k)}")),
+                "seed" => Enumerable.Range(0, 3).Select(k => FormattableString.Invariant($"{unchecked(scenario.Solver.Seed + k)}")),
                 _ => [],
             };
-            Func<PowerExperiment, PowerExperiment>[] changes = Lists.GetValueOrDefault(axis.Key) ?? [.. usual.Select(axis.Parse).DefaultIfEmpty(same => same)];
+            Func<INetworkExperiment, INetworkExperiment>[] changes = Lists.GetValueOrDefault(axis.Key) ?? [.. usual.Select(axis.Parse).DefaultIfEmpty(same => same)];
             runs = (long)runs.Count * changes.Length <= MostRuns
                 ? [.. runs.SelectMany(run => changes.Select(change => change(run)))]
                 : throw new InputException($"the lists make more than {MostRuns} runs. Shorten them.");

@@ -1,5 +1,8 @@
 using System.Globalization;
+using ActorSE.Formats.Pipes;
 using ActorSE.Inference;
+using ActorSE.Inference.Partitioning;
+using ActorSE.Pipes;
 using ActorSE.Power;
 
 namespace ActorSE.Formats.Settings;
@@ -26,6 +29,10 @@ internal sealed record RunSettings
 
     public int Repeat { get; init; } = 1;
 
+    public GasConditions Gas { get; init; } = new();
+
+    public double? DemandSigma { get; init; }
+
     public string? AreaFile => Areas is null || UsesCaseAreas || AreaCount is not null ? null : Areas;
 
     private bool UsesCaseAreas => "case".Equals(Areas, StringComparison.OrdinalIgnoreCase);
@@ -33,7 +40,7 @@ internal sealed record RunSettings
     private int? AreaCount => int.TryParse(Areas, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out int count) ? count : null;
 
     /// <summary>The options for a grid, with the files that they name read.</summary>
-    public EstimatorOptions For(Grid grid) => Options with
+    public EstimatorOptions For(Grid grid) => !Gas.IsEmpty || DemandSigma is not null ? throw NotFor(grid.Name, "a power grid", "nomination, pressure, coefficient and demand-sigma") : Options with
     {
         Areas = AreaFile is not null ? BusTables.ReadAreas(AreaFile, grid)
             : AreaCount is { } count ? Power.Areas.Split(grid, count)
@@ -41,6 +48,27 @@ internal sealed record RunSettings
             : Options.Graph == GraphKind.Area ? DefaultAreas(grid) : null,
         StartVoltages = StartFile is null ? null : BusTables.ReadVoltages(StartFile, grid),
     };
+
+    /// <summary>The options for a pipe network. Having no areas of its own, it is split in three where some are needed.</summary>
+    public PipeOptions For(PipeNetwork network)
+    {
+        if (Options is not { Model: PowerModel.Ac, Start: StartKind.Dc, Reference: ReferenceRule.Auto } || StartFile is not null)
+        {
+            throw NotFor(network.Name, "a pipe network", "model, start and reference");
+        }
+
+        int? count = AreaCount ?? (UsesCaseAreas || Options.Graph == GraphKind.Area ? Math.Min(3, network.Nodes.Length) : null);
+        return new PipeOptions(Options)
+        {
+            IsCentral = Options.Method == Method.Wls,
+            Areas = AreaFile is not null ? PipeAreaCsv.Read(AreaFile, network) : count is null ? null : Division.Split(network.Name, network.Neighbours(_ => true), count.Value),
+            BadDataLimit = Options.BadData ? Options.BadDataLimit : null,
+            HuberLimit = Options.HuberLimit,
+            DemandSigma = DemandSigma,
+        };
+    }
+
+    private static InputException NotFor(string network, string kind, string settings) => new($"{network} is {kind}, to which {settings} do not apply. Leave them out.");
 
     // The area graph of a single area would pass no messages.
     private static Areas DefaultAreas(Grid grid) =>

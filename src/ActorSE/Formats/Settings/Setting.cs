@@ -33,7 +33,7 @@ internal sealed record Setting(string Name, string? Values, string Help, Func<Ru
             (o, text) => o with { HuberLimit = SettingValues.Loss(text) }, o => o.HuberLimit is { } limit ? FormattableString.Invariant($"huber:{limit}") : "squares"),
         Option("zero-injections", null, "Add exact constraints at buses with neither load nor generator.",
             (o, text) => o with { ZeroInjections = SettingValues.Switch(text) }, o => o.ZeroInjections),
-        Option("tolerance", "NUMBER", "The distance from the optimum that counts as converged, in p.u. and radians (1e-8).",
+        Option("tolerance", "NUMBER", "The distance from the optimum that counts as converged, in p.u. and radians or of a usual flow (1e-8).",
             (o, text) => o with { Tolerance = SettingValues.Number(text) }, o => o.Tolerance),
         Option("max-outer", "N", "The most Gauss-Newton steps (100).", (o, text) => o with { MaxOuter = SettingValues.Integer(text, 1) }, o => o.MaxOuter),
         Option("max-inner", "N", "The most rounds in a step. Without it, a run gives up after about a minute.",
@@ -43,13 +43,34 @@ internal sealed record Setting(string Name, string? Values, string Help, Func<Ru
         new("repeat", "N", "Solve N times from cold values, and give the median time.", (s, text) => s with { Repeat = SettingValues.Integer(text, 1) }, s => s.Repeat),
     ];
 
+    /// <summary>Those that only gas and water networks have.</summary>
+    public static IReadOnlyList<Setting> OfPipes { get; } =
+    [
+        new("nomination", "FILE", "Gas: the .scn file of flows at entries and exits (the one of the network's name).",
+            (s, text) => s with { Gas = s.Gas with { Nomination = text } }, s => s.Gas.Nomination),
+        new("pressure", "NODE=BAR", "Gas: a known absolute pressure. It may be given several times.",
+            (s, text) => s with { Gas = s.Gas with { Pressures = [.. s.Gas.Pressures, SettingValues.Pressure(text)] } },
+            s => s.Gas.Pressures.Count == 0 ? null : string.Join(' ', s.Gas.Pressures.Select(known => FormattableString.Invariant($"{known.Node}={known.Bar}")))) { IsRepeatable = true },
+        new("coefficient", "A", "Gas: Q = A sqrt(p1² - p2²) on every link, in 1000 m³/h and bar, in place of the pipes' own friction.",
+            (s, text) => s with { Gas = s.Gas with { Coefficient = SettingValues.Number(text, 1e-9, 1e9) } }, s => s.Gas.Coefficient),
+        new("demand-sigma", "SHARE", "Pipes: where no meter reads a demand, take the file's, with this share of it as sigma.",
+            (s, text) => s with { DemandSigma = text.EndsWith('%') ? SettingValues.Number(text[..^1], 0) / 100 : SettingValues.Number(text, 0) }, s => s.DemandSigma),
+    ];
+
+    /// <summary>Each use adds a value.</summary>
+    public bool IsRepeatable { get; init; }
+
     /// <summary>The name in YAML and JSON.</summary>
     public string Key => Name.Replace('-', '_');
 
-    public static Setting Named(string name) => All.First(setting => setting.Name == name);
+    public static Setting Named(string name) => All.Concat(OfPipes).First(setting => setting.Name == name);
 
     public static JsonObject Describe(RunSettings settings, IEnumerable<Setting>? some = null) =>
         new((some ?? All).Select(setting => KeyValuePair.Create(setting.Key, setting.Show(settings))));
+
+    /// <summary>Of some settings, the values of those that a power grid has, or else a pipe network.</summary>
+    public static JsonObject Describe(RunSettings settings, IEnumerable<Setting> some, bool ofPipes) =>
+        Describe(settings, some.Where(setting => ofPipes ? setting.Name is not ("model" or "start" or "reference" or "zero-injections") : !OfPipes.Contains(setting)));
 
     private static Setting Option(string name, string? values, string help, Func<EstimatorOptions, string, EstimatorOptions> apply, Func<EstimatorOptions, JsonNode?> show) =>
         new(name, values, help, (settings, text) => settings with { Options = Validated(apply(settings.Options, text)) }, settings => show(settings.Options));

@@ -2,6 +2,7 @@ using System.Globalization;
 using ActorSE.Formats.Text;
 using ActorSE.Inference;
 using ActorSE.Power;
+using ActorSE.Power.Synthesis;
 
 namespace ActorSE.Formats.Settings;
 
@@ -59,6 +60,18 @@ internal static class SettingValues
         ["none"] => Inference.Damping.None,
         [string probability, string weight] => new Damping(Number(probability), Number(weight)),
         _ => throw new InputException($"{Spelling.Quote(text)} is not known. Use auto, none, or a probability and a weight such as 0.6,0.5."),
+    };
+
+    public static (string Node, double Bar) Pressure(string text) => text.LastIndexOf('=') is > 0 and int equals
+        ? (text[..equals].Trim(), Number(text[(equals + 1)..], 0.01, 1e4))
+        : throw new InputException($"{Spelling.Quote(text)} will not do. Give a node and its pressure in bar, such as source_1=60.");
+
+    /// <summary>The share of a pipe network's pressures and flows that a plan meters.</summary>
+    public static double PipeShare(this MeterPlan plan) => plan switch
+    {
+        MeterPlan.Full => 1,
+        MeterPlan.Sparse => 0.3,
+        _ => throw new InputException($"the plan {Names.Of(plan)} is for power grids. Use full or sparse."),
     };
 
     public static RunSettings Start(RunSettings settings, string text) => Names.All<StartKind>().Contains(text, StringComparer.OrdinalIgnoreCase)

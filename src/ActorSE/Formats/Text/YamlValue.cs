@@ -25,6 +25,9 @@ internal sealed class YamlValue
     /// <summary>The items of a list. A single value is a list of one.</summary>
     public IReadOnlyList<YamlValue> Items => items ?? (IsEmpty ? [] : [this]);
 
+    /// <summary>The items of a list, or the entries of a mapping as KEY=VALUE.</summary>
+    public IEnumerable<string> Pairs => entries?.Select(entry => $"{entry.Key}={entry.Value.Text}") ?? Items.Select(item => item.Text);
+
     public static YamlValue Load(string path) => Load(TextFile.Open(path, MostBytes));
 
     public static YamlValue Load(TextFile file)

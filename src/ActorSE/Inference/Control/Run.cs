@@ -45,6 +45,9 @@ internal sealed class Run
 
     public int AddressCount => CoordinatorAddress + 1;
 
+    /// <summary>The nodes that report, in the order of their reports.</summary>
+    public IEnumerable<NodeSpec> Reporters => Hubs.SelectMany(hub => hub.Members).Select(address => Graph.Nodes[address]);
+
     /// <summary>The area of a graph node or a hub.</summary>
     public int AreaOf(int address) => address < Graph.Nodes.Count ? Graph.Nodes[address].Area : Hubs[address - Graph.Nodes.Count].Area;
 
@@ -69,5 +72,22 @@ internal sealed class Run
         return hub >= 0
             ? new AreaHub(Hubs[hub].Members, CoordinatorAddress, hub)
             : Graph.Nodes[address].Create(new NodeContext(Problem, Options, address, reportsTo[address].Hub, reportsTo[address].Slot));
+    }
+
+    /// <summary>From the order of the reports to the order of the variables, with NaN for those that no node has.</summary>
+    public double[] Spread(double[] reported)
+    {
+        double[] spread = new double[Problem.Start.Length];
+        Array.Fill(spread, double.NaN);
+        int read = 0;
+        foreach (NodeSpec node in reported.Length == 0 ? [] : Reporters)
+        {
+            foreach (int variable in node.Variables!)
+            {
+                spread[variable] = reported[read++];
+            }
+        }
+
+        return spread;
     }
 }

@@ -1,4 +1,3 @@
-using ActorSE.Inference.Graphs;
 using ActorSE.Inference.Nodes;
 
 namespace ActorSE.Inference.Control;
@@ -20,8 +19,6 @@ internal sealed class Solve(Run run, Begin begin, int firstStep)
 
     // A sweep of a tree counts as one round.
     private long Rounds => run.Graph.IsExact ? outer.Steps : inner.Rounds;
-
-    private IEnumerable<NodeSpec> Reporters => run.Hubs.SelectMany(hub => hub.Members).Select(address => run.Graph.Nodes[address]);
 
     public void Receive(Message message, IPost post)
     {
@@ -85,7 +82,7 @@ internal sealed class Solve(Run run, Begin begin, int firstStep)
             outer.Conclude(progress, run.Graph.IsExact || (outer.NewtonSteps > 0 && progress.ProbeError <= InnerLoop.AccurateProbe));
         }
 
-        observer.Checked(new Checkpoint(step, stage, Rounds, messages, progress, begin.TracesValues ? Spread(report.Values) : null));
+        observer.Checked(new Checkpoint(step, stage, Rounds, messages, progress, begin.TracesValues ? run.Spread(report.Values) : null));
         if (outer.Failure is not null)
         {
             Finish(new Report(0, progress));
@@ -109,35 +106,18 @@ internal sealed class Solve(Run run, Begin begin, int firstStep)
     {
         int[] readoutStarts = [.. Enumerable.Repeat(-1, begin.Problem.Terms.Length)];
         int start = 0;
-        foreach (int term in report.Readouts.Length == 0 ? [] : Reporters.SelectMany(node => node.Terms))
+        foreach (int term in report.Readouts.Length == 0 ? [] : run.Reporters.SelectMany(node => node.Terms))
         {
             readoutStarts[term] = start;
             start += begin.Problem.Terms[term].ReadoutCount;
         }
 
         IsFinished = true;
-        observer.Finished(new Solution(outer.Failure, Spread(report.Values), cost, outer.Steps, Rounds, messages)
+        observer.Finished(new Solution(outer.Failure, run.Spread(report.Values), cost, outer.Steps, Rounds, messages)
         {
-            Variances = Spread(report.Variances),
+            Variances = run.Spread(report.Variances),
             Readouts = report.Readouts,
             ReadoutStarts = readoutStarts,
         });
-    }
-
-    // From the order of the reports to the order of the variables, with NaN for those that no node has.
-    private double[] Spread(double[] reported)
-    {
-        double[] spread = new double[begin.Problem.Start.Length];
-        Array.Fill(spread, double.NaN);
-        int read = 0;
-        foreach (NodeSpec node in reported.Length == 0 ? [] : Reporters)
-        {
-            foreach (int variable in node.Variables!)
-            {
-                spread[variable] = reported[read++];
-            }
-        }
-
-        return spread;
     }
 }

@@ -6,6 +6,8 @@ namespace ActorSE.Inference.Observability;
 /// </summary>
 internal sealed class ModularMatrix
 {
+    public const ulong MinusOne = Prime - 1;
+
     private const ulong Prime = (1UL << 61) - 1;
 
     private readonly List<Dictionary<int, ulong>> rows = [];
@@ -41,13 +43,15 @@ internal sealed class ModularMatrix
     /// <summary>The row weight × (x[first] - x[second]).</summary>
     public static IEnumerable<(int Column, ulong Value)> Difference(int first, int second, ulong weight) => first == second ? [] : [(first, weight), (second, Prime - weight)];
 
+    public static ulong Product(IEnumerable<(int Column, ulong Value)> row, ulong[] vector) => row.Aggregate(0UL, (sum, entry) => (sum + Multiply(entry.Value, vector[entry.Column])) % Prime);
+
     /// <summary>A random vector that every row maps to zero.</summary>
     public ulong[] RandomNullVector(int size)
     {
         ulong[] vector = [.. Enumerable.Range(0, size).Select(column => Random(-1, column))];
         foreach ((int column, Dictionary<int, ulong> value) in Enumerable.Reverse(pivots))
         {
-            vector[column] = value.Aggregate(0UL, (sum, entry) => (sum + Multiply(entry.Value, vector[entry.Key])) % Prime);
+            vector[column] = Product(value.Select(entry => (entry.Key, entry.Value)), vector);
         }
 
         return vector;

@@ -1,5 +1,5 @@
+using ActorSE.Inference.Control;
 using ActorSE.Power.Model;
-using MathNet.Numerics;
 using static System.FormattableString;
 
 namespace ActorSE.Power.Estimation;
@@ -7,13 +7,6 @@ namespace ActorSE.Power.Estimation;
 /// <summary>Puts into words what a user should know about an estimate.</summary>
 internal static class Diagnosis
 {
-    /// <summary>Honest meters fit worse than this by chance once in a hundred times.</summary>
-    public const double PoorFitChance = 0.01;
-
-    /// <summary>The chi-squared test: the chance of so large a WRSS from noise alone, or NaN with no redundancy.</summary>
-    public static double FitChance(double wrss, int degreesOfFreedom) =>
-        degreesOfFreedom > 0 && wrss is >= 0 and < double.PositiveInfinity ? SpecialFunctions.GammaUpperRegularized(degreesOfFreedom / 2.0, wrss / 2) : double.NaN;
-
     public static IEnumerable<string> Warnings(Formulation formulation, Estimate estimate) =>
         [.. formulation.Grid.Warnings, .. OfReferences(formulation), .. OfBuses(estimate), .. OfMeters(formulation, estimate), .. OfAmmeters(formulation), .. OfFit(estimate)];
 
@@ -82,7 +75,7 @@ internal static class Diagnosis
 
     private static IEnumerable<string> OfFit(Estimate estimate)
     {
-        if (estimate.FitChance < PoorFitChance)
+        if (estimate.FitChance < RunFigures.PoorFitChance)
         {
             MeasurementEstimate? worst = estimate.Measurements.Where(fit => fit.NormalizedResidual > 0).MaxBy(fit => fit.NormalizedResidual);
             string culprit = worst is null ? "" : Invariant($" The worst is meter {worst.Measurement.Id} at bus {worst.Measurement.Bus}, {worst.NormalizedResidual:0.#} deviations off.");

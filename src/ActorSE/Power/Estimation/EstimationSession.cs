@@ -70,7 +70,7 @@ internal sealed class EstimationSession : IAsyncDisposable
             estimate = estimate with { Failure = $"{estimate.Failure} No meter was removed, since residuals mean nothing without an estimate; --loss huber may cope." };
         }
 
-        bool needsExplaining = (!estimate.Converged || estimate.FitChance < Diagnosis.PoorFitChance || solved.Removed.Count > 10) && explanations++ < MostExplanations;
+        bool needsExplaining = (!estimate.Converged || estimate.FitChance < RunFigures.PoorFitChance || solved.Removed.Count > 10) && explanations++ < MostExplanations;
         return needsExplaining ? Misreadings.Explain(estimate, solved, meters, cancellation) : estimate;
     }
 
@@ -117,7 +117,7 @@ internal sealed class EstimationSession : IAsyncDisposable
         return EstimateAssembly.Assemble(formulation, meters, solution) with
         {
             SolveTime = recorder.SolveTime,
-            Trace = [.. recorder.Trace.Select(point => new TracePoint(point.TimeMs, point.Checkpoint with { State = null }, Optimum.Distance(options.Model, point.Checkpoint.State, optimum)))],
+            Trace = [.. recorder.Trace.Select(point => new TracePoint(point.TimeMs, point.Checkpoint with { State = null }, Optimum.Distance(problem, point.Checkpoint.State, optimum)))],
             NodeCounts = attempt.NodeCounts,
             Traffic = attempt.Traffic,
         };

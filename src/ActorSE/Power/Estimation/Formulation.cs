@@ -50,6 +50,7 @@ internal sealed class Formulation
             AreaOf = HostAreas(),
             Stages = [.. Stages()],
             RestsAtStart = variable => variable % 2 == 1,
+            IsAngle = variable => dimension == 2 && variable % 2 == 0,
             HasSteadyWeights = options.HuberLimit is null,
             IsStiff = isSameMeters ? previous!.Problem.IsStiff : Stiffness.IsTooHigh(grid, options.Model, readings, Coverage.IsUsed),
             StepLimit = options.Model == PowerModel.Ac ? 1 : double.PositiveInfinity,

@@ -1,9 +1,7 @@
-using ActorSE.Inference;
 using ActorSE.Inference.Central;
 using ActorSE.Inference.Control;
-using ActorSE.Power.Model;
 
-namespace ActorSE.Power.Estimation;
+namespace ActorSE.Inference;
 
 /// <summary>The centralised optimum as a yardstick for a trace. It plays no part in any estimate.</summary>
 internal static class Optimum
@@ -16,14 +14,14 @@ internal static class Optimum
         return recorder.Solution.Failure is null ? recorder.Solution.State : null;
     }
 
-    /// <summary>The largest difference, in p.u. or radians, over the variables that both states have.</summary>
-    public static double Distance(PowerModel model, double[]? state, double[]? optimum)
+    /// <summary>The largest difference over the variables that both states have.</summary>
+    public static double Distance(Problem problem, double[]? state, double[]? optimum)
     {
         double distance = double.NaN;
         for (int variable = 0; state is not null && variable < optimum?.Length; variable++)
         {
             double difference = state[variable] - optimum[variable];
-            distance = double.MaxNumber(distance, Math.Abs(model == PowerModel.Ac && variable % 2 == 0 ? Angles.Wrap(difference) : difference));
+            distance = double.MaxNumber(distance, Math.Abs(problem.IsAngle(variable) ? Math.IEEERemainder(difference, Math.Tau) : difference));
         }
 
         return distance;

@@ -1,0 +1,60 @@
+using ActorSE.Inference.Graphs;
+using ActorSE.Inference.Nodes;
+
+namespace ActorSE.Inference.Control;
+
+/// <summary>
+/// Runs the nodes of a graph inline, for just as many rounds as its caller says. It stands in for the coordinator
+/// where an experiment has a schedule of its own.
+/// </summary>
+internal sealed class Stepper : IPost
+{
+    private readonly Run run;
+    private readonly Node[] nodes;
+    private readonly Queue<(int Address, Message Message)> queue = new();
+    private Command command;
+    private int current;
+
+    public Stepper(Problem problem, SolverOptions options)
+    {
+        run = new Run(problem, FactorGraph.Build(problem, options.Graph), options with { Schedule = Schedule.Sync });
+        nodes = [.. Enumerable.Range(0, run.CoordinatorAddress).Select(run.Create)];
+        command = new Command(0, problem.Stages[0], 0, 0, WantsValues: true, WantsVariances: false);
+    }
+
+    /// <summary>Runs more rounds of the present step, and returns the state that the step leads to so far.</summary>
+    public (double[] State, Progress Progress) Advance(int rounds)
+    {
+        Report report = Ask(command with { Rounds = rounds });
+        return (run.Spread(report.Values), report.Progress);
+    }
+
+    /// <summary>Takes the step found so far. The next rounds belong to a new linearisation.</summary>
+    public void NextStep() => command = command with { Step = command.Step + 1, Stage = Stage.Exact, StepLength = 1 };
+
+    public void Send(int address, Message message) => queue.Enqueue((address, message));
+
+    public void WakeLater() => Send(current, Wake.Instance);
+
+    private Report Ask(Command next)
+    {
+        var tally = new ReportTally(run.Hubs.Length);
+        for (int hub = 0; hub < run.Hubs.Length; hub++)
+        {
+            Send(run.Graph.Nodes.Count + hub, next);
+        }
+
+        while (true)
+        {
+            (current, Message message) = queue.Dequeue();
+            if (current < nodes.Length)
+            {
+                nodes[current].Receive(message, this);
+            }
+            else if (tally.Add((Report)message) is { } whole)
+            {
+                return whole;
+            }
+        }
+    }
+}

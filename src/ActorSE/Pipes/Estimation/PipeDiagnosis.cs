@@ -1,0 +1,72 @@
+using ActorSE.Inference;
+using ActorSE.Inference.Control;
+using static System.FormattableString;
+
+namespace ActorSE.Pipes.Estimation;
+
+/// <summary>Puts into words what a user should know about an estimate, and refuses one that cannot be true.</summary>
+internal static class PipeDiagnosis
+{
+    public static PipeState Explain(PipeState state, double flowScale)
+    {
+        state = state with { IsEstimate = true };
+        return (state.Run.Converged ? Impossibility(state, flowScale) : null) is { } failure
+            ? state with { Run = state.Run with { Failure = failure }, Nodes = [], Flows = [], Meters = [] }
+            : state with { Run = state.Run with { Warnings = state.Run.Converged ? [.. OfCoverage(state), .. OfMeters(state), .. OfFit(state)] : [] } };
+    }
+
+    /// <summary>The gas nodes whose squared pressure is not positive, the lowest first.</summary>
+    public static int[] WithoutGas(PipeState state) => !state.Network.Medium.IsGas ? []
+        : [.. Enumerable.Range(0, state.Nodes.Length).Where(node => state.Nodes[node].Potential.Value <= 0).OrderBy(node => state.Nodes[node].Potential.Value)];
+
+    private static string? Impossibility(PipeState state, double flowScale)
+    {
+        double Scale(PipeMeter meter) => meter.ReadsPotential ? Math.Max(Math.Abs(meter.Value), 1) : flowScale;
+        string[] broken = [.. state.Meters
+            .Where(fit => fit is { Status: FitStatus.Used, Meter.Sigma: 0 } && Math.Abs(fit.Residual) > RowBuffer.ConstraintSlack * Scale(fit.Meter)).Select(fit => fit.Meter.Id)];
+        return broken.Length > 0 ? $"The exact values contradict each other: {Spelling.List(broken)}. Correct them, or give them a sigma above 0."
+            : WithoutGas(state) is [_, ..] empty ? $"The readings would need a negative squared pressure at node {state.Network.List(empty)}. Check them and their units, and the pipes' coefficients."
+            : null;
+    }
+
+    private static IEnumerable<string> OfCoverage(PipeState state)
+    {
+        string remedy = state.LostNodes is null && state.Options.DemandSigma is null ? " Add meters there, or take the missing demands from the file with --demand-sigma." : "";
+        if (Enumerable.Range(0, state.Nodes.Length).Where(node => state.Nodes[node].Status != NodeStatus.Ok).ToArray() is [_, ..] dark)
+        {
+            yield return $"The meters do not determine the pressure at node {state.Network.List(dark)}.{remedy}";
+        }
+
+        if (state.Network.Links.Where((_, link) => double.IsNaN(state.Flows[link].Value)).Select(link => link.Id).ToArray() is [_, ..] links)
+        {
+            yield return $"The meters do not determine the flow in link {Spelling.List(links, most: 5)}.";
+        }
+    }
+
+    private static IEnumerable<string> OfMeters(PipeState state)
+    {
+        if (state.Meters.Where(fit => fit is { Status: FitStatus.Ignored, Meter.HasReading: true }).Select(fit => fit.Meter.Id).ToArray() is [_, ..] ignored)
+        {
+            yield return $"Meter {Spelling.List(ignored, most: 4)} ignored: on a link that is closed at time 0; if it reads a flow, the file's status is wrong.";
+        }
+
+        foreach (MeterFit fit in state.Meters.Where(fit => fit is { Status: FitStatus.Removed, Meter.ReadsBalance: true } && double.IsFinite(fit.Residual)).Take(10))
+        {
+            double loss = fit.Meter.Quantity == PipeQuantity.Demand ? -fit.Residual : fit.Residual;
+            string size = Invariant($"{Math.Abs(loss):G4} ± {state.Nodes[fit.Meter.Node].Injection.Deviation:G2} {state.Network.Medium.FlowLabel}");
+            yield return $"Node {state.Network.Nodes[fit.Meter.Node].Id} {(loss > 0 ? "loses" : "gains")} {size} more than {(fit.Meter.IsAssumed ? "its file has" : $"meter {fit.Meter.Id} reads")}: " +
+                $"{(loss > 0 ? "a leak" : "an inflow")} at or near it, or a wrong {(fit.Meter.IsAssumed ? "demand" : "meter")}.";
+        }
+    }
+
+    private static IEnumerable<string> OfFit(PipeState state)
+    {
+        if (state.Run.FitChance < RunFigures.PoorFitChance)
+        {
+            MeterFit? worst = state.Meters.Where(fit => fit.Score > 0).MaxBy(fit => fit.Score);
+            string culprit = worst is null ? "" : Invariant($" The worst is {worst.Meter.Id} at node {state.Network.Nodes[worst.Meter.Node].Id}, {worst.Score:0.#} deviations off.");
+            string remedy = state.Options.BadDataLimit is null ? "Try --bad-data, which also finds leaks, or check the sigmas and the network." : "Check the sigmas and the network.";
+            yield return Invariant($"Poor fit: the chi-squared test fails, with a WRSS of {state.Run.Wrss:G6} where about {state.Run.DegreesOfFreedom} is expected.{culprit} {remedy}");
+        }
+    }
+}

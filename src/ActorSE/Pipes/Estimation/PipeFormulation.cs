@@ -1,0 +1,124 @@
+using ActorSE.Inference;
+using ActorSE.Inference.Control;
+using ActorSE.Pipes.Model;
+
+namespace ActorSE.Pipes.Estimation;
+
+/// <summary>A pipe network and its meters as a least-squares problem, with one term for each node. Its shape depends on no reading.</summary>
+internal sealed class PipeFormulation
+{
+    // A meter whose residual has less of its variance than this is checked by no other.
+    private const double CriticalShare = 1e-8;
+
+    private readonly int[] readoutOf;
+
+    /// <param name="layout">The network's variables.</param>
+    /// <param name="meters">All meters.</param>
+    /// <param name="options">The settings.</param>
+    /// <param name="lost">The nodes that cannot be reached, if any.</param>
+    /// <param name="removed">The meters taken out as bad data, if any.</param>
+    /// <param name="last">An earlier solution to start from, if any.</param>
+    /// <param name="coverage">What the meters determine, if the caller knows.</param>
+    public PipeFormulation(
+        PipeLayout layout, IReadOnlyList<PipeMeter> meters, PipeOptions options, bool[]? lost = null, IReadOnlySet<int>? removed = null, double[]? last = null, PipeCoverage? coverage = null)
+    {
+        (Layout, Meters, Options, Lost) = (layout, meters, options, lost);
+        Statuses = [.. meters.Select((meter, index) =>
+            lost?[meter.Node] == true ? FitStatus.Lost
+            : removed?.Contains(index) == true ? FitStatus.Removed
+            : meter.HasReading && (meter.Link < 0 || layout.VariableOf[meter.Link] >= 0) ? FitStatus.Used : FitStatus.Ignored)];
+        ILookup<int, int> usedAt = Used.ToLookup(meter => meters[meter].Node);
+        Coverage = coverage ?? PipeCoverage.Of(layout, Used.Select(meter => meters[meter]));
+
+        readoutOf = new int[meters.Count];
+        foreach ((int place, int meter) in usedAt.SelectMany(node => node.Index()))
+        {
+            readoutOf[meter] = 1 + place;
+        }
+
+        double[] start = layout.Start();
+        ILookup<int, (int, double)> pinsAt = Coverage.Pins.ToLookup(layout.NodeOf, variable => (variable, start[variable]));
+        Problem = new Problem
+        {
+            Offsets = layout.Offsets,
+            Start = last ?? start,
+            Terms = [.. layout.LinksAt.Select((_, node) =>
+                new NodeTerm(layout, node, [.. usedAt[node].Select(meter => meters[meter])], pinsAt[node], options.HuberLimit ?? double.PositiveInfinity))],
+            AreaOf = HostAreas(),
+            Stages = last is null ? [Stage.Start, Stage.Exact] : [Stage.Exact],
+            RestsAtStart = layout.IsPotential,
+            IsStiff = true,
+            Describe = layout.Describe,
+        };
+    }
+
+    public PipeLayout Layout { get; }
+
+    public IReadOnlyList<PipeMeter> Meters { get; }
+
+    public PipeOptions Options { get; }
+
+    public bool[]? Lost { get; }
+
+    public FitStatus[] Statuses { get; }
+
+    public PipeCoverage Coverage { get; }
+
+    public Problem Problem { get; }
+
+    // Each open link adds one unknown and one law.
+    public int DegreesOfFreedom => Used.Count() + Coverage.Pins.Length - Layout.LinksAt.Length;
+
+    private IEnumerable<int> Used => Enumerable.Range(0, Meters.Count).Where(meter => Statuses[meter] == FitStatus.Used);
+
+    /// <summary>What a perfect meter would read at a solution, or NaN if that is not determined.</summary>
+    public double Read(PipeMeter meter, double[] state)
+    {
+        double Flow(int link) => Layout.Direction(link, meter.Node) * Layout.FlowScale * state[Layout.VariableOf[link]];
+        double potential = Coverage.IsKnown[Layout.Offsets[meter.Node]] ? Layout.PotentialScale * state[Layout.Offsets[meter.Node]] : double.NaN;
+        return meter.Quantity switch
+        {
+            PipeQuantity.Head => potential,
+            PipeQuantity.Pressure => Layout.Network.Medium.PressureAt(Layout.Network.Nodes[meter.Node], potential).Value,
+            PipeQuantity.Flow => Layout.VariableOf[meter.Link] < 0 ? 0 : Coverage.IsKnown[Layout.VariableOf[meter.Link]] ? Flow(meter.Link) : double.NaN,
+            _ => Coverage.IsInjectionKnown[meter.Node] ? (meter.Quantity == PipeQuantity.Demand ? -1 : 1) * Layout.LinksAt[meter.Node].Sum(Flow) : double.NaN,
+        };
+    }
+
+    /// <summary>A residual in its own standard deviations, or NaN if the meter is unused, exact or critical.</summary>
+    public double Score(int index, Solution solution)
+    {
+        PipeMeter meter = Meters[index];
+        double share = Statuses[index] == FitStatus.Used && meter.Sigma > 0 ? 1 - solution.Readout(meter.Node, readoutOf[index]) : 0;
+        return share > CriticalShare ? Math.Abs(meter.Value - Read(meter, solution.State)) / (meter.Sigma * Math.Sqrt(share)) : double.NaN;
+    }
+
+    /// <summary>The worst of some meters that is over the limit for bad data, or (-1, 0).</summary>
+    public (int Meter, double Score) Worst(Solution solution, IEnumerable<int> candidates) => candidates
+        .Select(meter => (Meter: meter, Score: Score(meter, solution))).Where(candidate => candidate.Score > Options.BadDataLimit)
+        .DefaultIfEmpty((-1, 0)).MaxBy(candidate => candidate.Item2);
+
+    // The laws of a lost node's links still hold, so the nearest area that is left works on them.
+    private int[] HostAreas()
+    {
+        int[] hosts = [.. Options.Areas?.AreaOf ?? new int[Layout.LinksAt.Length]];
+        if (Lost is not { } lost || !lost.Contains(false))
+        {
+            return hosts;
+        }
+
+        bool[] waits = [.. lost];
+        var reached = new Queue<int>(Enumerable.Range(0, hosts.Length).Where(node => !lost[node]));
+        int fallback = hosts[reached.Peek()];
+        while (reached.TryDequeue(out int node))
+        {
+            foreach (int other in Layout.Neighbours[node].Where(other => waits[other]))
+            {
+                (hosts[other], waits[other]) = (hosts[node], false);
+                reached.Enqueue(other);
+            }
+        }
+
+        return [.. hosts.Select((area, node) => waits[node] ? fallback : area)];
+    }
+}
