@@ -9,6 +9,7 @@ public class ArchitectureTests
     [Theory]
     [InlineData("ActorSE/Inference", @"\b(Power|Pipes|Fusion|Formats|Akka)\b[.;]")]
     [InlineData("ActorSE/Power", @"\b(Formats|Akka|System\.IO)\b[.;]|\bFile\.")]
+    [InlineData("ActorSE/Pipes", @"\b(Power|Formats|Akka|System\.IO)\.\w+;|\bActorSE\.(Power|Formats)|\bFile\.")]
     [InlineData("ActorSE/Inference/Nodes", @"\bCentral\w*")]
     [InlineData("ActorSE/Inference/Control", @"\bCentral\w*")]
     [InlineData("ActorSE/Inference/Graphs", @"\bCentral\w*")]

@@ -50,7 +50,7 @@ internal static partial class Chart
     /// <summary>The chart as markup. The name labels it for screen readers, and keeps its ids apart from those of other charts.</summary>
     public static Html Draw(this PlotModel model, string name, int height = 340)
     {
-        string svg = SvgExporter.ExportToString(model, Width, height, isDocument: false), prefix = NotLetters().Replace(name, "");
+        string svg = SvgExporter.ExportToString(model, Width, height, isDocument: false, new RoomyText()), prefix = NotLetters().Replace(name, "");
         svg = svg[(svg.IndexOf('>', svg.IndexOf("<svg", StringComparison.Ordinal)) + 1)..];
         return Html.Of($"<svg viewBox=\"0 0 {Width} {height}\" role=\"img\" aria-label=\"{name}\">{new Html(ClipId().Replace(svg, prefix + "$0"))}");
     }
@@ -68,4 +68,14 @@ internal static partial class Chart
 
     [GeneratedRegex(@"(?<=id=""|url\(#)clipPath")]
     private static partial Regex ClipId();
+
+#pragma warning disable CS0618 // OxyPlot's own SVG export measures text with this class.
+
+    // A browser's fonts run wider than OxyPlot reckons, and a legend is clipped to the width reckoned.
+    private sealed class RoomyText() : PdfRenderContext(1, 1, OxyColors.White)
+    {
+        public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight) =>
+            new(0.54 * fontSize * (text.Length + 1), base.MeasureText(text, fontFamily, fontSize, fontWeight).Height);
+    }
+#pragma warning restore CS0618
 }

@@ -61,5 +61,9 @@ internal static class PipeReport
         ["meter", "type", "node", "link"],
         state.Meters.Where(fit => fit.Status is FitStatus.Used or FitStatus.Removed && !(fit is { Meter.IsAssumed: true, Status: FitStatus.Used, Score: double.NaN })).Select(fit => new ResidualRow(
             () => [fit.Meter.Id, Names.Of(fit.Meter.Quantity), state.Network.Nodes[fit.Meter.Node].Id, fit.Meter.Link < 0 ? "" : state.Network.Links[fit.Meter.Link].Id],
-            fit.Meter.Value, fit.Estimate, double.IsNaN(fit.Score) ? fit.Residual / fit.Meter.Sigma : Math.CopySign(fit.Score, fit.Residual), fit.Status == FitStatus.Removed)));
+            fit.Meter.Value, fit.Estimate, double.IsNaN(fit.Score) ? fit.Residual / Spread(state, fit) : Math.CopySign(fit.Score, fit.Residual), fit.Status == FitStatus.Removed)));
+
+    // A removed balance was assumed so tightly that its own sigma says nothing of the leak's size.
+    private static double Spread(PipeState state, MeterFit fit) =>
+        fit is { Status: FitStatus.Removed, Meter.ReadsBalance: true } ? double.Hypot(fit.Meter.Sigma, state.Nodes[fit.Meter.Node].Injection.Deviation) : fit.Meter.Sigma;
 }

@@ -36,7 +36,7 @@ internal static class RunReport
             "How far each reading is from the estimate, in standard deviations. The worst ten are listed; beyond about 4, a meter is suspect.",
             EstimateCharts.Residuals([.. rows.Where(row => !row.IsRemoved).Select(row => row.Size)]),
             Page.Table([.. headings, "reading", "estimate", "deviations off", "status"], rows.OrderByDescending(row => Math.Abs(row.Size)).Take(10).Select(row =>
-                (string[])[.. row.Names(), $"{row.Reading:G5}", $"{row.Estimate:G5}", $"{Math.Abs(row.Size):F2}", row.IsRemoved ? "removed" : "used"])));
+                (string[])[.. row.Names(), $"{row.Reading + 0.0:G5}", $"{row.Estimate:G5}", $"{Math.Abs(row.Size):F2}", row.IsRemoved ? "removed" : "used"])));
     }
 
     public static Html Traffic(RunFigures run, IReadOnlyList<int> areas) => run.Traffic is { } traffic && areas.Count > 1 ? TrafficTable(traffic, areas) : Html.Empty;

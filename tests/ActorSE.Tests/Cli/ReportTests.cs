@@ -48,6 +48,19 @@ public sealed class ReportTests : IDisposable
     }
 
     [BrowserFact]
+    public async Task Gas_and_water_have_their_own_pages()
+    {
+        await Actorse.Run("simulate", Paths.Case("gas-lost-area.yaml"), "--out", scratch.Folder);
+        await Inspect(async page =>
+        {
+            Assert.Equal(["The network", "Convergence", "Pressures and flows", "Residuals", "Traffic between areas", "Settings"], await Texts(page, "h2"));
+            Assert.Contains("steelworks", await Texts(page, ".map text"));
+        });
+        await Actorse.Run("estimate", Paths.Case("water.inp"), "--measurements", Paths.Case("water-leak.csv"), "--bad-data", "--out", scratch.Folder);
+        await Inspect(async page => Assert.Contains(await Texts(page, ".notice"), notice => notice.StartsWith("Node bridge loses", StringComparison.Ordinal)));
+    }
+
+    [BrowserFact]
     public async Task A_comparison_shows_its_table_and_charts()
     {
         await Actorse.Run("compare", Paths.Case("heavy-loss.yaml"), "--losses", "0,0.3", "--seeds", "1", "--out", scratch.Folder);

@@ -1,7 +1,9 @@
 using System.Text;
 using ActorSE.Formats;
+using ActorSE.Formats.Pipes;
 using ActorSE.Formats.Scenarios;
 using ActorSE.Formats.Text;
+using ActorSE.Pipes;
 using ActorSE.Power;
 using ActorSE.Tests.Support;
 
@@ -61,6 +63,21 @@ public sealed class MutationTests : IDisposable
 
     [Fact]
     public Task A_RAW_file() => Survives(RawTests.Small, bytes => PowerFlow.Solve(CaseFile.Read(TextFile.FromBytes("c.raw", bytes)), new() { MaxOuter = 8 }));
+
+    [Fact]
+    public Task A_gas_network() => Survives(File.ReadAllText(Paths.Case("gas.net")), bytes =>
+        SteadyState.Solve(GasLibReader.Read(TextFile.FromBytes("g.net", bytes), new(), TextFile.Open(Paths.Case("gas.scn")))));
+
+    [Fact]
+    public Task A_nomination() => Survives(File.ReadAllText(Paths.Case("gas.scn")), bytes =>
+        SteadyState.Solve(GasLibReader.Read(TextFile.Open(Paths.Case("gas.net")), new(), TextFile.FromBytes("g.scn", bytes))));
+
+    [Fact]
+    public Task A_water_network() => Survives(File.ReadAllText(Paths.Case("water.inp")), bytes => SteadyState.Solve(EpanetReader.Read(TextFile.FromBytes("w.inp", bytes))));
+
+    [Fact]
+    public Task The_meters_of_a_pipe_network() => Survives(File.ReadAllText(Paths.Case("water-leak.csv")), bytes =>
+        Networks.Water.Estimate(PipeMeterCsv.Read(Save("m.csv", bytes), Networks.Water), new() { MaxOuter = 8, BadDataLimit = 4 }));
 
     [Fact]
     public Task A_measurement_file() => Survives(File.ReadAllText(Paths.Case("awkward.csv")), bytes =>

@@ -43,8 +43,21 @@ internal static class EpanetReader
         {
             PotentialScale = bare.PotentialScale,
             Controls = [.. links.PressureControls.Select(control => control with { Replacement = AtTanks(control.Replacement) })],
-            Simplifications = file.Rows("RULES").Any() ? ["The [RULES] are left out: in EPANET, too, they first act after time 0."] : [],
+            Simplifications = [.. Simplifications(file, options)],
         };
+    }
+
+    private static IEnumerable<string> Simplifications(InpFile file, EpanetOptions options)
+    {
+        if (file.Rows("RULES").Any())
+        {
+            yield return "The [RULES] are left out: in EPANET, too, they first act after time 0.";
+        }
+
+        if (options.Medium.Head == "m" && file.Rows("PUMPS").Any(row => Enumerable.Range(3, row.Words.Length).Any(word => row.Is(word, "POWER"))))
+        {
+            yield return "A pump's POWER is taken in kW. EPANET 2.3.5 gives such a pump 1.34 times that.";
+        }
     }
 
     private static InpRow[] Unique(InpRow[] rows, string noun)

@@ -17,9 +17,9 @@ internal static class PipeFile
     private static string? NominationOf(TextFile file, GasConditions conditions) =>
         conditions.Nomination ?? (Path.ChangeExtension(file.Name, ".scn") is var beside && beside != file.Name && File.Exists(beside) ? beside : null);
 
-    private static bool IsGas(TextFile file) => FirstLine(file) is ['<', ..];
+    private static bool IsGas(TextFile file) => FirstLine(file) is ['<', ..] || (FirstLine(file) is "" && file.Name.EndsWith(".net", StringComparison.OrdinalIgnoreCase));
 
-    // EPANET ignores text before the first section, so such a file can be told only by its name.
+    // EPANET ignores text before the first section, so some files can be told only by their names.
     private static bool IsWater(TextFile file) => FirstLine(file) is ['[', .., ']'] or [';', ..] || file.Name.EndsWith(".inp", StringComparison.OrdinalIgnoreCase);
 
     private static string FirstLine(TextFile file) => file.FirstLine() is var line && line is ['[', ..] ? line.Split(';')[0].TrimEnd() : line;

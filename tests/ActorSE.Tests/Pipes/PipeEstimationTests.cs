@@ -1,0 +1,128 @@
+using ActorSE.Actors.Simulation;
+using ActorSE.Formats.Pipes;
+using ActorSE.Inference;
+using ActorSE.Inference.Centres;
+using ActorSE.Inference.Partitioning;
+using ActorSE.Pipes;
+using ActorSE.Pipes.Centres;
+using ActorSE.Tests.Support;
+
+namespace ActorSE.Tests.Pipes;
+
+public class PipeEstimationTests
+{
+    [Theory]
+    [InlineData("gas")]
+    [InlineData("water")]
+    public void Perfect_meters_give_the_steady_state(string medium) =>
+        Networks.AssertSame(SteadyState.Solve(Networks.Named(medium)), Networks.Named(medium).Estimate(PipeMeterSimulator.Simulate(Networks.Named(medium), 0.3, 1, noise: 0)));
+
+    [Theory]
+    [InlineData("gas", GraphKind.Tree)]
+    [InlineData("gas", GraphKind.Area)]
+    [InlineData("gas", GraphKind.Link)]
+    [InlineData("water", GraphKind.Tree)]
+    [InlineData("water", GraphKind.Link)]
+    public void Every_graph_finds_the_centralised_optimum(string medium, GraphKind graph)
+    {
+        PipeNetwork network = Networks.Named(medium);
+        PipeMeter[] meters = PipeMeterSimulator.Simulate(network, 1, 2);
+        Networks.AssertSame(network.Estimate(meters, new() { IsCentral = true }), network.Estimate(meters, new() { Graph = graph, Areas = Split(network) }));
+    }
+
+    [Theory]
+    [InlineData("gas")]
+    [InlineData("water")]
+    public void The_intervals_hold_the_truth_as_often_as_they_claim(string medium)
+    {
+        PipeNetwork network = Networks.Named(medium);
+        PipeState truth = SteadyState.Solve(network);
+        static IEnumerable<Uncertain> Figures(PipeState state) => state.Nodes.Select(node => node.Pressure).Concat(state.Flows.Where((_, link) => state.Network.Links[link].IsOpen));
+        double share = Enumerable.Range(1, 300).SelectMany(seed => Figures(network.Estimate(PipeMeterSimulator.Simulate(network, 0.3, seed))).Zip(Figures(truth)))
+            .Average(pair => Math.Abs(pair.First.Value - pair.Second.Value) <= 1.96 * pair.First.Deviation ? 1 : 0);
+        Assert.InRange(share, 0.935, 0.965);
+    }
+
+    [Theory]
+    [InlineData("water", "bridge", 4)]
+    [InlineData("water", "clinic", 4)]
+    [InlineData("gas", "ring_w", 15)]
+    [InlineData("gas", "harbour", 15)]
+    public void An_unmetered_leak_is_bad_data_at_its_node(string medium, string node, double leak)
+    {
+        PipeState state = Networks.Named(medium).Estimate(Leaking(Networks.Named(medium), node, leak), new() { BadDataLimit = 4 });
+        MeterFit removed = Assert.Single(state.Meters, fit => fit.Status == FitStatus.Removed);
+        Assert.Equal((node, PipeQuantity.Injection), (state.Network.Nodes[removed.Meter.Node].Id, removed.Meter.Quantity));
+        Assert.Equal(leak, removed.Residual, 4 * state.Nodes[removed.Meter.Node].Injection.Deviation);
+        Assert.StartsWith($"Node {node} loses", Assert.Single(state.Run.Warnings), StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void What_the_meters_miss_is_flagged_and_the_rest_is_right()
+    {
+        PipeNetwork network = Networks.Gas;
+        PipeMeter[] meters = [.. PipeMeterSimulator.Simulate(network, 0, 1, noise: 0).Where(meter => network.Nodes[meter.Node].Id is not ("village" or "valley"))];
+        PipeState state = network.Estimate(meters), truth = SteadyState.Solve(network);
+        Assert.Equal(["village"], network.Nodes.Where((_, node) => state.Nodes[node].Status != NodeStatus.Ok).Select(node => node.Id));
+        Assert.Equal((truth.Potential("valley"), double.NaN), (state.Potential("valley"), state.Flow("p11")), (a, b) => Math.Abs(a.Item1 - b.Item1) < 1e-4 && double.IsNaN(b.Item2));
+        Networks.AssertSame(truth, network.Estimate(meters, new() { DemandSigma = 0.1 }));
+    }
+
+    [Fact]
+    public void Pressures_across_a_lossless_link_do_not_give_its_flow()
+    {
+        PipeNetwork network = Networks.Gas with { Nodes = [.. Networks.Gas.Nodes.Select(node => node with { IsPassive = false })] };
+        PipeState state = network.Estimate([.. PipeMeterSimulator.Simulate(network, 1, 1).Where(meter => meter.ReadsPotential)]);
+        Assert.Equal(["booster", "gate"], network.Links.Where((_, link) => double.IsNaN(state.Flows[link].Value)).Select(link => link.Id));
+    }
+
+    [Theory]
+    [InlineData(GraphKind.Tree, Schedule.Sync)]
+    [InlineData(GraphKind.Link, Schedule.Async)]
+    public async Task Control_centres_find_the_leak_over_a_rough_network(GraphKind graph, Schedule schedule)
+    {
+        PipeMeter[] meters = Leaking(Networks.Water, "bridge", 4);
+        var options = new PipeOptions { Graph = graph, Schedule = schedule, BadDataLimit = 4, Areas = Split(Networks.Water) };
+        PipeState state = await Simulate(PipeExperiment.Of(Networks.Water, meters, options) with { Faults = new() { BetweenAreas = new(20, 10, 0.2, 0.1) } });
+        Assert.Equal(["balance:bridge"], state.RemovedIds);
+        Networks.AssertSame(Networks.Water.Estimate(meters, options with { IsCentral = true }), state);
+    }
+
+    [Theory]
+    [InlineData(0)]
+    [InlineData(1)]
+    [InlineData(2)]
+    public async Task Losing_an_area_leaves_the_optimum_of_the_other_meters(int area)
+    {
+        var options = new PipeOptions { Areas = Split(Networks.Gas) };
+        var experiment = PipeExperiment.Of(Networks.Gas, PipeMeterSimulator.Simulate(Networks.Gas, 1, 1), options);
+        PipeState state = await Simulate(experiment with { Faults = new() { BetweenAreas = new(10), Events = [Experiments.At(900, FaultKind.DropArea, area)] } });
+        PipeNetwork unassuming = Networks.Gas with { Nodes = [.. Networks.Gas.Nodes.Select(node => node with { IsPassive = false, Potential = null })] };
+        Networks.AssertSame(unassuming.Estimate([.. experiment.Meters.Where(meter => options.Areas.AreaOf[meter.Node] != area)], new() { IsCentral = true }), state);
+        Assert.Contains(state.Meters, fit => fit.Status == FitStatus.Lost);
+    }
+
+    [Fact]
+    public void Meters_may_be_in_other_units_and_at_either_end()
+    {
+        using var scratch = new Scratch();
+        PipeMeter[] meters = PipeMeterCsv.Read(scratch.Write("m.csv", "Type;Node;To node;Link;Value;Sigma;Unit\npressure;mill;;;4,9;0,01;bar\nflow;market;mill;;-36;3,6;m³/h\nflow;;;p2;10;1;\nhead;hill;;;100;1;ft"), Networks.Water);
+        Assert.Equal([(49.99, 0.1), (-10, 1), (10, 1), (30.48, 0.3)], meters.Select(meter => (Math.Round(meter.Value, 2), Math.Round(meter.Sigma, 2))));
+        Assert.Equal([("market", 1), ("mill", 1)], meters[1..3].Select(meter => (Networks.Water.Nodes[meter.Node].Id, meter.Link)));
+    }
+
+    private static Division Split(PipeNetwork network) => Division.Split(network.Name, network.Neighbours(_ => true), 3);
+
+    // The meters see the leak in flows and pressures, but the one at its node reads only the customers.
+    private static PipeMeter[] Leaking(PipeNetwork network, string id, double leak)
+    {
+        PipeNetwork leaky = network with { Nodes = [.. network.Nodes.Select(node => node.Id == id ? node with { Injection = node.Injection - leak } : node)] };
+        return [.. PipeMeterSimulator.Simulate(leaky, 1, 3).Select(meter => meter.ReadsBalance && meter.Node == network.FindNode(id) ? meter with { Value = meter.Value + leak } : meter)];
+    }
+
+    private static async Task<PipeState> Simulate(PipeExperiment experiment)
+    {
+        await using var simulator = new Simulator();
+        return experiment.Interpret(await simulator.RunAsync(experiment.Prepare(false), null, default), default);
+    }
+}
