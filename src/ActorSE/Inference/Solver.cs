@@ -90,7 +90,7 @@ internal sealed class Solver(IEngine engine) : IAsyncDisposable
         }
     }
 
-    private static bool HaveSameShape(Problem one, Problem other) =>
+    public static bool HaveSameShape(Problem one, Problem other) =>
         one.Terms.Length == other.Terms.Length && one.Offsets.AsSpan().SequenceEqual(other.Offsets) && one.AreaOf.AsSpan().SequenceEqual(other.AreaOf) &&
         one.Terms.Zip(other.Terms).All(pair => pair.First.Sites.AsSpan().SequenceEqual(pair.Second.Sites));
 
