@@ -1,0 +1,72 @@
+using ActorSE.Inference;
+using ActorSE.Inference.Control;
+using ActorSE.Power;
+
+namespace ActorSE.Fusion.Solving;
+
+/// <summary>Fuses one set of factors after another, each from its own start, and keeps the graph and its nodes while the shape stays.</summary>
+internal sealed class FusionSession : IAsyncDisposable
+{
+    private readonly FusionOptions options;
+    private readonly Solver solver;
+    private Problem? last;
+
+    public FusionSession(IEngine engine, FusionOptions options)
+    {
+        options.Validate();
+        (this.options, solver) = (options, new Solver(engine));
+    }
+
+    public static async Task<FusionResult> FuseOnceAsync(IEngine engine, IEnumerable<Factor> factors, FusionOptions options, CancellationToken cancellation)
+    {
+        await using var session = new FusionSession(engine, options);
+        return await session.FuseAsync(factors, cancellation).ConfigureAwait(false);
+    }
+
+    public async Task<FusionResult> FuseAsync(IEnumerable<Factor> factors, CancellationToken cancellation)
+    {
+        ArgumentNullException.ThrowIfNull(factors);
+        var recorder = new Recorder();
+        var posed = new FusionProblem([.. factors], options);
+        bool isExact = options.Method == Method.Wls || options.Graph == GraphKind.Tree;
+        Solution solution = await SolveAsync(posed.Problem, recorder, cancellation).ConfigureAwait(false);
+
+        // A limit on the step would slow a variable that starts many scales from its value, so it is the second resort.
+        if (solution.Failure is not null && isExact)
+        {
+            solution = await SolveAsync(posed.Problem with { StepLimit = 1 }, recorder, cancellation).ConfigureAwait(false);
+        }
+
+        solution = recorder.WithTotals(solution);
+        var posterior = new Posterior(posed, solution);
+        string? failure = solution.Failure is not null
+            ? $"{solution.Failure} {(isExact ? "Check the readings there and their units, and where the variables start." : "Try the tree graph, which is exact.")}"
+            : posterior.BrokenConstraints().ToArray() is [_, ..] broken ? $"The exact values contradict each other: {Spelling.List(broken)}. Correct them, or give them a sigma above 0." : null;
+        return new FusionResult(failure is null ? posterior : null)
+        {
+            Failure = failure,
+            Undetermined = [.. posterior.Undetermined],
+            Wrss = solution.Cost,
+            DegreesOfFreedom = posed.DegreesOfFreedom,
+            HasExactDeviations = isExact,
+            OuterIterations = solution.Steps,
+            Messages = solution.Messages,
+            SolveTime = recorder.SolveTime,
+        };
+    }
+
+    public ValueTask DisposeAsync() => solver.DisposeAsync();
+
+    private async Task<Solution> SolveAsync(Problem problem, Recorder recorder, CancellationToken cancellation)
+    {
+        var begin = new Begin(problem, recorder);
+        if (options.Method == Method.Wls)
+        {
+            return Solver.SolveCentrally(begin, options, recorder, cancellation).Solution;
+        }
+
+        Likeness likeness = last is not null && Solver.HaveSameShape(last, problem) ? Likeness.Shape : Likeness.None;
+        last = problem;
+        return (await solver.PropagateAsync(begin, options, likeness, recorder, cancellation).ConfigureAwait(false)).Solution;
+    }
+}

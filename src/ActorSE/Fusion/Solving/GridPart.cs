@@ -1,0 +1,60 @@
+using ActorSE.Inference;
+using ActorSE.Power;
+using ActorSE.Power.Estimation;
+using ActorSE.Power.Model;
+
+namespace ActorSE.Fusion.Solving;
+
+/// <summary>A <see cref="GridFactor"/> as the estimator's own terms, one for each bus that has a voltage.</summary>
+internal sealed class GridPart
+{
+    private static readonly EstimatorOptions Defaults = new();
+
+    private readonly Grid grid;
+    private readonly Lazy<RowLayout> layout;
+
+    /// <param name="factor">The grid and its meters.</param>
+    /// <param name="balanced">The buses that have a balance, by index.</param>
+    /// <param name="standIns">What the other factors determine, as meters. They count for observability, and add no rows.</param>
+    /// <param name="zeroInjections">Whether to constrain the buses with nothing connected.</param>
+    public GridPart(GridFactor factor, IReadOnlySet<int> balanced, IEnumerable<Reading> standIns, bool zeroInjections)
+    {
+        grid = factor.Grid;
+        Readings = zeroInjections || grid.StarPoints.Count > 0
+            ? [.. factor.Readings, .. ZeroInjections.Of(grid, factor.Readings, zeroInjections).Where(zero => !balanced.Contains(zero.Bus))]
+            : factor.Readings;
+        Reading[] all = [.. Readings, .. standIns];
+        bool[] usable = Array.ConvertAll(all, reading => Formulation.IsUsable(grid, PowerModel.Ac, reading));
+        Coverage = new Coverage(grid, all, usable, Defaults);
+        layout = new(() => new RowLayout(grid, Readings, Coverage));
+        StrandedInjections = Enumerable.Range(0, factor.Readings.Length)
+            .Where(meter => usable[meter] && !Coverage.IsUsed[meter] && all[meter] is { IsInjection: true, Type: MeterType.ActivePower }).ToLookup(meter => all[meter].Bus);
+    }
+
+    /// <summary>The meters, and after them any zero injections.</summary>
+    public Reading[] Readings { get; }
+
+    public Coverage Coverage { get; }
+
+    /// <summary>By bus, the meters of active injection that depend on a voltage with no estimate.</summary>
+    public ILookup<int, int> StrandedInjections { get; }
+
+    public RowLayout Layout => layout.Value;
+
+    public int RowCount => Coverage.IsUsed.AsSpan(0, Readings.Length).Count(true) + Coverage.References.Count(reference => !reference.IsScaffold);
+
+    public Stage[] Stages => Layout.Shapes.Length == 0 ? [Stage.Exact] : Layout.HasCurrents ? [Stage.Start, Stage.Approach, Stage.Exact] : [Stage.Start, Stage.Exact];
+
+    public static Reading StandIn(MeterType type, int bus) => new(type, bus, -1, 0, 1);
+
+    /// <summary>Whether every voltage that a balance needs has an estimate.</summary>
+    public bool Carries(BalanceFactor balance) => Array.TrueForAll(balance.Buses, bus => Coverage.IsKnown[bus]);
+
+    public IEnumerable<Term> Terms()
+    {
+        var metering = new Metering(grid, PowerModel.Ac, Readings);
+        return Layout.Shapes.Select(shape => BusTerm.Create(metering, shape));
+    }
+
+    public double[] Start() => StartingPoint.Find(grid, Readings, Coverage, Defaults, null);
+}
