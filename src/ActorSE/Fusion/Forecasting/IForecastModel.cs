@@ -1,0 +1,8 @@
+namespace ActorSE.Fusion.Forecasting;
+
+/// <summary>A model that is prepared for the times of a history, and can be fitted to any values at those times.</summary>
+internal interface IForecastModel
+{
+    /// <summary>Fits a history, and gives the forecast and its predictive deviation at each target that it can.</summary>
+    Uncertain[] Forecast(double[] history, IReadOnlyList<DateTimeOffset> targets);
+}
