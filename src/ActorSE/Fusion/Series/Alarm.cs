@@ -1,0 +1,81 @@
+using static System.FormattableString;
+
+namespace ActorSE.Fusion.Series;
+
+/// <summary>Which test raised an alarm.</summary>
+internal enum TestKind
+{
+    /// <summary>One reading is far from all the rest.</summary>
+    Outlier,
+
+    /// <summary>A meter reads a fixed share too much or too little, over a day or more.</summary>
+    Drift,
+}
+
+/// <summary>A meter or forecast that disagrees with the rest.</summary>
+/// <param name="Test">Which test says so.</param>
+/// <param name="Reading">Its latest reading.</param>
+/// <param name="Score">The test's statistic: standard normal if nothing is wrong, and negative if it reads too low.</param>
+/// <param name="Limit">The size of score that raises an alarm.</param>
+/// <param name="Size">By how much it is off: for an outlier in its own unit, and for a drift as a share of the estimate.</param>
+internal sealed record Alarm(TestKind Test, ReadingFit Reading, double Score, double Limit, double Size)
+{
+    // Twice the logarithm of a likelihood ratio of about 7.
+    private const double CloseCall = 4;
+
+    public Channel Channel => Reading.Channel;
+
+    public double Strength => Math.Abs(Score);
+
+    /// <summary>The forecast of the same quantity is off by as much, so it takes the grid to show the error.</summary>
+    public bool IncludesForecast { get; init; }
+
+    public IEnumerable<Channel> Blamed => IncludesForecast ? [Channel, Channel with { Source = Source.Forecast }] : [Channel];
+
+    /// <summary>Others whose fault would explain the readings about as well.</summary>
+    public IReadOnlyList<Channel> Alternatives { get; init; } = [];
+
+    public string Message
+    {
+        get
+        {
+            string who = Reading.Meter is null ? Channel.ToString() : $"{Channel} ({Reading.Meter.Id})", way = Score < 0 ? "low" : "high";
+            string size = Test == TestKind.Drift ? Invariant($"keeps reading too {way}, by about {100 * Math.Abs(Size):0.#}% of the estimate")
+                : Invariant($"{(IncludesForecast ? "and its forecast are both" : "is")} {Rounded(Math.Abs(Size))} {Reading.Unit} too {way}");
+            return $"T{who[1..]} {size}.{(Alternatives.Count == 0 ? "" : $" It could instead be {Spelling.List(Alternatives, "or", most: 3)}.")}";
+        }
+    }
+
+    public bool IsRivalledBy(Alarm other) => other.Channel != Channel && (Score * Score) - (other.Score * other.Score) < CloseCall;
+
+    private static string Rounded(double size) => size < 100 ? Invariant($"{size:G3}") : Invariant($"{size:N0}");
+}
+
+/// <summary>The alarms that one test raised on one channel, none more than a day after the one before.</summary>
+internal sealed record Episode(DateTimeOffset First, DateTimeOffset Last, int Hours, Alarm Strongest);
+
+/// <summary>Gathers alarms, hour after hour, into episodes.</summary>
+internal sealed class EpisodeLog
+{
+    private readonly List<Episode> episodes = [];
+    private readonly Dictionary<(Channel, TestKind), int> latest = [];
+
+    /// <summary>In the order in which they began.</summary>
+    public IReadOnlyList<Episode> Episodes => episodes;
+
+    public void Add(FusedHour hour)
+    {
+        foreach (Alarm alarm in hour.Alarms)
+        {
+            if (latest.TryGetValue((alarm.Channel, alarm.Test), out int index) && episodes[index] is var open && hour.Time - open.Last <= TimeSpan.FromDays(1))
+            {
+                episodes[index] = new Episode(open.First, hour.Time, open.Hours + 1, alarm.Strength > open.Strongest.Strength ? alarm : open.Strongest);
+            }
+            else
+            {
+                latest[(alarm.Channel, alarm.Test)] = episodes.Count;
+                episodes.Add(new Episode(hour.Time, hour.Time, 1, alarm));
+            }
+        }
+    }
+}

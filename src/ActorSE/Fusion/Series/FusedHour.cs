@@ -1,0 +1,76 @@
+namespace ActorSE.Fusion.Series;
+
+/// <summary>What is known of a bus's demand and solar generation.</summary>
+internal enum SplitStatus
+{
+    Ok,
+
+    /// <summary>One of the two has an estimate.</summary>
+    Partial,
+
+    Unobservable,
+
+    NotConverged,
+}
+
+/// <summary>How an hour went.</summary>
+internal enum HourStatus
+{
+    Ok,
+
+    /// <summary>Some demand or solar has no estimate.</summary>
+    Incomplete,
+
+    /// <summary>It was fused without its grid meters, which had a bad row.</summary>
+    BadInput,
+
+    NotConverged,
+}
+
+/// <summary>A bus's injection and its parts, in MW.</summary>
+internal sealed record BusSplit(int Bus, Uncertain Demand, Uncertain Solar, Uncertain Generation, Uncertain Injection)
+{
+    public Uncertain this[Quantity quantity] => quantity switch { Quantity.Demand => Demand, Quantity.Solar => Solar, _ => Generation };
+
+    public static BusSplit Unknown(int bus) => new(bus, Uncertain.Unknown, Uncertain.Unknown, Uncertain.Unknown, Uncertain.Unknown);
+}
+
+/// <summary>The fusion of one moment.</summary>
+/// <param name="Input">What was fused.</param>
+/// <param name="Model">Its factors.</param>
+/// <param name="Result">How the solve ended.</param>
+/// <param name="Buses">Every bus that is split, whether or not it has an estimate.</param>
+/// <param name="Fits">Every reading; none if the solve failed.</param>
+internal sealed record FusedHour(HourInput Input, HourModel Model, FusionResult Result, BusSplit[] Buses, ReadingFit[] Fits)
+{
+    public DateTimeOffset Time => Input.Time;
+
+    public IReadOnlyList<Alarm> Alarms { get; init; } = [];
+
+    /// <summary>The readings that the estimate was made without.</summary>
+    public IReadOnlySet<Channel> Removed { get; init; } = new HashSet<Channel>();
+
+    /// <summary>More readings disagree than the hourly test had rounds to name.</summary>
+    public bool HasUnnamedErrors { get; init; }
+
+    public HourStatus Status => !Result.Converged ? HourStatus.NotConverged
+        : Input.Error is not null ? HourStatus.BadInput
+        : Array.TrueForAll(Buses, bus => StatusOf(bus) == SplitStatus.Ok) ? HourStatus.Ok : HourStatus.Incomplete;
+
+    /// <summary>What is wrong with the hour, if anything.</summary>
+    public string? Trouble => Status switch
+    {
+        HourStatus.NotConverged => Result.Failure,
+        HourStatus.BadInput => $"The grid's meters are left out. {Input.Error!.Message}",
+        HourStatus.Incomplete => $"Nothing determines demand or solar at bus {Spelling.List(Buses.Where(bus => StatusOf(bus) != SplitStatus.Ok).Select(bus => bus.Bus))}.",
+        _ => HasUnnamedErrors ? "More readings disagree than the test could name. Check the units, signs and deviations of whole files." : null,
+    };
+
+    public SplitStatus StatusOf(BusSplit bus) => (Result.Converged, bus.Demand.IsKnown, bus.Solar.IsKnown) switch
+    {
+        (false, _, _) => SplitStatus.NotConverged,
+        (_, true, true) => SplitStatus.Ok,
+        (_, false, false) => SplitStatus.Unobservable,
+        _ => SplitStatus.Partial,
+    };
+}

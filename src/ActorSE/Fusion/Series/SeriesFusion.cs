@@ -1,0 +1,115 @@
+using ActorSE.Fusion.Solving;
+using ActorSE.Inference;
+using ActorSE.Power;
+
+namespace ActorSE.Fusion.Series;
+
+/// <summary>What stays the same from hour to hour.</summary>
+internal sealed record SeriesPlan(Grid Grid, IReadOnlyList<FusedBus> Buses)
+{
+    public const double DefaultFalseAlarms = 0.05;
+
+    public FusionOptions Options { get; init; } = new();
+
+    /// <summary>The usual time between two estimates.</summary>
+    public TimeSpan Spacing { get; init; } = TimeSpan.FromHours(1);
+
+    /// <summary>How many alarms a day, over the whole grid, noise alone may raise.</summary>
+    public double FalseAlarmsPerDay { get; init; } = DefaultFalseAlarms;
+
+    /// <summary>Estimate without the readings that the outlier test names.</summary>
+    public bool RemovesOutliers { get; init; }
+}
+
+/// <summary>Fuses one hour after another, and tests the sources against each other. No estimate depends on an earlier hour.</summary>
+internal sealed class SeriesFusion(IEngine engine, SeriesPlan plan) : IAsyncDisposable
+{
+    /// <summary>The most solves that the outlier test adds to an hour.</summary>
+    public const int MostRounds = 20;
+
+    // The false alarms are shared evenly by outliers, drifting smart meters and drifting grid meters.
+    private const int Shares = 3;
+
+    private readonly FusionSession fusing = new(engine, plan.Options);
+    private readonly FusionSession metering = new(engine, plan.Options);
+    private readonly OutlierTest outliers = new(plan.FalseAlarmsPerDay / Shares * Math.Min(plan.Spacing.TotalDays, 1));
+    private readonly DriftTest drifts = new(plan.Grid, plan.FalseAlarmsPerDay / Shares, plan.Spacing);
+
+    /// <summary>The estimate alone, with no tests.</summary>
+    public Task<FusedHour> EstimateAsync(HourInput input, CancellationToken cancellation) => SolveAsync(fusing, input, cancellation);
+
+    /// <summary>The estimate and the alarms. Hours must come in order.</summary>
+    public async Task<FusedHour> FuseAsync(HourInput input, CancellationToken cancellation)
+    {
+        FusedHour whole = await EstimateAsync(input, cancellation).ConfigureAwait(false), screened = whole;
+        List<Alarm> alarms = [];
+        HashSet<Channel> named = [];
+        List<Alarm> worst = outliers.Worst(whole.Fits);
+        for (int round = 0; round < MostRounds && worst.Count > 0; round++)
+        {
+            alarms.AddRange(worst);
+            FusedHour next = await EstimateAsync(SetAside(screened, worst), cancellation).ConfigureAwait(false);
+            if (!next.Result.Converged)
+            {
+                break;
+            }
+
+            named.UnionWith(worst.SelectMany(alarm => alarm.Blamed));
+            (screened, worst) = (next, outliers.Worst(next.Fits.Where(fit => !named.Contains(fit.Channel))));
+        }
+
+        // An error that is still in would spread, and stay in the sums for a week.
+        if (worst.Count == 0 && screened.Result.Converged)
+        {
+            alarms.AddRange(await FindDriftsAsync(whole, screened, named, cancellation).ConfigureAwait(false));
+        }
+
+        return (plan.RemovesOutliers ? screened with { Input = input, Removed = named } : whole) with { Alarms = alarms, HasUnnamedErrors = worst.Count > 0 };
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        await fusing.DisposeAsync().ConfigureAwait(false);
+        await metering.DisposeAsync().ConfigureAwait(false);
+    }
+
+    // A sigma far above the error takes away a reading's pull, and keeps the graph and what is observable.
+    private static HourInput SetAside(FusedHour hour, List<Alarm> alarms)
+    {
+        Dictionary<Channel, double> sigmas = alarms.SelectMany(alarm => alarm.Blamed, (alarm, channel) => (channel, 1e3 * Math.Abs(alarm.Size))).ToDictionary();
+        return hour.Input with
+        {
+            Meters = [.. hour.Input.Meters.Zip(hour.Fits, (meter, fit) => meter with { Sigma = sigmas.GetValueOrDefault(fit.Channel, meter.Sigma) })],
+            Readings = [.. hour.Input.Readings.Select(reading => reading with { Sigma = sigmas.GetValueOrDefault(Channel.Of(reading), reading.Sigma) })],
+        };
+    }
+
+    // Outliers must not spread to other buses, but at their own they may be the peaks of a drift.
+    private async Task<List<Alarm>> FindDriftsAsync(FusedHour whole, FusedHour screened, HashSet<Channel> outlying, CancellationToken cancellation)
+    {
+        HashSet<int> troubled = [.. outlying.Where(channel => channel.Source != Source.Forecast).Select(channel => channel.Bus)];
+        ReadingFit[] metered = await FitMetersAsync(screened, cancellation).ConfigureAwait(false);
+        ReadingFit[] raw = troubled.Count == 0 ? [] : await FitMetersAsync(whole, cancellation).ConfigureAwait(false);
+        return drifts.Add(
+            whole.Time,
+            metered.Where(fit => !troubled.Contains(fit.Channel.Bus)).Concat(raw.Where(fit => troubled.Contains(fit.Channel.Bus))),
+            screened.Fits.ToDictionary(fit => fit.Channel, fit => fit.Estimate));
+    }
+
+    // The fit with no forecasts. Without the grid's meters, nothing would check the smart meters.
+    private async Task<ReadingFit[]> FitMetersAsync(FusedHour hour, CancellationToken cancellation)
+    {
+        BusReading[] readings = [.. hour.Input.Readings.Where(reading => reading.Source != Source.Forecast)];
+        return hour.Input.Meters.Count == 0 ? []
+            : readings.Length == hour.Input.Readings.Count ? hour.Fits
+            : (await SolveAsync(metering, hour.Input with { Readings = readings }, cancellation).ConfigureAwait(false)).Fits;
+    }
+
+    private async Task<FusedHour> SolveAsync(FusionSession session, HourInput input, CancellationToken cancellation)
+    {
+        var model = new HourModel(plan.Grid, plan.Buses, input);
+        FusionResult result = await session.FuseAsync(model.Factors, cancellation).ConfigureAwait(false);
+        BusSplit[] buses = [.. plan.Buses.Select(bus => result.Converged ? model.SplitOf(bus.Number, result) : BusSplit.Unknown(bus.Number))];
+        return new FusedHour(input, model, result, buses, result.Converged ? model.Fits(result) : []);
+    }
+}

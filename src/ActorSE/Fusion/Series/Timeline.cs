@@ -1,0 +1,31 @@
+namespace ActorSE.Fusion.Series;
+
+/// <summary>The moments to fuse. An hour that no source has is among them, so that it is reported and not passed over.</summary>
+internal static class Timeline
+{
+    // More gaps than this, and than readings many times over, mean a mistyped date.
+    private const int MostGaps = 10_000;
+
+    /// <summary>
+    /// Some ordered moments, and those missing between them and up to the bounds at their commonest spacing. With no moments, both
+    /// bounds are needed. It is null if nearly all would be missing.
+    /// </summary>
+    public static (DateTimeOffset[] Times, TimeSpan Spacing)? Fill(DateTimeOffset[] given, DateTimeOffset? from, DateTimeOffset? to)
+    {
+        given = given.Length > 0 ? given : [from!.Value];
+        TimeSpan[] gaps = [.. given.Zip(given.Skip(1), (earlier, later) => later - earlier)];
+        TimeSpan spacing = gaps.Length == 0 ? TimeSpan.FromHours(1) : gaps.CountBy(gap => gap).MaxBy(gap => (gap.Value, -gap.Key)).Key;
+        long Steps(TimeSpan span) => span.Ticks / spacing.Ticks;
+
+        // Only a whole number of steps is a gap in a regular series.
+        long[] missing = [.. gaps.Select(gap => gap.Ticks % spacing.Ticks == 0 ? Steps(gap) - 1 : 0), Steps((to ?? given[^1]) - given[^1])];
+        long before = Steps(given[0] - (from ?? given[0]));
+        if (before + missing.Sum() > Math.Max(MostGaps, 10L * given.Length))
+        {
+            return null;
+        }
+
+        IEnumerable<DateTimeOffset> Run(DateTimeOffset first, long count) => Enumerable.Range(0, (int)count).Select(step => first.AddTicks(step * spacing.Ticks));
+        return ([.. Run(given[0].AddTicks(-before * spacing.Ticks), before), .. given.SelectMany((time, k) => Run(time, missing[k] + 1))], spacing);
+    }
+}
