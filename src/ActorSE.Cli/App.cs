@@ -33,7 +33,8 @@ internal static class App
             new SplitCommand(),
             new CertificatesCommand(),
             new HealthCommand(),
-            new StudyCommand(),
+            new FuseCommand(),
+            new StudyCommand { new FusionStudy() },
             new MeasureCommand(),
             new GenerateCommand(),
         };

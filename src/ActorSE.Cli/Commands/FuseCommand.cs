@@ -1,0 +1,56 @@
+using ActorSE.Cli.Output;
+using ActorSE.Cli.Reports;
+using ActorSE.Formats.Fusion;
+using ActorSE.Formats.Results;
+using ActorSE.Formats.Settings;
+using ActorSE.Fusion.Series;
+
+namespace ActorSE.Cli.Commands;
+
+internal sealed class FuseCommand : ResultCommand
+{
+    private readonly Func<Invocation, string> configPath;
+
+    public FuseCommand()
+        : base("fuse", "Split each bus's power into demand and solar, from grid meters, smart meters and forecasts.")
+    {
+        configPath = Positional("CONFIG", "A YAML file that names the case and the CSV files: measurements, smart_meters, and forecasts or history with weather.");
+        AddSettings(FusionConfig.SettingNames);
+    }
+
+    public override string Examples => """
+        actorse fuse cases/fusion/simulated.yaml --out out
+        actorse fuse cases/fusion/simulated.yaml --bad-data --format csv
+        """;
+
+    protected override string[] ResultNames => [.. FusionTable.All.Select(table => table.Name), FusionTable.AlarmsName];
+
+    public override async Task<int> RunAsync(Invocation invocation)
+    {
+        var config = new FusionConfig(configPath(invocation), settings => ReadSettings(invocation, settings));
+        await using var engine = new EngineLease(config.Settings);
+        using OutputFolder? output = OpenFolder(invocation, config.Inputs);
+        using var inputs = new FusionInputs(config, invocation.Cancellation);
+        foreach (string warning in inputs.Warnings)
+        {
+            invocation.Log.Warning("{Warning:l}", warning);
+        }
+
+        var results = new FusionResults(config, inputs, output, Format(invocation) == OutputFormat.Csv ? invocation.Terminal.Out : null);
+        await using var fusion = new SeriesFusion(await engine.GetAsync(), inputs.Plan);
+        await Progress.WhileCountingAsync(invocation, "snapshots", inputs.Times.Length, async onDone =>
+        {
+            foreach (HourInput hour in inputs.Read())
+            {
+                results.Add(await fusion.FuseAsync(hour, invocation.Cancellation));
+                onDone();
+            }
+
+            return results;
+        });
+
+        results.Close(invocation.Log);
+        Finish(invocation, output, results.Summarise(Name, Setting.Describe(config.Settings, Settings)), results.Text(), null, summary => FusionReport.Of(results, summary));
+        return results.ExitStatus;
+    }
+}
