@@ -73,7 +73,7 @@ internal sealed class FusionResults
         string time = TimeOf(hour.Time);
         Array.ForEach(targets, target => target.Table.WriteRows(target.Writer, Inputs.Plan, hour, time));
         Tracks.Add(hour);
-        alarms.Add(hour);
+        alarms.Add(hour.Time, hour.Alarms);
         Readings.Add([.. Enum.GetValues<Source>().Select(hour.Input.CountOf)]);
         counts[hour.Status] = counts.GetValueOrDefault(hour.Status) + 1;
         foreach (SplitStatus status in hour.Buses.Select(hour.StatusOf))
@@ -147,7 +147,8 @@ internal sealed class FusionResults
             SummaryText.Line("Grid", $"{Config.Grid.Name}: {Inputs.Plan.Buses.Count:N0} of {SummaryText.Count(Config.Grid.Buses.Count, "bus")} split into demand and solar"),
             SummaryText.Line("Period", $"{Period}, {SummaryText.Count(Tracks.Times.Count, "snapshot")}"),
             SummaryText.Line("Sources", $"{Sum(Source.Grid, "grid reading")}, {Sum(Source.SmartMeter, "smart-meter reading")}, {Sum(Source.Forecast, "forecast")}"),
-            SummaryText.Line("Converged", $"{(ExitStatus == Cli.ExitStatus.NotConverged ? "NO" : "yes")}: at most {SummaryText.Count(totals.MostSteps, "step")}, {Readable.Duration(totals.SolveMs)} in all"),
+            SummaryText.Line("Converged", counts.TryGetValue(HourStatus.NotConverged, out int failed) ? $"NO, in {SummaryText.Count(failed, "snapshot")}"
+                : $"yes: at most {SummaryText.Count(totals.MostSteps, "step")}, {Readable.Duration(totals.SolveMs)} in all"),
             SummaryText.Line("Estimates", string.Join(", ", splits.OrderBy(kind => kind.Key).Select(kind => $"{kind.Value:N0} {Names.Of(kind.Key)}"))),
             SummaryText.Line("Energy", $"{InWords(Energy(Quantity.Demand))} of demand, {InWords(Energy(Quantity.Solar))} of solar"),
             SummaryText.Line("Alarms", Episodes.Count == 0 ? WasTested ? "none" : "none, but no reading is checked by another"

@@ -26,7 +26,12 @@ internal sealed class TimeChart
 
         // After the clocks go back, a tick falls an hour before midnight.
         across.LabelFormatter = hour => calendar.Local(midnight.AddHours(hour + (step >= 24 ? 2 : 0))).ToString(step >= 24 ? "ddd d MMM" : "d MMM HH:mm", CultureInfo.InvariantCulture);
-        model = Chart.Create(across, Chart.Linear(unit, minimum));
+        LinearAxis up = Chart.Linear(unit, minimum);
+        up.AxisTitleDistance = 18;
+        model = Chart.Create(across, up);
+
+        // Charts above each other then share their time axis.
+        model.PlotMargins = new OxyThickness(70, double.NaN, 30, double.NaN);
     }
 
     /// <summary>A fused estimate with the sources behind it.</summary>
@@ -57,7 +62,7 @@ internal sealed class TimeChart
     {
         if (values.Any(double.IsFinite))
         {
-            LineSeries line = Chart.Line(title, colour, hours.Zip(values), marked: hours.Length <= 24);
+            LineSeries line = Chart.Line(Padded(title), colour, hours.Zip(values), marked: hours.Length <= 24);
             (line.LineStyle, line.StrokeThickness) = (style, 1.5);
             model.Series.Add(line);
         }
@@ -67,7 +72,7 @@ internal sealed class TimeChart
 
     public TimeChart Dots(string title, int colour, IEnumerable<double> values)
     {
-        var dots = new ScatterSeries { Title = title, MarkerType = MarkerType.Circle, MarkerSize = 2, MarkerFill = Chart.Colour(colour) };
+        var dots = new ScatterSeries { Title = Padded(title), MarkerType = MarkerType.Circle, MarkerSize = 2, MarkerFill = Chart.Colour(colour) };
         dots.Points.AddRange(hours.Zip(values).Where(point => double.IsFinite(point.Second)).Select(point => new ScatterPoint(point.First, point.Second)));
         if (dots.Points.Count > 0)
         {
@@ -90,6 +95,9 @@ internal sealed class TimeChart
     }
 
     public Html Draw(string name, int height = 230) => model.Draw(name, height);
+
+    // The exporter takes text for narrower than browsers draw it, and would cut a legend short.
+    private static string Padded(string title) => title + new string('\u00A0', 2 + (title.Length / 4));
 
     private double HoursTo(DateTimeOffset moment) => (moment - midnight).TotalHours;
 }

@@ -69,7 +69,7 @@ internal sealed class FusionStudy : Study
             Claims(figures, draws, distance, grid.BaseMva),
             Keys(figures, draws, distance, grid.BaseMva),
             [HourTable(week, first, calendar), DrawTable(figures, draws, grid.BaseMva)],
-            () => FusionStudyCharts.Of(week, first, calendar))
+            () => FusionStudyCharts.Of(week, draws, calendar))
         {
             Notes =
             [

@@ -81,7 +81,7 @@ internal sealed class FusionInputs : IDisposable
         }
 
         warnings.AddRange(files.Where(file => files.Length > 1 && !files.Any(other => other.Times != file.Times && other.Times.Overlaps(file.Times)))
-            .Select(file => $"No time in {file.Path} is also in another source, so nothing checks it. Sources are joined on equal times: check the dates, offsets and time_zone."));
+            .Select(file => $"No time in {file.Path} is also in another file. Sources are joined on equal times: check the dates, offsets and time_zone."));
         return Timeline.Fill(given, config.From, config.To) ?? throw config.Error(
             $"the period from {Moments.Write(config.From ?? given[0], config.Calendar.Zone)} to {Moments.Write(config.To ?? given[^1], config.Calendar.Zone)} is nearly all gaps. " +
             "Look for a mistyped date, or narrow it with from and to.");

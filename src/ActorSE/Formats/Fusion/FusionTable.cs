@@ -24,7 +24,7 @@ internal sealed record FusionTable(string Name, string Columns, Func<SeriesPlan,
     public static FusionTable Voltages { get; } = new(
         "voltages.csv",
         "bus,vm_pu,vm_sd_pu,va_deg,va_sd_deg,status",
-        (plan, hour) => Each(hour.Result.Converged ? plan.Grid.Buses : [], (csv, bus) =>
+        (plan, hour) => Each(hour.Status != HourStatus.NotConverged ? plan.Grid.Buses : [], (csv, bus) =>
         {
             (Uncertain angle, Uncertain magnitude) = hour.Model.VoltageOf(bus.Number, hour.Result);
             BusStatus status = angle.IsKnown ? BusStatus.Ok : plan.Grid.Topology.IsIsolated[plan.Grid.IndexOf(bus.Number)] ? BusStatus.Isolated : BusStatus.Unobservable;

@@ -14,17 +14,18 @@ internal sealed class GridFeed : IDisposable
 
     public GridFeed(string path, Grid grid, TimeZoneInfo zone, List<string> warnings)
     {
-        // This reader names the line of a bad time, which the series no longer knows.
-        using (var table = new TimedTable(path, zone, "time", "type", "bus", "value", "sigma"))
+        var series = MeasurementSeries.Open(path, grid);
+        var moments = new Moments(series.Times, zone);
+        if (series.Times.Count == 0 || !series.Times.All(moments.CanRead))
         {
+            // The series no longer knows the lines. This reader does, and stops at the fault.
+            using var table = new TimedTable(path, zone, "time", "type", "bus", "value", "sigma");
             while (table.Cells.ReadAnyWidth())
             {
                 _ = table.Time();
             }
         }
 
-        var series = MeasurementSeries.Open(path, grid);
-        var moments = new Moments(series.Times, zone);
         foreach (string label in series.Times)
         {
             Moment moment = momentOf[label] = moments.Of(label);

@@ -48,13 +48,31 @@ internal sealed partial class Moments(IReadOnlyList<string> texts, TimeZoneInfo 
             return TimeZoneInfo.CreateCustomTimeZone(text, match.Groups[1].Value == "-" ? -offset : offset, text, text);
         }
 
-        return TimeZoneInfo.TryFindSystemTimeZoneById(text, out TimeZoneInfo? found) ? found
-            : TimeZoneInfo.GetSystemTimeZones().Select(known => known.Id).Append("UTC").ToArray() is var names && Spelling.Nearest(text, names) is var nearest && nearest.Equals(text, StringComparison.OrdinalIgnoreCase)
-                ? TimeZoneInfo.FindSystemTimeZoneById(nearest)
-                : throw new InputException($"{Spelling.Quote(text)} is not a time zone that this machine knows. Did you mean {nearest}? A fixed offset such as +01:00 will also do.");
+        if (TimeZoneInfo.TryFindSystemTimeZoneById(text, out TimeZoneInfo? found))
+        {
+            return found;
+        }
+
+        string nearest = Spelling.Nearest(text, TimeZoneInfo.GetSystemTimeZones().Select(other => other.Id).Append("UTC"));
+        return nearest.Equals(text, StringComparison.OrdinalIgnoreCase)
+            ? TimeZoneInfo.FindSystemTimeZoneById(nearest)
+            : throw new InputException($"{Spelling.Quote(text)} is not a time zone that this machine knows. Did you mean {nearest}? A fixed offset such as +01:00 will also do.");
     }
 
     public Moment Of(string text) => known.TryGetValue(text, out Moment moment) ? moment : known[text] = Parse(text);
+
+    public bool CanRead(string text)
+    {
+        try
+        {
+            _ = Of(text);
+            return true;
+        }
+        catch (InputException)
+        {
+            return false;
+        }
+    }
 
     /// <summary>What to tell the user of a file that has ambiguous times.</summary>
     public string? Warning(string file) => Ambiguous is null ? null

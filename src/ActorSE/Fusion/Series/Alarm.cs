@@ -50,32 +50,3 @@ internal sealed record Alarm(TestKind Test, ReadingFit Reading, double Score, do
 
     private static string Rounded(double size) => size < 100 ? Invariant($"{size:G3}") : Invariant($"{size:N0}");
 }
-
-/// <summary>The alarms that one test raised on one channel, none more than a day after the one before.</summary>
-internal sealed record Episode(DateTimeOffset First, DateTimeOffset Last, int Hours, Alarm Strongest);
-
-/// <summary>Gathers alarms, hour after hour, into episodes.</summary>
-internal sealed class EpisodeLog
-{
-    private readonly List<Episode> episodes = [];
-    private readonly Dictionary<(Channel, TestKind), int> latest = [];
-
-    /// <summary>In the order in which they began.</summary>
-    public IReadOnlyList<Episode> Episodes => episodes;
-
-    public void Add(FusedHour hour)
-    {
-        foreach (Alarm alarm in hour.Alarms)
-        {
-            if (latest.TryGetValue((alarm.Channel, alarm.Test), out int index) && episodes[index] is var open && hour.Time - open.Last <= TimeSpan.FromDays(1))
-            {
-                episodes[index] = new Episode(open.First, hour.Time, open.Hours + 1, alarm.Strength > open.Strongest.Strength ? alarm : open.Strongest);
-            }
-            else
-            {
-                latest[(alarm.Channel, alarm.Test)] = episodes.Count;
-                episodes.Add(new Episode(hour.Time, hour.Time, 1, alarm));
-            }
-        }
-    }
-}

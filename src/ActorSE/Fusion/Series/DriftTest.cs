@@ -27,6 +27,7 @@ internal sealed class DriftTest(Grid grid, double alarmsPerDay, TimeSpan spacing
 
     // The totals as they stood before each of the hours that the longest window holds.
     private readonly List<(DateTimeOffset Time, Sums[] Totals)> before = [];
+    private DateTimeOffset? first;
 
     /// <summary>Takes the next hour, and returns the meters that are drifting.</summary>
     /// <param name="time">Later than the last.</param>
@@ -45,6 +46,12 @@ internal sealed class DriftTest(Grid grid, double alarmsPerDay, TimeSpan spacing
             {
                 Accumulate(fit, expected[fit.Channel], trust);
             }
+        }
+
+        // Until there is a whole day, a single outlier could fill the sums.
+        if (time + spacing - (first ??= time) < Windows[0])
+        {
+            return [];
         }
 
         Dictionary<Source, double> limits = tested.CountBy(fit => fit.Channel.Source).ToDictionary(source => source.Key, source => Limit(source.Value));

@@ -10,6 +10,9 @@ internal enum SplitStatus
 
     Unobservable,
 
+    /// <summary>Both have an estimate, but without the voltages, which did not converge.</summary>
+    InjectionsOnly,
+
     NotConverged,
 }
 
@@ -50,17 +53,21 @@ internal sealed record FusedHour(HourInput Input, HourModel Model, FusionResult 
     /// <summary>The readings that the estimate was made without.</summary>
     public IReadOnlySet<Channel> Removed { get; init; } = new HashSet<Channel>();
 
+    /// <summary>Why the whole problem did not converge, if the estimate is from the injection meters, smart meters and forecasts alone.</summary>
+    public string? VoltageFailure { get; init; }
+
     /// <summary>More readings disagree than the hourly test had rounds to name.</summary>
     public bool HasUnnamedErrors { get; init; }
 
-    public HourStatus Status => !Result.Converged ? HourStatus.NotConverged
+    public HourStatus Status => !Result.Converged || VoltageFailure is not null ? HourStatus.NotConverged
         : Input.Error is not null ? HourStatus.BadInput
         : Array.TrueForAll(Buses, bus => StatusOf(bus) == SplitStatus.Ok) ? HourStatus.Ok : HourStatus.Incomplete;
 
     /// <summary>What is wrong with the hour, if anything.</summary>
     public string? Trouble => Status switch
     {
-        HourStatus.NotConverged => Result.Failure,
+        HourStatus.NotConverged => Result.Failure ??
+            $"{VoltageFailure} Of the grid's meters, demand and solar rest on those of active injection alone. At buses with no meters, even rough readings of q help.",
         HourStatus.BadInput => $"The grid's meters are left out. {Input.Error!.Message}",
         HourStatus.Incomplete => $"Nothing determines demand or solar at bus {Spelling.List(Buses.Where(bus => StatusOf(bus) != SplitStatus.Ok).Select(bus => bus.Bus))}.",
         _ => HasUnnamedErrors ? "More readings disagree than the test could name. Check the units, signs and deviations of whole files." : null,
@@ -69,7 +76,7 @@ internal sealed record FusedHour(HourInput Input, HourModel Model, FusionResult 
     public SplitStatus StatusOf(BusSplit bus) => (Result.Converged, bus.Demand.IsKnown, bus.Solar.IsKnown) switch
     {
         (false, _, _) => SplitStatus.NotConverged,
-        (_, true, true) => SplitStatus.Ok,
+        (_, true, true) => VoltageFailure is null ? SplitStatus.Ok : SplitStatus.InjectionsOnly,
         (_, false, false) => SplitStatus.Unobservable,
         _ => SplitStatus.Partial,
     };

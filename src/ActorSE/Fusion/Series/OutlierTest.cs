@@ -22,12 +22,12 @@ internal sealed class OutlierTest(double chance)
             .. tested.Where(fit => fit.Channel.Source != Source.Grid).GroupBy(fit => fit.Channel.Bus).Select(Unmetered).OfType<Alarm>(),
         ];
         double limit = -Normal.InvCDF(0, 1, chance / (2 * Math.Max(all.Length, 1)));
-        if (all.MaxBy(alarm => alarm.Strength) is not { } worst || worst.Strength <= limit)
+        if (all.MaxBy(Suspicion) is not { } worst || worst.Strength <= limit)
         {
             return [];
         }
 
-        all = [.. all.OrderByDescending(alarm => alarm.Strength)];
+        all = [.. all.OrderByDescending(Suspicion)];
         Alarm Against(Alarm alarm, IEnumerable<Alarm> rivals) =>
             alarm with { Limit = limit, Alternatives = [.. alarm.Alternatives.Union(rivals.Where(alarm.IsRivalledBy).SelectMany(rival => rival.Alternatives.Prepend(rival.Channel))).Except(alarm.Blamed)] };
         bool IsLikeWorst(Alarm alarm) => worst.Channel.Source != Source.Grid && alarm.Channel == worst.Channel with { Bus = alarm.Channel.Bus } &&
@@ -38,6 +38,9 @@ internal sealed class OutlierTest(double chance)
             .. all.GroupBy(alarm => alarm.Channel.Bus).Where(bus => IsLikeWorst(bus.First())).Select(bus => Against(bus.First(), bus)),
         ];
     }
+
+    // Of two scores that are equal but for rounding, one wrong reading is likelier than two.
+    private static double Suspicion(Alarm alarm) => alarm.Strength * (alarm.IncludesForecast ? 1 - 1e-6 : 1);
 
     // Readings that only check each other have normalised residuals of the same size, wherever they stand.
     private static bool IsLinked(Alarm one, Alarm other) => one.Channel.Bus == other.Channel.Bus || Math.Abs(one.Strength - other.Strength) < 1e-3 * one.Strength;

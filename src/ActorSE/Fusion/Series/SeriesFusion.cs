@@ -24,8 +24,8 @@ internal sealed record SeriesPlan(Grid Grid, IReadOnlyList<FusedBus> Buses)
 /// <summary>Fuses one hour after another, and tests the sources against each other. No estimate depends on an earlier hour.</summary>
 internal sealed class SeriesFusion(IEngine engine, SeriesPlan plan) : IAsyncDisposable
 {
-    /// <summary>The most solves that the outlier test adds to an hour.</summary>
-    public const int MostRounds = 20;
+    // The most solves that the outlier test adds to an hour.
+    private const int MostRounds = 20;
 
     // The false alarms are shared evenly by outliers, drifting smart meters and drifting grid meters.
     private const int Shares = 3;
@@ -41,30 +41,26 @@ internal sealed class SeriesFusion(IEngine engine, SeriesPlan plan) : IAsyncDisp
     /// <summary>The estimate and the alarms. Hours must come in order.</summary>
     public async Task<FusedHour> FuseAsync(HourInput input, CancellationToken cancellation)
     {
-        FusedHour whole = await EstimateAsync(input, cancellation).ConfigureAwait(false), screened = whole;
-        List<Alarm> alarms = [];
-        HashSet<Channel> named = [];
-        List<Alarm> worst = outliers.Worst(whole.Fits);
-        for (int round = 0; round < MostRounds && worst.Count > 0; round++)
+        FusedHour whole = await EstimateAsync(input, cancellation).ConfigureAwait(false);
+        if (whole.Result.Failure is { } failure && input.Meters.Count > 0)
         {
-            alarms.AddRange(worst);
-            FusedHour next = await EstimateAsync(SetAside(screened, worst), cancellation).ConfigureAwait(false);
-            if (!next.Result.Converged)
-            {
-                break;
-            }
-
-            named.UnionWith(worst.SelectMany(alarm => alarm.Blamed));
-            (screened, worst) = (next, outliers.Worst(next.Fits.Where(fit => !named.Contains(fit.Channel))));
+            // With no voltages the problem is linear. It still gives demand and solar, and may show which reading is to blame.
+            FusedHour linear = await EstimateAsync(InjectionsOnly(input), cancellation).ConfigureAwait(false);
+            whole = linear.Result.Converged ? linear with { VoltageFailure = failure } : whole;
         }
+
+        (FusedHour screened, List<Alarm> outlying, bool isClean) = await ScreenAsync(whole, cancellation).ConfigureAwait(false);
 
         // An error that is still in would spread, and stay in the sums for a week.
-        if (worst.Count == 0 && screened.Result.Converged)
+        List<Alarm> drifting = isClean && screened.Result.Converged ? await FindDriftsAsync(whole, screened, outlying, cancellation).ConfigureAwait(false) : [];
+        ILookup<int, Channel> suspects = drifting.ToLookup(alarm => alarm.Channel.Bus, alarm => alarm.Channel);
+        FusedHour published = plan.RemovesOutliers && outlying.Count > 0 ? await RemoveAsync(input, screened, outlying, cancellation).ConfigureAwait(false) : whole;
+        return published with
         {
-            alarms.AddRange(await FindDriftsAsync(whole, screened, named, cancellation).ConfigureAwait(false));
-        }
-
-        return (plan.RemovesOutliers ? screened with { Input = input, Removed = named } : whole) with { Alarms = alarms, HasUnnamedErrors = worst.Count > 0 };
+            Input = input,
+            Alarms = [.. outlying.Select(alarm => alarm with { Alternatives = [.. suspects[alarm.Channel.Bus].Union(alarm.Alternatives).Except(alarm.Blamed)] }), .. drifting],
+            HasUnnamedErrors = !isClean,
+        };
     }
 
     public async ValueTask DisposeAsync()
@@ -73,21 +69,55 @@ internal sealed class SeriesFusion(IEngine engine, SeriesPlan plan) : IAsyncDisp
         await metering.DisposeAsync().ConfigureAwait(false);
     }
 
+    private static HourInput InjectionsOnly(HourInput input) => input with
+    {
+        Meters = [.. input.Meters.Select(meter => meter is { Type: MeterType.ActivePower, Branch: null } ? meter : meter with { Sigma = double.PositiveInfinity })],
+    };
+
     // A sigma far above the error takes away a reading's pull, and keeps the graph and what is observable.
-    private static HourInput SetAside(FusedHour hour, List<Alarm> alarms)
+    private static HourInput SetAside(HourInput input, List<Alarm> alarms)
     {
         Dictionary<Channel, double> sigmas = alarms.SelectMany(alarm => alarm.Blamed, (alarm, channel) => (channel, 1e3 * Math.Abs(alarm.Size))).ToDictionary();
-        return hour.Input with
+        return input with
         {
-            Meters = [.. hour.Input.Meters.Zip(hour.Fits, (meter, fit) => meter with { Sigma = sigmas.GetValueOrDefault(fit.Channel, meter.Sigma) })],
-            Readings = [.. hour.Input.Readings.Select(reading => reading with { Sigma = sigmas.GetValueOrDefault(Channel.Of(reading), reading.Sigma) })],
+            Meters = [.. input.Meters.Zip(Channel.Of(input.Meters), (meter, channel) => meter with { Sigma = sigmas.GetValueOrDefault(channel, meter.Sigma) })],
+            Readings = [.. input.Readings.Select(reading => reading with { Sigma = sigmas.GetValueOrDefault(Channel.Of(reading), reading.Sigma) })],
         };
     }
 
-    // Outliers must not spread to other buses, but at their own they may be the peaks of a drift.
-    private async Task<List<Alarm>> FindDriftsAsync(FusedHour whole, FusedHour screened, HashSet<Channel> outlying, CancellationToken cancellation)
+    private static HashSet<Channel> Blamed(List<Alarm> alarms) => [.. alarms.SelectMany(alarm => alarm.Blamed)];
+
+    // Names outliers and sets them aside until the rest agree. It stops early if that would not converge.
+    private async Task<(FusedHour Screened, List<Alarm> Outlying, bool IsClean)> ScreenAsync(FusedHour whole, CancellationToken cancellation)
     {
-        HashSet<int> troubled = [.. outlying.Where(channel => channel.Source != Source.Forecast).Select(channel => channel.Bus)];
+        FusedHour screened = whole;
+        List<Alarm> outlying = [], worst = outliers.Worst(whole.Fits);
+        for (int round = 0; round < MostRounds && worst.Count > 0; round++)
+        {
+            outlying.AddRange(worst);
+            FusedHour next = await EstimateAsync(SetAside(whole.Input, outlying), cancellation).ConfigureAwait(false);
+            if (!next.Result.Converged)
+            {
+                break;
+            }
+
+            screened = next with { Removed = Blamed(outlying), VoltageFailure = whole.VoltageFailure };
+            worst = outliers.Worst(next.Fits.Where(fit => !screened.Removed.Contains(fit.Channel)));
+        }
+
+        return (screened, outlying, worst.Count == 0);
+    }
+
+    // It may have been an outlier that kept the voltages from converging.
+    private async Task<FusedHour> RemoveAsync(HourInput input, FusedHour screened, List<Alarm> outlying, CancellationToken cancellation) =>
+        screened.VoltageFailure is not null && await EstimateAsync(SetAside(input, outlying), cancellation).ConfigureAwait(false) is { Result.Converged: true } mended
+            ? mended with { Removed = Blamed(outlying) }
+            : screened;
+
+    // Outliers must not spread to other buses, but at their own they may be the peaks of a drift.
+    private async Task<List<Alarm>> FindDriftsAsync(FusedHour whole, FusedHour screened, List<Alarm> outlying, CancellationToken cancellation)
+    {
+        HashSet<int> troubled = [.. outlying.Where(alarm => alarm.Channel.Source != Source.Forecast).Select(alarm => alarm.Channel.Bus)];
         ReadingFit[] metered = await FitMetersAsync(screened, cancellation).ConfigureAwait(false);
         ReadingFit[] raw = troubled.Count == 0 ? [] : await FitMetersAsync(whole, cancellation).ConfigureAwait(false);
         return drifts.Add(

@@ -40,7 +40,7 @@ internal sealed class FusionSession : IAsyncDisposable
         solution = recorder.WithTotals(solution);
         var posterior = new Posterior(posed, solution);
         string? failure = solution.Failure is not null
-            ? $"{solution.Failure} {(isExact ? "Check the readings there and their units, and where the variables start." : "Try the tree graph, which is exact.")}"
+            ? $"{solution.Failure} {(isExact ? "Check the readings there, their units, and the start." : "Try the tree graph, which is exact.")}"
             : posterior.BrokenConstraints().ToArray() is [_, ..] broken ? $"The exact values contradict each other: {Spelling.List(broken)}. Correct them, or give them a sigma above 0." : null;
         return new FusionResult(failure is null ? posterior : null)
         {

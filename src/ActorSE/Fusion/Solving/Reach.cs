@@ -35,7 +35,9 @@ internal sealed class Reach
                 .. balances.Select(balance => Grid.Carries(balance) || Grid.StrandedInjections.Contains(balance.Buses[0])),
             ];
             Determinacy = new Determinacy(rows, fromGrid, columns);
-            Reading[] gained = [.. StandIns(fromGrid).Except(standIns)];
+
+            // An angle that is gained now rests on the grid's reference, and must not take its place as a phasor would.
+            Reading[] gained = [.. StandIns(fromGrid).Where(standIn => standIn.Type != MeterType.VoltageAngle).Except(standIns)];
             standIns.AddRange(gained);
             hasGained = gained.Length > 0;
         }
