@@ -58,11 +58,11 @@ internal sealed class FusionReport(FusionResults results)
                     Clock(episode.First), Clock(episode.Last), Names.Of(episode.Strongest.Channel.Source).Replace('-', '\u00A0'), $"{episode.Strongest.Channel.Bus}", $"{episode.Strongest.Score:0.0}", episode.Strongest.Message,
                 }))}</div>"));
 
-    private string Clock(DateTimeOffset moment) => $"{results.Config.Calendar.Local(moment):d MMM HH:mm}".Replace(' ', '\u00A0');
+    private string Clock(DateTimeOffset moment) => $"{results.Config.Calendar.Local(moment):yyyy-MM-dd HH:mm}".Replace(' ', '\u00A0').Replace('-', '\u2011');
 
     private Html Overview()
     {
-        // A long period is thinned, and by an odd step, so that no hour of the day is always missed.
+        // A long period is thinned, by a step that shares no factor with 24, so that no hour of the day is always missed.
         int step = times.Count <= 4 * MostPoints ? 1 : (6 * (times.Count / (24 * MostPoints))) + 5;
         int[] shown = [.. Enumerable.Range(0, times.Count).Where(hour => hour % step == 0)];
         TimeChart Create(string unit) => new([.. shown.Select(hour => times[hour])], results.Config.Calendar, unit, 0);
@@ -103,6 +103,6 @@ internal sealed class FusionReport(FusionResults results)
                 .Aggregate(chart, (shaded, episode) => shaded.Shade(episode.First, episode.Last)).Draw($"Bus {bus} {name}");
         }
 
-        return Page.Section($"Bus {bus}", episodesAt.Contains(bus) ? "Alarms are shaded." : "", Draw(Quantity.Demand), Draw(Quantity.Solar));
+        return Page.Section($"Bus {bus}", (MostPoints < times.Count ? $"{MostPoints} of {times.Count:N0} snapshots. " : "") + (episodesAt.Contains(bus) ? "Alarms are shaded." : ""), Draw(Quantity.Demand), Draw(Quantity.Solar));
     }
 }

@@ -40,21 +40,31 @@ internal sealed class TimeChart
 
     public TimeChart Band(string title, int colour, IEnumerable<Uncertain> values)
     {
+        Uncertain[] all = [.. values];
         AreaSeries? area = null;
-        foreach ((double hour, Uncertain value) in hours.Zip(values))
+        for (int k = 0; k < all.Length; k++)
         {
-            if (value.IsKnown && area is null)
+            if (!all[k].IsKnown)
             {
-                OxyColor shade = OxyColor.FromAColor(55, Chart.Colour(colour));
-                model.Series.Add(area = new AreaSeries { Fill = shade, Color = shade, Color2 = shade, StrokeThickness = 0.5 });
+                area = null;
+                continue;
             }
 
-            area = value.IsKnown ? area : null;
-            area?.Points.Add(new DataPoint(hour, value.Value - (Uncertain.Band * value.Deviation)));
-            area?.Points2.Add(new DataPoint(hour, value.Value + (Uncertain.Band * value.Deviation)));
+            // A time with no neighbour needs some width for its band to show.
+            bool isAlone = area is null && (k + 1 == all.Length || !all[k + 1].IsKnown);
+            if (area is null)
+            {
+                model.Series.Add(area = new AreaSeries { Fill = OxyColor.FromAColor(55, Chart.Colour(colour)), StrokeThickness = 0 });
+            }
+
+            foreach (double hour in isAlone ? [hours[k] - 0.25, hours[k] + 0.25] : new[] { hours[k] })
+            {
+                area.Points.Add(new DataPoint(hour, all[k].Value - (Uncertain.Band * all[k].Deviation)));
+                area.Points2.Add(new DataPoint(hour, all[k].Value + (Uncertain.Band * all[k].Deviation)));
+            }
         }
 
-        return Line(title, colour, values.Select(value => value.Value));
+        return Line(title, colour, all.Select(value => value.Value));
     }
 
     /// <summary>A line, which is left out if it has no values.</summary>
@@ -97,7 +107,7 @@ internal sealed class TimeChart
     public Html Draw(string name, int height = 230) => model.Draw(name, height);
 
     // The exporter takes text for narrower than browsers draw it, and would cut a legend short.
-    private static string Padded(string title) => title + new string('\u00A0', 2 + (title.Length / 4));
+    private static string Padded(string title) => title + new string('\u00A0', 3 + (title.Length / 3));
 
     private double HoursTo(DateTimeOffset moment) => (moment - midnight).TotalHours;
 }

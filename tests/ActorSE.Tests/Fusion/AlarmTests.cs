@@ -77,7 +77,16 @@ public class AlarmTests
     {
         HourInput input = Hours.Change(Ieee14.At(12) with { Meters = [] }, reading => reading is { Source: Source.Forecast, Bus: 5, Quantity: Quantity.Solar }, value => value + 30);
         Alarm alarm = Assert.Single((await Ieee14.FuseAsync(input)).Alarms);
-        Assert.Equal(new HashSet<Channel> { new(Source.SmartMeter, 5, "solar"), new(Source.Forecast, 5, "solar") }, [alarm.Channel, .. alarm.Alternatives]);
+        Assert.Equal([new Channel(Source.Forecast, 5, "solar"), new Channel(Source.SmartMeter, 5, "solar")], alarm.Alternatives.Prepend(alarm.Channel));
+    }
+
+    [Fact]
+    public async Task Equal_errors_at_two_buses_are_two_alarms_and_not_alternatives()
+    {
+        HourInput input = Hours.Change(Ieee14.At(12, noise: 0) with { Meters = [] }, reading => reading is { Source: Source.Forecast, Bus: 5 or 9, Quantity: Quantity.Solar }, value => value + 30);
+        IReadOnlyList<Alarm> alarms = (await Ieee14.FuseAsync(input)).Alarms;
+        Assert.Equal([5, 9], alarms.Select(alarm => alarm.Channel.Bus).Order());
+        Assert.All(alarms, alarm => Assert.Equal(alarm.Channel.Bus, Assert.Single(alarm.Alternatives).Bus));
     }
 
     [Theory]

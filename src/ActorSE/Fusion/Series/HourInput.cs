@@ -2,7 +2,7 @@ using ActorSE.Power;
 
 namespace ActorSE.Fusion.Series;
 
-/// <summary>Where a reading comes from.</summary>
+/// <summary>Where a reading comes from, the most trusted first.</summary>
 internal enum Source
 {
     Grid,

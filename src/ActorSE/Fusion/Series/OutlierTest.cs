@@ -34,13 +34,21 @@ internal sealed class OutlierTest(double chance)
             alarm.Strength > Math.Max(limit, worst.Strength / 2) && !IsLinked(worst, alarm);
         return
         [
-            Against(worst, all.Where(other => IsLinked(worst, other))),
+            Against(worst, all),
             .. all.GroupBy(alarm => alarm.Channel.Bus).Where(bus => IsLikeWorst(bus.First())).Select(bus => Against(bus.First(), bus)),
         ];
     }
 
-    // Of two scores that are equal but for rounding, one wrong reading is likelier than two.
-    private static double Suspicion(Alarm alarm) => alarm.Strength * (alarm.IncludesForecast ? 1 - 1e-6 : 1);
+    /// <summary>Drops the alternatives at other buses that are faults of their own: they stand out even with the blamed readings set aside.</summary>
+    public static IEnumerable<Alarm> Confirm(List<Alarm> blamed, IEnumerable<ReadingFit> without)
+    {
+        HashSet<int> separate = [.. without.Where(fit => Math.Abs(fit.Residual.Normalized) > blamed[0].Strength / 2).Select(fit => fit.Channel.Bus), .. blamed.Select(alarm => alarm.Channel.Bus)];
+        return blamed.Select(alarm => alarm with { Alternatives = [.. alarm.Alternatives.Where(other => other.Bus == alarm.Channel.Bus || !separate.Contains(other.Bus))] });
+    }
+
+    // Rounding must not settle a tie. A forecast is likeliest to be wrong, then a smart meter, a grid meter, and two readings at once.
+    private static double Suspicion(Alarm alarm) =>
+        alarm.Strength * (1 + (1e-6 * (alarm.IncludesForecast ? -2 : (2 * (int)alarm.Channel.Source) + (alarm.Channel.Quantity == Channel.NameOf(Quantity.Solar) ? 1 : 0))));
 
     // Readings that only check each other have normalised residuals of the same size, wherever they stand.
     private static bool IsLinked(Alarm one, Alarm other) => one.Channel.Bus == other.Channel.Bus || Math.Abs(one.Strength - other.Strength) < 1e-3 * one.Strength;

@@ -94,8 +94,8 @@ internal sealed class SeriesFusion(IEngine engine, SeriesPlan plan) : IAsyncDisp
         List<Alarm> outlying = [], worst = outliers.Worst(whole.Fits);
         for (int round = 0; round < MostRounds && worst.Count > 0; round++)
         {
-            outlying.AddRange(worst);
-            FusedHour next = await EstimateAsync(SetAside(whole.Input, outlying), cancellation).ConfigureAwait(false);
+            FusedHour next = await EstimateAsync(SetAside(whole.Input, [.. outlying, .. worst]), cancellation).ConfigureAwait(false);
+            outlying.AddRange(OutlierTest.Confirm(worst, next.Fits));
             if (!next.Result.Converged)
             {
                 break;
