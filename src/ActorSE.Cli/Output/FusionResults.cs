@@ -57,7 +57,8 @@ internal sealed class FusionResults
 
     /// <summary>The first trouble of each kind, and how often that kind came.</summary>
     public IEnumerable<(HourStatus Status, string Text)> Troubles => troubles.GroupBy(trouble => trouble.Status).Select(kind =>
-        (kind.Key, $"At {kind.First().Time}{(kind.Count() > 1 ? $", and {SummaryText.Count(kind.Count() - 1, "more time")}" : "")}: {(kind.Key == HourStatus.NotConverged ? "Not converged. " : "")}{kind.First().Message}"));
+        (kind.Key, $"At {kind.First().Time}{(kind.Count() > 1 ? $", and {SummaryText.Count(kind.Count() - 1, "more time")}" : "")}: " +
+            $"{(kind.Key == HourStatus.NotConverged ? "Not converged. " : "")}{kind.First().Message}"));
 
     public static string InWords(double megawattHours) => Math.Abs(megawattHours) < 100 ? $"{megawattHours:0.###} MWh" : $"{megawattHours:N0} MWh";
 
@@ -140,7 +141,8 @@ internal sealed class FusionResults
     public string Text()
     {
         string Sum(Source source, string noun) => SummaryText.Count(Readings.Sum(hour => (long)hour[(int)source]), noun);
-        string[] alarmLines = [.. Episodes.OrderByDescending(episode => episode.Strongest.Strength).Take(MostPrinted).Select(episode => $"From {TimeOf(episode.First)}: {episode.Strongest.Message}")];
+        string[] alarmLines =
+            [.. Episodes.OrderByDescending(episode => episode.Strongest.Strength).Take(MostPrinted).Select(episode => $"From {TimeOf(episode.First)}: {episode.Strongest.Message}")];
         return string.Concat(
         [
             Config.Note is null ? "" : SummaryText.Line("Note", Config.Note),

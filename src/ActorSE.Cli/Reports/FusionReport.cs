@@ -55,7 +55,8 @@ internal sealed class FusionReport(FusionResults results)
                 ["first", "last", "source", "bus", "score", "finding"],
                 results.Episodes.OrderByDescending(episode => episode.Strongest.Strength).Take(MostRows).Select(episode => new[]
                 {
-                    Clock(episode.First), Clock(episode.Last), Names.Of(episode.Strongest.Channel.Source).Replace('-', '\u00A0'), $"{episode.Strongest.Channel.Bus}", $"{episode.Strongest.Score:0.0}", episode.Strongest.Message,
+                    Clock(episode.First), Clock(episode.Last), Names.Of(episode.Strongest.Channel.Source).Replace('-', '\u00A0'),
+                    $"{episode.Strongest.Channel.Bus}", $"{episode.Strongest.Score:0.0}", episode.Strongest.Message,
                 }))}</div>"));
 
     private string Clock(DateTimeOffset moment) => $"{results.Config.Calendar.Local(moment):yyyy-MM-dd HH:mm}".Replace(' ', '\u00A0').Replace('-', '\u2011');
@@ -103,6 +104,7 @@ internal sealed class FusionReport(FusionResults results)
                 .Aggregate(chart, (shaded, episode) => shaded.Shade(episode.First, episode.Last)).Draw($"Bus {bus} {name}");
         }
 
-        return Page.Section($"Bus {bus}", (MostPoints < times.Count ? $"{MostPoints} of {times.Count:N0} snapshots. " : "") + (episodesAt.Contains(bus) ? "Alarms are shaded." : ""), Draw(Quantity.Demand), Draw(Quantity.Solar));
+        string caption = (MostPoints < times.Count ? $"{MostPoints} of {times.Count:N0} snapshots. " : "") + (episodesAt.Contains(bus) ? "Alarms are shaded." : "");
+        return Page.Section($"Bus {bus}", caption, Draw(Quantity.Demand), Draw(Quantity.Solar));
     }
 }

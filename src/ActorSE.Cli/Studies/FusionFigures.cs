@@ -37,7 +37,8 @@ internal sealed class FusionFigures(SimulatedWeek week, FusionDraw[] draws)
 
     public double DarkInjectionCoverage => Coverage(DarkInjections(draw => draw.Dark));
 
-    public double DarkInjectionWidening => DarkInjections(draw => draw.Dark).Average(sample => sample.Estimate.Deviation) / DarkInjections(draw => draw.Clean).Average(sample => sample.Estimate.Deviation);
+    public double DarkInjectionWidening =>
+        DarkInjections(draw => draw.Dark).Average(sample => sample.Estimate.Deviation) / DarkInjections(draw => draw.Clean).Average(sample => sample.Estimate.Deviation);
 
     public double FalseAlarmRate => draws.Average(draw => draw.FalseAlarmDays / 7.0);
 

@@ -73,7 +73,8 @@ internal sealed class FusionStudy : Study
         {
             Notes =
             [
-                $"The forecasts are fitted to the data from {calendar.DayOf(demand.Times[0]):yyyy-MM-dd} up to the week, with load_mw as demand. The paper fits from January 2014, adds solar to load, and uses the weather of Berlin.",
+                $"The forecasts are fitted to the data from {calendar.DayOf(demand.Times[0]):yyyy-MM-dd} up to the week, with load_mw as demand. " +
+                    "The paper fits from January 2014, adds solar to load, and uses the weather of Berlin.",
                 "The meters are simulated. Every draw has new noise, but the same profiles and so the same forecast errors.",
             ],
         };
@@ -98,10 +99,11 @@ internal sealed class FusionStudy : Study
             new("Dark buses: hours estimated", "all", Percent(figures.DarkEstimated)),
             new("Dark buses: width of bands", "wider", $"{figures.DarkWidening:0.0} times; {figures.DarkInjectionWidening:0.0} times for injections"),
             new("Dark buses: truth within them", "not given", $"{Percent(figures.DarkCoverage)}; {Percent(figures.DarkInjectionCoverage)} for injections"),
-            new("Hidden solar: share of it all seen", "more than raw", $"{Percent(figures.HiddenSolarSeen(point => point.Fused.Value))} fused, {Percent(figures.HiddenSolarSeen(point => point.SmartMeter))} raw"),
-            new("Hidden solar: bus flagged", "not tested", Delay(draw => draw.HoursToFlag)),
-            new("Hidden solar: its solar meter named", "not tested", Delay(draw => draw.HoursToName)),
-            new("Clean days with an alarm", "not tested", $"{draws.Sum(draw => draw.FalseAlarmDays)} of {7 * draws.Length} ({Percent(figures.FalseAlarmRate)})"),
+            new("Hidden solar: share of the bus's solar seen", "more than raw",
+                $"{Percent(figures.HiddenSolarSeen(point => point.Fused.Value))} fused, {Percent(figures.HiddenSolarSeen(point => point.SmartMeter))} raw"),
+            new("Hidden solar: bus flagged", "not given", Delay(draw => draw.HoursToFlag)),
+            new("Hidden solar: its solar meter named", "not given", Delay(draw => draw.HoursToName)),
+            new("Clean days with an alarm", "not given", $"{draws.Sum(draw => draw.FalseAlarmDays)} of {7 * draws.Length} ({Percent(figures.FalseAlarmRate)})"),
         ];
     }
 

@@ -124,7 +124,9 @@ public class GridFusionTests
     public async Task An_injection_meter_gives_the_solar_without_any_voltage()
     {
         FusedHour fused = await Ieee14.FuseAsync(new HourInput(
-            Hours.Midnight, [new Measurement("p", MeterType.ActivePower, 4, -40_000, 300) { Unit = "kW" }, new Measurement("p", MeterType.ActivePower, 5, -7, 0.2)], [new BusReading(Source.SmartMeter, 4, Quantity.Demand, 47, 0.4)]));
+            Hours.Midnight,
+            [new Measurement("p", MeterType.ActivePower, 4, -40_000, 300) { Unit = "kW" }, new Measurement("p", MeterType.ActivePower, 5, -7, 0.2)],
+            [new BusReading(Source.SmartMeter, 4, Quantity.Demand, 47, 0.4)]));
         (BusSplit three, BusSplit four, BusSplit five) = (fused.Buses[0], fused.Buses[1], fused.Buses[2]);
         Assert.Equal(7, four.Solar.Value, 1e-9);
         Assert.Equal(0.5, four.Solar.Deviation, 1e-9);

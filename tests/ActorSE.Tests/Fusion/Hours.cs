@@ -20,7 +20,8 @@ internal sealed class Hours
         (this.grid, truth) = (grid, MeterSimulator.Truth(grid, PowerModel.Ac));
         meters = new MeterSimulator(grid, PowerModel.Ac, 1).Place(plan, truth);
         HashSet<int> generating = FusedBus.Generating(grid);
-        Plan = new SeriesPlan(grid, [.. grid.Buses.Where((bus, index) => bus.ActiveLoad > 0 && !generating.Contains(bus.Number) && double.IsFinite(truth.Angle(index))).Select(bus => new FusedBus(bus.Number, false))]);
+        Plan = new SeriesPlan(grid, [.. grid.Buses.Where((bus, index) => bus.ActiveLoad > 0 && !generating.Contains(bus.Number) && double.IsFinite(truth.Angle(index)))
+            .Select(bus => new FusedBus(bus.Number, false))]);
     }
 
     public SeriesPlan Plan { get; }

@@ -37,7 +37,8 @@ internal sealed class BusSeriesCsv(Grid grid, TimeZoneInfo zone, List<string> wa
         CsvTable cells = table.Cells;
         string[] stems = Array.ConvertAll(quantities, Channel.NameOf);
         (Quantity Quantity, PowerColumn Value, PowerColumn Sigma)[] columns =
-            [.. quantities.Zip(stems, (quantity, stem) => (quantity, Value: Find(table, stem), remedy is null ? new PowerColumn(-1, 1) : Find(table, stem + "_sd"))).Where(column => column.Value.Index >= 0)];
+            [.. quantities.Zip(stems, (quantity, stem) => (quantity, Value: Find(table, stem), remedy is null ? new PowerColumn(-1, 1) : Find(table, stem + "_sd")))
+                .Where(column => column.Value.Index >= 0)];
         string known = Spelling.List(stems.Select(stem => stem + "_mw"), "or");
         if (columns.Length == 0)
         {

@@ -76,7 +76,8 @@ internal sealed partial class Moments(IReadOnlyList<string> texts, TimeZoneInfo 
 
     /// <summary>What to tell the user of a file that has ambiguous times.</summary>
     public string? Warning(string file) => Ambiguous is null ? null
-        : $"{file} has the time {Spelling.Quote(Ambiguous)}, which comes twice in {zone.Id}. A meter's first reading then is taken for the earlier hour, and its second for the later. Write offsets to be clear.";
+        : $"{file} has the time {Spelling.Quote(Ambiguous)}, which comes twice in {zone.Id}. " +
+            "A meter's first reading then is taken for the earlier hour, and its second for the later. Write offsets to be clear.";
 
     [GeneratedRegex(@"(:[0-9.]+|T[0-9]{6}) ?(Z|UTC|GMT|[+-][0-9]{2}:?([0-9]{2})?)$", RegexOptions.IgnoreCase)]
     private static partial Regex Offset();
@@ -111,7 +112,8 @@ internal sealed partial class Moments(IReadOnlyList<string> texts, TimeZoneInfo 
         DateTime clock = parsed.DateTime;
         if (zone.IsInvalidTime(clock))
         {
-            throw new InputException($"there is no {Spelling.Quote(text)} in {zone.Id}, since the clocks go forward then. If the times are in UTC or in winter time, write their offset, as in {Example}.");
+            throw new InputException(
+                $"there is no {Spelling.Quote(text)} in {zone.Id}, since the clocks go forward then. If the times are in UTC or in winter time, write their offset, as in {Example}.");
         }
 
         TimeSpan[] offsets = zone.IsAmbiguousTime(clock) ? zone.GetAmbiguousTimeOffsets(clock) : [zone.GetUtcOffset(clock)];

@@ -28,8 +28,11 @@ internal sealed class OutlierTest(double chance)
         }
 
         all = [.. all.OrderByDescending(Suspicion)];
-        Alarm Against(Alarm alarm, IEnumerable<Alarm> rivals) =>
-            alarm with { Limit = limit, Alternatives = [.. alarm.Alternatives.Union(rivals.Where(alarm.IsRivalledBy).SelectMany(rival => rival.Alternatives.Prepend(rival.Channel))).Except(alarm.Blamed)] };
+        Alarm Against(Alarm alarm, IEnumerable<Alarm> rivals) => alarm with
+        {
+            Limit = limit,
+            Alternatives = [.. alarm.Alternatives.Union(rivals.Where(alarm.IsRivalledBy).SelectMany(rival => rival.Alternatives.Prepend(rival.Channel))).Except(alarm.Blamed)],
+        };
         bool IsLikeWorst(Alarm alarm) => worst.Channel.Source != Source.Grid && alarm.Channel == worst.Channel with { Bus = alarm.Channel.Bus } &&
             alarm.Strength > Math.Max(limit, worst.Strength / 2) && !IsLinked(worst, alarm);
         return

@@ -59,7 +59,8 @@ internal sealed class SimulatedWeek
         if (!Demand.All(value => value > 0) || Solar.Any(double.IsNaN) || DemandForecast.Concat(SolarForecast).Count(forecast => forecast.IsKnown) < 2 * Hours)
         {
             throw new InputException(FormattableString.Invariant(
-                $"The data must have demand, solar and weather for the week from {firstDay:yyyy-MM-dd}, and for {Forecaster.DaysNeeded} days or more before it. Give other data, or another first day."));
+                $"The data must have demand, solar and weather for the week from {firstDay:yyyy-MM-dd}, and for {Forecaster.DaysNeeded} days or more before it. ") +
+                "Give other data, or another first day.");
         }
 
         peak = Demand.Max();
