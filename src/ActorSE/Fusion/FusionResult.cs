@@ -1,45 +1,46 @@
 using ActorSE.Fusion.Solving;
-using ActorSE.Power.Estimation;
+using ActorSE.Inference.Control;
 
 namespace ActorSE.Fusion;
 
 /// <summary>The result of a fusion. A number that the factors do not determine is NaN.</summary>
 public sealed class FusionResult
 {
-    private readonly Posterior? posterior;
+    private readonly RunFigures run;
+    private readonly Posterior posterior;
 
-    internal FusionResult(Posterior? posterior) => this.posterior = posterior;
+    internal FusionResult(RunFigures run, Posterior posterior) => (this.run, this.posterior, Undetermined) = (run, posterior, [.. posterior.Undetermined]);
 
     /// <summary>Whether the estimate is within tolerance of the optimum. If not, there are no values.</summary>
-    public bool Converged => Failure is null;
+    public bool Converged => run.Converged;
 
     /// <summary>How far a run that did not converge got, and what to try.</summary>
-    public string? Failure { get; internal init; }
+    public string? Failure => run.Failure;
 
     /// <summary>The variables with a component that nothing determines.</summary>
-    public IReadOnlyList<Variable> Undetermined { get; internal init; } = [];
+    public IReadOnlyList<Variable> Undetermined { get; }
 
     /// <summary>The weighted sum of squared residuals.</summary>
-    public double Wrss { get; internal init; }
+    public double Wrss => run.Wrss;
 
     /// <summary>The residuals in use, less the unknowns that they determine.</summary>
-    public int DegreesOfFreedom { get; internal init; }
+    public int DegreesOfFreedom => run.DegreesOfFreedom;
 
     /// <summary>The chi-squared test: the chance that noise alone gives so large a WRSS. It is NaN with no redundancy.</summary>
-    public double FitChance => Converged ? Diagnosis.FitChance(Wrss, DegreesOfFreedom) : double.NaN;
+    public double FitChance => run.FitChance;
 
     /// <summary>False on a graph with loops, where the values are right but the deviations and normalised residuals are not.</summary>
-    public bool HasExactDeviations { get; internal init; }
+    public bool HasExactDeviations => run.HasExactDeviations;
 
     /// <summary>Gauss-Newton steps, a grid's linear start included.</summary>
-    public int OuterIterations { get; internal init; }
+    public int OuterIterations => run.Steps;
 
     /// <summary>Messages between the nodes of the graph.</summary>
-    public long Messages { get; internal init; }
+    public long Messages => run.Messages;
 
-    internal TimeSpan SolveTime { get; init; }
+    internal TimeSpan SolveTime => run.SolveTime;
 
-    internal Posterior Posterior => posterior ?? throw new InvalidOperationException($"There is no estimate. {Failure}");
+    internal Posterior Posterior => Converged ? posterior : throw new InvalidOperationException($"There is no estimate. {Failure}");
 
     /// <summary>The estimate of one component of a variable.</summary>
     /// <exception cref="ArgumentException">No factor has the variable, or it has no such component.</exception>

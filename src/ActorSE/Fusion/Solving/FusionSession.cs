@@ -42,17 +42,8 @@ internal sealed class FusionSession : IAsyncDisposable
         string? failure = solution.Failure is not null
             ? $"{solution.Failure} {(isExact ? "Check the readings there, their units, and the start." : "Try the tree graph, which is exact.")}"
             : posterior.BrokenConstraints().ToArray() is [_, ..] broken ? $"The exact values contradict each other: {Spelling.List(broken)}. Correct them, or give them a sigma above 0." : null;
-        return new FusionResult(failure is null ? posterior : null)
-        {
-            Failure = failure,
-            Undetermined = [.. posterior.Undetermined],
-            Wrss = solution.Cost,
-            DegreesOfFreedom = posed.DegreesOfFreedom,
-            HasExactDeviations = isExact,
-            OuterIterations = solution.Steps,
-            Messages = solution.Messages,
-            SolveTime = recorder.SolveTime,
-        };
+        var run = new RunFigures(failure, solution.Cost, posed.DegreesOfFreedom, solution.Steps, solution.Rounds, solution.Messages) { HasExactDeviations = isExact, SolveTime = recorder.SolveTime };
+        return new FusionResult(run, posterior);
     }
 
     public ValueTask DisposeAsync() => solver.DisposeAsync();
