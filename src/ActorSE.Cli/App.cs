@@ -34,7 +34,7 @@ internal static class App
             new CertificatesCommand(),
             new HealthCommand(),
             new FuseCommand(),
-            new StudyCommand { new FusionStudy() },
+            new StudyCommand(),
             new MeasureCommand(),
             new GenerateCommand(),
         };

@@ -14,7 +14,7 @@ internal sealed class AnalyzeCommand : ResultCommand
     private readonly Func<Invocation, string> meterPath;
 
     public AnalyzeCommand()
-        : base("analyze", "Without estimating: which buses the meters determine, which meters are critical, what to add, and the size of each graph.")
+        : base("analyze", "Which buses the meters determine, which meters are critical, what to add, the size of each graph, and whether the scalar one converges.")
     {
         casePath = Positional("CASE", CaseHelp);
         meterPath = Required("--measurements", "FILE", "The meters. Of a series, the first snapshot is used.");
@@ -23,7 +23,7 @@ internal sealed class AnalyzeCommand : ResultCommand
 
     public override string Examples => "actorse analyze cases/awkward.m --measurements cases/awkward.csv --out out";
 
-    protected override string[] ResultNames => [Analysis.BusesFile, Analysis.WantedFile];
+    protected override string[] ResultNames => [Analysis.BusesFile, Analysis.WantedFile, ConvergenceAnalysis.FileName];
 
     public override Task<int> RunAsync(Invocation invocation)
     {
@@ -33,15 +33,17 @@ internal sealed class AnalyzeCommand : ResultCommand
         EstimatorOptions options = settings.For(grid);
         using OutputFolder? output = OpenFolder(invocation, casePath(invocation), meterPath(invocation), settings.AreaFile);
 
-        var analysis = new Analysis(grid, first.Error is null ? first.Meters : throw first.Error, options);
+        var analysis = new Analysis(grid, first.Error is null ? first.Meters : throw first.Error, options, invocation.Cancellation);
         if (output is not null)
         {
             analysis.WriteBuses(output.Writer(Analysis.BusesFile));
+            analysis.Convergence.WriteDeviations(output.Writer(ConvergenceAnalysis.FileName));
             MeasurementCsv.Write(output.Writer(Analysis.WantedFile), grid, analysis.Wanted);
         }
 
         JsonObject summary = analysis.Summarise(Name);
         summary["settings"] = Setting.Describe(settings, Settings);
+        summary["settings"]!["damping"] = analysis.Convergence.Damping.ToString();
         Finish(invocation, output, summary, analysis.Text(), analysis.WriteBuses, _ => AnalysisReport.Of(analysis));
         return Task.FromResult(analysis.Statuses.All(status => status == BusStatus.Ok) ? ExitStatus.Done : ExitStatus.Incomplete);
     }

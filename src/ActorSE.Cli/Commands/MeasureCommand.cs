@@ -15,6 +15,7 @@ internal sealed class MeasureCommand : CliCommand
     private readonly Func<Invocation, string> casePath;
     private readonly Func<Invocation, string> outputPath;
     private readonly Func<Invocation, MeterPlan> plan;
+    private readonly Func<Invocation, double?> redundancy;
     private readonly Func<Invocation, int> snapshots;
     private readonly Func<Invocation, double> noise;
 
@@ -23,7 +24,8 @@ internal sealed class MeasureCommand : CliCommand
     {
         casePath = Positional("CASE", NetworkHelp);
         outputPath = Required("--output", "FILE", "The measurement file to write.");
-        plan = Choice<MeterPlan>("--plan", "Every meter; injections and a third of the rest; or that with phasors.");
+        plan = Choice<MeterPlan>("--plan", "Every meter; injections and a third of the rest; that with phasors; or a random observable set.");
+        redundancy = Flag<double?>("--redundancy", "R", "For the random plan: meters for each unknown (3).", text => SettingValues.Number(text, 1), null);
         snapshots = Flag("--snapshots", "N", "Write a series, with fresh noise in each snapshot (1).", text => SettingValues.Integer(text, 1), 1);
         noise = Flag("--noise", "FACTOR", "The noise, in sigmas; 0 gives perfect readings (1).", text => SettingValues.Number(text, 0), 1);
         AddSettings("model", "seed", "nomination", "pressure", "coefficient");
@@ -32,12 +34,18 @@ internal sealed class MeasureCommand : CliCommand
     public override string Examples => """
         actorse measure cases/ieee14.m --output meters.csv
         actorse measure cases/three-area.m --plan pmu --snapshots 10 --seed 7 --output series.csv
+        actorse measure cases/ieee14.m --plan random --redundancy 2 --output meters.csv
         actorse measure cases/water.inp --plan sparse --output meters.csv
         """;
 
     public override Task<int> RunAsync(Invocation invocation)
     {
         RunSettings settings = ReadSettings(invocation);
+        if (redundancy(invocation) is not null && plan(invocation) != MeterPlan.Random)
+        {
+            throw new InputException("--redundancy: only the random plan has one. Add --plan random.");
+        }
+
         TextFile file = TextFile.Open(casePath(invocation));
         using var output = OutputFolder.ForFile(outputPath(invocation), [file.Name, settings.Gas.Nomination]);
         TextWriter writer = output.Writer(Path.GetFileName(outputPath(invocation)));
@@ -53,7 +61,7 @@ internal sealed class MeasureCommand : CliCommand
         (int count, MeterPlan placement, double sigmas) = (snapshots(invocation), plan(invocation), noise(invocation));
         var simulator = new MeterSimulator(grid, options.Model, options.Seed);
         GridState truth = MeterSimulator.Truth(grid, options.Model, invocation.Cancellation);
-        List<Reading> meters = simulator.Place(placement, truth);
+        List<Reading> meters = Blaming("--redundancy", () => simulator.Place(placement, truth, redundancy(invocation) ?? MeterSimulator.UsualRedundancy));
         var csv = new CsvOutput(writer);
         MeasurementCsv.WriteHeader(csv, withTime: count > 1, withUnit: false);
         for (int snapshot = 0; snapshot < count; snapshot++)

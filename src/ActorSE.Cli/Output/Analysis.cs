@@ -22,13 +22,19 @@ internal sealed class Analysis
     private readonly Observability observability;
     private readonly (GraphKind Kind, FactorGraph Graph)[] graphs;
 
-    public Analysis(Grid grid, IReadOnlyList<Measurement> meters, EstimatorOptions options)
+    public Analysis(Grid grid, IReadOnlyList<Measurement> meters, EstimatorOptions options, CancellationToken cancellation)
     {
+        options = options with { Graph = GraphKind.Scalar };
         (Grid, this.meters, formulation) = (grid, meters, new Formulation(grid, Reading.From(grid, meters), options));
         observability = new Observability(formulation);
         Statuses = [.. grid.Buses.Select((_, bus) => formulation.StatusOf(bus))];
         Wanted = [.. observability.Wanted.Select((meter, k) => meter.ToMeasurement(grid, $"new{k + 1}"))];
-        graphs = [.. Enum.GetValues<GraphKind>().Where(kind => kind != GraphKind.Area || options.Areas is not null).Select(kind => (kind, FactorGraph.Build(formulation.Problem, kind)))];
+        graphs =
+        [
+            .. Enum.GetValues<GraphKind>().Where(kind => (kind != GraphKind.Area || options.Areas is not null) && (kind != GraphKind.Flow || options.Model == PowerModel.Dc))
+                .Select(kind => (kind, FactorGraph.Build(kind == GraphKind.Flow ? new FlowModel(formulation, formulation.Problem).Problem : formulation.Problem, kind))),
+        ];
+        Convergence = new ConvergenceAnalysis(formulation, cancellation);
     }
 
     public Grid Grid { get; }
@@ -38,6 +44,8 @@ internal sealed class Analysis
     public BusStatus[] Statuses { get; }
 
     public Measurement[] Wanted { get; }
+
+    public ConvergenceAnalysis Convergence { get; }
 
     public IEnumerable<string[]> GraphCells => graphs.Select(entry =>
         new[] { Names.Of(entry.Kind), $"{entry.Graph.Counts.Factors:N0}", $"{entry.Graph.Counts.Variables:N0}", $"{entry.Graph.EdgeCount:N0}", $"{LoopsOf(entry.Graph):N0}" });
@@ -63,7 +71,8 @@ internal sealed class Analysis
 
     private IEnumerable<string> CriticalIds => observability.Critical.Select(meter => meters[meter].Id);
 
-    public string Text() => string.Concat(Findings.Select(finding => SummaryText.Line(finding.Label, finding.Text))) + "\n" + Readable.Table(GraphHeadings, GraphCells);
+    public string Text() => string.Concat(Findings.Select(finding => SummaryText.Line(finding.Label, finding.Text))) + "\n" + Readable.Table(GraphHeadings, GraphCells) +
+        "\nOn the scalar graph:\n" + string.Concat(Convergence.Findings.Select(finding => SummaryText.Line(finding.Label, finding.Text)));
 
     public JsonObject Summarise(string command)
     {
@@ -81,6 +90,7 @@ internal sealed class Analysis
             ["edges"] = entry.Graph.EdgeCount,
             ["loops"] = LoopsOf(entry.Graph),
         })));
+        Convergence.Extend(summary);
         return summary;
     }
 

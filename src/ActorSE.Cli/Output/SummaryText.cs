@@ -21,7 +21,7 @@ internal static class SummaryText
         var text = new StringBuilder();
         string areas = estimate.Options.Areas is { } division ? $", {Count(division.Numbers.Count, "area")}" : "";
         text.Append(Line("Grid", $"{grid.Name}: {Count(grid.Buses.Count, "bus")}, {Count(grid.Branches.Count, "branch")}{areas}"));
-        text.Append(OfRun(Names.Of(estimate.Options.Model).ToUpperInvariant(), estimate.Run, estimate.Options, settings));
+        text.Append(OfRun(ModelOf(estimate), estimate.Run, estimate.Options, settings));
         if (estimate.Measurements.Count > 0)
         {
             text.Append(OfMeters(estimate.Run, estimate.Measurements.Select(fit => double.IsNaN(fit.Measurement.Value) ? "missing" : Names.Of(fit.Status))));
@@ -43,6 +43,9 @@ internal static class SummaryText
 
         return text.ToString();
     }
+
+    public static string ModelOf(Estimate estimate) =>
+        $"{(estimate.IsApproximate ? "approximate " : "")}{(estimate.Options.Method == Method.AcBp ? "native " : "")}{Names.Of(estimate.Options.Model).ToUpperInvariant()}";
 
     /// <summary>The method, how it went, and what crossed the borders.</summary>
     public static string OfRun(string model, RunFigures run, SolverOptions options, RunSettings settings)

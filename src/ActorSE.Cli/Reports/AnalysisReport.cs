@@ -17,6 +17,8 @@ internal static class AnalysisReport
             Page.Section("Findings", "An error in a critical meter cannot be seen, since no other meter checks it.",
                 Html.Of($"<div class=\"prose\">{Page.Table([], analysis.Findings.Select(finding => new[] { finding.Label, finding.Text }))}</div>")),
             Page.Section("The grid", "Filled buses are observable.", GridMap.Create(analysis.Grid, analysis.Areas).Draw(sites, null, "")),
-            Page.Section("Graphs", "Belief propagation is exact on a graph with no loops.", Page.Table(Analysis.GraphHeadings, analysis.GraphCells)));
+            Page.Section("Graphs", "Belief propagation is exact on a graph with no loops.", Page.Table(Analysis.GraphHeadings, analysis.GraphCells)),
+            Page.Section("The scalar graph", "Its means converge exactly if the spectral radius of a round is below 1. The nearer to 1, the more rounds they need.",
+                Html.Of($"<div class=\"prose\">{Page.Table([], analysis.Convergence.Findings.Select(finding => new[] { finding.Label, finding.Text }))}</div>")));
     }
 }

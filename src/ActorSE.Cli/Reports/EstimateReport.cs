@@ -1,7 +1,6 @@
 using System.Text.Json.Nodes;
 using ActorSE.Cli.Experiments;
 using ActorSE.Cli.Output;
-using ActorSE.Formats.Text;
 using ActorSE.Power;
 using ActorSE.Power.Model;
 
@@ -17,7 +16,7 @@ internal static class EstimateReport
         string method = RunReport.Method(estimate.Options, estimate.Options.Method == Method.Wls);
         return Page.Of(
             experiment is null ? grid.Name : $"{experiment.Scenario.Name} on {grid.Name}",
-            $"actorse {summary["command"]}: {Names.Of(estimate.Options.Model).ToUpperInvariant()} {method}; {SummaryText.Count(grid.Buses.Count, "bus")} in {SummaryText.Count(areas.Numbers.Count, "area")}" +
+            $"actorse {summary["command"]}: {SummaryText.ModelOf(estimate)} {method}; {SummaryText.Count(grid.Buses.Count, "bus")} in {SummaryText.Count(areas.Numbers.Count, "area")}" +
                 (experiment is { Scenario.MeterPath: null } ? "; simulated meters" : ""),
             [
                 RunReport.Opening(estimate.Run, "bus", grid.Buses.Count, estimate.Buses.Count(bus => bus.Status != BusStatus.Ok), estimate.Measurements.Count > 0, experiment),

@@ -108,7 +108,7 @@ internal sealed class GasStudy : Study
             {
                 cancellation.ThrowIfCancellationRequested();
                 int batch = Math.Min(Math.Max(1, rounds / 100), mostRounds - rounds);
-                potentials = stepper.Advance(batch).State;
+                potentials = stepper.Advance(batch);
                 (rounds, total, flows) = (rounds + batch, total + batch, step.FlowsAt(potentials));
                 course.Points.Add((course.Steps.Count + 1, total, MeanSquare(flows, exact)));
                 for (earlier.Enqueue((rounds, flows)); 2 * earlier.Peek().Rounds <= rounds;)
@@ -130,7 +130,7 @@ internal sealed class GasStudy : Study
     private static double[] FirstGuess(PipeLayout layout)
     {
         var formulation = new PipeFormulation(layout, [.. SteadyState.Conditions(layout, [])], new PipeOptions(), coverage: PipeCoverage.WithoutPotentialIn(layout, []));
-        double[] state = new Stepper(formulation.Problem, new SolverOptions()).Advance(1).State;
+        double[] state = new Stepper(formulation.Problem, new SolverOptions()).Advance(1);
         return Array.ConvertAll(layout.VariableOf, variable => state[variable] * layout.FlowScale);
     }
 

@@ -8,6 +8,12 @@ internal sealed class StudyCommand : Command
     public StudyCommand()
         : base("study", "Repeat an experiment from the papers, and set our figures beside theirs.")
     {
+        Add(new SpectralStudy());
+        Add(new AccuracyStudy());
+        Add(new InnerStudy());
+        Add(new DampingStudy());
+        Add(new ClusteringStudy());
         Add(new GasStudy());
+        Add(new FusionStudy());
     }
 }

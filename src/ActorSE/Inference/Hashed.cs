@@ -10,6 +10,9 @@ internal static class Hashed
     public static double Uniform(long seed, long first, long second = 0) =>
         (Bits(seed, first, second) >> 11) * (1.0 / (1UL << 53));
 
+    /// <summary>Further bits of a stream that <see cref="Bits"/> began, at a third of the cost.</summary>
+    public static ulong InStream(ulong stream, int place) => Mix(stream + (ulong)place);
+
     /// <summary>Standard normal, by the Box-Muller transform.</summary>
     public static double Normal(long seed, long first, long second = 0) =>
         Math.Sqrt(-2 * Math.Log(1 - Uniform(seed, first, 2 * second))) *

@@ -1,7 +1,10 @@
 namespace ActorSE.Inference;
 
 /// <summary>A reading of a fixed linear combination of a term's columns.</summary>
-internal sealed record LinearRow(int[] Columns, double[] Coefficients, double Value, double Weight);
+internal sealed record LinearRow(int[] Columns, double[] Coefficients, double Value, double Weight)
+{
+    public bool IsConstraint { get; init; }
+}
 
 /// <summary>A term whose rows are linear, and so the same at every stage.</summary>
 internal sealed class LinearTerm(int[] sites, LinearRow[] readings) : Term(sites)
@@ -17,7 +20,7 @@ internal sealed class LinearTerm(int[] sites, LinearRow[] readings) : Term(sites
                 residual -= row.Coefficients[k] * state[row.Columns[k]];
             }
 
-            rows.EndRow(residual, row.Weight);
+            rows.EndRow(residual, row.Weight, row.IsConstraint);
         }
     }
 

@@ -28,6 +28,9 @@ internal sealed record Problem
     /// <summary>The rows differ so much in weight that normal equations would lose the light ones.</summary>
     public bool IsStiff { get; init; }
 
+    /// <summary>On the scalar graph, factors solve their rows by <see cref="Term.Invert"/> and do not linearise them. The answer is then approximate.</summary>
+    public bool InvertsRows { get; init; }
+
     /// <summary>Near the solution, the gain matrix hardly changes from step to step.</summary>
     public bool HasSteadyWeights { get; init; }
 
@@ -40,6 +43,16 @@ internal sealed record Problem
     public int SiteCount => Offsets.Length - 1;
 
     public int DimensionOf(int site) => Offsets[site + 1] - Offsets[site];
+
+    public int SiteOf(int variable) => Array.BinarySearch(Offsets, variable) is var found && found >= 0 ? found : ~found - 1;
+
+    /// <summary>The weighted sum of squared residuals at a state.</summary>
+    public double CostAt(double[] state) => Terms.Sum(term =>
+    {
+        RowBuffer rows = RowBuffer.Borrow();
+        term.Linearise(Stage.Exact, Array.ConvertAll(VariablesOf(term.Sites), variable => state[variable]), rows);
+        return rows.Cost;
+    });
 
     public int CountVariables(ReadOnlySpan<int> sites)
     {

@@ -47,7 +47,7 @@ internal sealed class Solver(IEngine engine) : IAsyncDisposable
         Problem problem = begin.Problem;
 
         // The nodes of a scalar graph are made for particular rows.
-        bool keepsGraph = likeness >= Likeness.Shape && run?.Options.Graph == options.Graph && options.Graph != GraphKind.Scalar;
+        bool keepsGraph = likeness >= Likeness.Shape && run?.Options.Graph == options.Graph && options.Graph is not (GraphKind.Scalar or GraphKind.Flow);
         if (nodes is null || !keepsGraph || !run!.Graph.IsExact || run.Problem.IsStiff != problem.IsStiff)
         {
             await DisposeAsync().ConfigureAwait(false);

@@ -16,6 +16,9 @@ public enum GraphKind
 
     /// <summary>One factor for each meter, and one variable for each angle or magnitude.</summary>
     Scalar,
+
+    /// <summary>One variable for each flow, with no law round the loops. An approximation, for the DC model of a grid.</summary>
+    Flow,
 }
 
 /// <summary>When a node sends its messages.</summary>

@@ -43,9 +43,29 @@ internal abstract class Term(int[] sites)
     {
     }
 
+    /// <summary>
+    /// For a term of one row: the value of one column at which the row holds, nearest to a prior, or NaN if it has nothing to say.
+    /// The state is used as scratch, and restored. The variance is that of the column's last message.
+    /// </summary>
+    public virtual double Invert(int column, Span<double> state, double prior, double variance) => throw new NotSupportedException("This physics has no inverse rows.");
+
     /// <summary>The same rows as terms of at most one row each, for the scalar graph.</summary>
     public abstract IEnumerable<SingleRow> Split();
 }
 
 /// <summary>A term of one row, and the only columns of it that can be other than zero.</summary>
-internal sealed record SingleRow(Term Term, int[] Columns);
+internal sealed record SingleRow(Term Term, int[] Columns)
+{
+    /// <summary>Writes the weighted gradient by <see cref="Columns"/>, and returns the weighted residual and its cost. A silent row gives zeros.</summary>
+    public (double Residual, double Cost) Linearise(Stage stage, ReadOnlySpan<double> state, Span<double> gradient)
+    {
+        RowBuffer rows = RowBuffer.Borrow();
+        Term.Linearise(stage, state, rows);
+        for (int i = 0; i < Columns.Length; i++)
+        {
+            gradient[i] = rows.Count > 0 && rows.Columns(0).IndexOf(Columns[i]) is >= 0 and int place ? rows.Values(0)[place] : 0;
+        }
+
+        return (rows.Count > 0 ? rows.Residual(0) : 0, rows.Cost);
+    }
+}

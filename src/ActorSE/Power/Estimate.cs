@@ -13,7 +13,7 @@ public sealed record Estimate
     /// <summary>The settings used.</summary>
     public EstimatorOptions Options { get; }
 
-    /// <summary>Whether the state is within tolerance of the optimum. If not, there are no buses, branches or measurements.</summary>
+    /// <summary>Whether the state is within tolerance of the optimum, or of where an approximate method ends. If not, there are no buses, branches or measurements.</summary>
     public bool Converged => Failure is null;
 
     /// <summary>How far a run that did not converge got, and what to try.</summary>
@@ -42,6 +42,9 @@ public sealed record Estimate
 
     /// <summary>The chi-squared test: the chance that noise alone gives so large a WRSS. It is NaN with no redundancy.</summary>
     public double FitChance => Run.FitChance;
+
+    /// <summary>True for AC-BP and the flow graph, which converge to something near the least-squares optimum and not to it.</summary>
+    public bool IsApproximate => Options.IsApproximate;
 
     /// <summary>False on a graph with loops, where belief propagation gives the right means but not the right deviations.</summary>
     public bool HasExactDeviations { get; internal init; }

@@ -28,6 +28,11 @@ public static class PowerFlow
             throw obstacle;
         }
 
+        if (options.Resolved().IsApproximate)
+        {
+            throw new InputException("A power flow is exact, and the flow graph and ac-bp are approximations for estimates. Choose another graph or method.");
+        }
+
         await using var session = new EstimationSession(pipeline with { WantsDeviations = false }, grid, options);
         List<string> warnings = [.. grid.Warnings];
         Reading[] conditions = [.. Conditions(grid, warnings)];

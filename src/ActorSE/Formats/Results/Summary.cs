@@ -42,6 +42,7 @@ internal static class Summary
     public static JsonObject Of(string command, Estimate estimate, JsonObject settings)
     {
         JsonObject summary = Of(command, estimate.Grid.Name, estimate.Run, estimate.RemovedIds);
+        summary["approximate"] = estimate.IsApproximate;
         summary["reference_buses"] = List(estimate.ReferenceBuses);
         summary["buses"] = Counts(estimate.Buses.Select(bus => bus.Status));
         summary["measurements"] = Counts(estimate.Measurements.Select(fit => fit.Status));

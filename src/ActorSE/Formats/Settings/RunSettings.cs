@@ -40,7 +40,7 @@ internal sealed record RunSettings
     private int? AreaCount => int.TryParse(Areas, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out int count) ? count : null;
 
     /// <summary>The options for a grid, with the files that they name read.</summary>
-    public EstimatorOptions For(Grid grid) => !Gas.IsEmpty || DemandSigma is not null ? throw NotFor(grid.Name, "a power grid", "nomination, pressure, coefficient and demand-sigma") : Options with
+    public EstimatorOptions For(Grid grid) => !Gas.IsEmpty || DemandSigma is not null ? throw NotFor(grid.Name, "a power grid", "nomination, pressure, coefficient and demand-sigma") : Options.Resolved() with
     {
         Areas = AreaFile is not null ? BusTables.ReadAreas(AreaFile, grid)
             : AreaCount is { } count ? Power.Areas.Split(grid, count)
@@ -52,9 +52,9 @@ internal sealed record RunSettings
     /// <summary>The options for a pipe network. Having no areas of its own, it is split in three where some are needed.</summary>
     public PipeOptions For(PipeNetwork network)
     {
-        if (Options is not { Model: PowerModel.Ac, Start: StartKind.Dc, Reference: ReferenceRule.Auto } || StartFile is not null)
+        if (Options is not { Model: PowerModel.Ac, Start: StartKind.Dc, Reference: ReferenceRule.Auto, Method: not Method.AcBp } || StartFile is not null)
         {
-            throw NotFor(network.Name, "a pipe network", "model, start and reference");
+            throw NotFor(network.Name, "a pipe network", "model, start, reference and ac-bp");
         }
 
         int? count = AreaCount ?? (UsesCaseAreas || Options.Graph == GraphKind.Area ? Math.Min(3, network.Nodes.Length) : null);

@@ -16,14 +16,14 @@ internal sealed record Setting(string Name, string? Values, string Help, Func<Ru
     public static IReadOnlyList<Setting> All { get; } =
     [
         Choice<PowerModel>("model", "The equations of the grid.", (o, model) => o with { Model = model }, o => o.Model),
-        Choice<Method>("method", "Belief propagation, or centralised weighted least squares.", (o, method) => o with { Method = method }, o => o.Method),
-        Choice<GraphKind>("graph", "The factor graph. tree is exact and fast; the others have loops.", (o, graph) => o with { Graph = graph }, o => o.Graph),
+        Choice<Method>("method", "Gauss-Newton belief propagation; centralised least squares; or the approximate, native AC algorithm.", (o, method) => o with { Method = method }, o => o.Method),
+        Choice<GraphKind>("graph", "The factor graph. tree is exact and fast; the others have loops, and flow is approximate.", (o, graph) => o with { Graph = graph }, o => o.Resolved().Graph),
         new("engine", "actors|inline", "One actor for each node, or all nodes on one thread.",
             (s, text) => s with { Engine = Names.Parse<EngineKind>(text) }, s => Names.Of(s.Engine)),
         Choice<Schedule>("schedule", "Rounds in lock-step, or each node as it hears.", (o, schedule) => o with { Schedule = schedule }, o => o.Schedule),
         Option("inner", "threshold|exponential|exponential:E", "When the rounds of a step end.", (o, text) => o with { Inner = SettingValues.Inner(text) }, o => o.Inner.ToString()),
         Option("damping", "auto|none|P,ALPHA", "Damp a message with probability P, giving the previous one the weight ALPHA.",
-            (o, text) => o with { Damping = SettingValues.Damping(text) }, o => o.EffectiveDamping.ToString()),
+            (o, text) => o with { Damping = SettingValues.Damping(text) }, o => o.Resolved().EffectiveDamping.ToString()),
         new("areas", "COUNT|case|FILE", "The control centres: a count, the case's area column, or a bus,area CSV.", (s, text) => s with { Areas = text }, s => s.Areas),
         new("start", "dc|flat|case|FILE", "Begin at a DC estimate, flat, the case's voltages, or an earlier buses.csv.", SettingValues.Start, s => s.StartFile ?? Names.Of(s.Options.Start)),
         Choice<ReferenceRule>("reference", "auto lets phasors set an island's angle; slack always holds its reference bus.", (o, rule) => o with { Reference = rule }, o => o.Reference),

@@ -10,7 +10,10 @@ internal sealed class ColumnMap
         bool[] used = new bool[problem.SiteCount];
         foreach (Term term in problem.Terms)
         {
-            used[term.Home] = true;
+            foreach (int site in term.Sites)
+            {
+                used[site] = true;
+            }
         }
 
         int[] order = SiteOrdering.MinimumDegree(problem.SiteCount, [.. problem.Terms.Select(term => term.Sites)]);

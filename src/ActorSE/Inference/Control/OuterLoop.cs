@@ -66,7 +66,7 @@ internal sealed class OuterLoop(Problem problem, SolverOptions options, bool can
             stageIndex++;
             (size, stalls) = (double.PositiveInfinity, 0);
         }
-        else if (stage == Stage.Exact && isAccurate && Remaining(size) <= options.Tolerance)
+        else if (stage == Stage.Exact && isAccurate && (Remaining(size) <= options.Tolerance || IsJitter(size)))
         {
             Converged = progress.Uninformed < 0;
             Failure = Converged ? null : $"At the state reached, the readings say nothing about {problem.Describe(progress.Uninformed)}.";
@@ -81,6 +81,9 @@ internal sealed class OuterLoop(Problem problem, SolverOptions options, bool can
     }
 
     public void GiveUp(string reason) => Failure = reason;
+
+    // An inverted row jumps where its root comes and goes, so those messages may never rest. The method's own error is larger than this.
+    private bool IsJitter(double size) => problem.InvertsRows && options.Graph == GraphKind.Scalar && Math.Max(size, lastSize) <= 1e-5 && size > 0.5 * lastSize;
 
     private string Name(int variable) => variable < 0 ? "the state" : problem.Describe(variable);
 

@@ -46,7 +46,7 @@ internal sealed class Run
     public int AddressCount => CoordinatorAddress + 1;
 
     /// <summary>The nodes that report, in the order of their reports.</summary>
-    public IEnumerable<NodeSpec> Reporters => Hubs.SelectMany(hub => hub.Members).Select(address => Graph.Nodes[address]);
+    private IEnumerable<NodeSpec> Reporters => Hubs.SelectMany(hub => hub.Members).Select(address => Graph.Nodes[address]);
 
     /// <summary>The area of a graph node or a hub.</summary>
     public int AreaOf(int address) => address < Graph.Nodes.Count ? Graph.Nodes[address].Area : Hubs[address - Graph.Nodes.Count].Area;
@@ -72,6 +72,20 @@ internal sealed class Run
         return hub >= 0
             ? new AreaHub(Hubs[hub].Members, CoordinatorAddress, hub)
             : Graph.Nodes[address].Create(new NodeContext(Problem, Options, address, reportsTo[address].Hub, reportsTo[address].Slot));
+    }
+
+    /// <summary>The values and variances in a report of all the nodes, for the problem that they now hold.</summary>
+    public Solution Interpret(Report report, Problem problem)
+    {
+        int[] readoutStarts = [.. Enumerable.Repeat(-1, problem.Terms.Length)];
+        int start = 0;
+        foreach (int term in report.Readouts.Length == 0 ? [] : Reporters.SelectMany(node => node.Terms))
+        {
+            readoutStarts[term] = start;
+            start += problem.Terms[term].ReadoutCount;
+        }
+
+        return new Solution(null, Spread(report.Values), report.Progress.Cost, 0, 0, 0) { Variances = Spread(report.Variances), Readouts = report.Readouts, ReadoutStarts = readoutStarts };
     }
 
     /// <summary>From the order of the reports to the order of the variables, with NaN for those that no node has.</summary>

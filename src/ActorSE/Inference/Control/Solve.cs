@@ -104,20 +104,7 @@ internal sealed class Solve(Run run, Begin begin, int firstStep)
 
     private void Finish(Report report)
     {
-        int[] readoutStarts = [.. Enumerable.Repeat(-1, begin.Problem.Terms.Length)];
-        int start = 0;
-        foreach (int term in report.Readouts.Length == 0 ? [] : run.Reporters.SelectMany(node => node.Terms))
-        {
-            readoutStarts[term] = start;
-            start += begin.Problem.Terms[term].ReadoutCount;
-        }
-
         IsFinished = true;
-        observer.Finished(new Solution(outer.Failure, run.Spread(report.Values), cost, outer.Steps, Rounds, messages)
-        {
-            Variances = run.Spread(report.Variances),
-            Readouts = report.Readouts,
-            ReadoutStarts = readoutStarts,
-        });
+        observer.Finished(run.Interpret(report, begin.Problem) with { Failure = outer.Failure, Cost = cost, Steps = outer.Steps, Rounds = Rounds, Messages = messages });
     }
 }

@@ -12,7 +12,7 @@ internal sealed class Stepper : IPost
     private readonly Run run;
     private readonly Node[] nodes;
     private readonly Queue<(int Address, Message Message)> queue = new();
-    private Command command;
+    private readonly Command command;
     private int current;
 
     public Stepper(Problem problem, SolverOptions options)
@@ -22,15 +22,11 @@ internal sealed class Stepper : IPost
         command = new Command(0, problem.Stages[0], 0, 0, WantsValues: true, WantsVariances: false);
     }
 
-    /// <summary>Runs more rounds of the present step, and returns the state that the step leads to so far.</summary>
-    public (double[] State, Progress Progress) Advance(int rounds)
-    {
-        Report report = Ask(command with { Rounds = rounds });
-        return (run.Spread(report.Values), report.Progress);
-    }
+    /// <summary>Runs more rounds of the first step, and returns the state that it leads to so far. On a tree, it is done in one.</summary>
+    public double[] Advance(int rounds) => run.Spread(Ask(command with { Rounds = rounds }).Values);
 
-    /// <summary>Takes the step found so far. The next rounds belong to a new linearisation.</summary>
-    public void NextStep() => command = command with { Step = command.Step + 1, Stage = Stage.Exact, StepLength = 1 };
+    /// <summary>The variances of the present beliefs, on a graph with loops.</summary>
+    public Solution ReadOut() => run.Interpret(Ask(command with { WantsVariances = true }), run.Problem);
 
     public void Send(int address, Message message) => queue.Enqueue((address, message));
 

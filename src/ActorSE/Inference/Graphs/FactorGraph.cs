@@ -26,7 +26,7 @@ internal sealed class FactorGraph(IReadOnlyList<NodeSpec> nodes, bool isExact, i
         GraphKind.Tree => TreeGraph.Build(problem),
         GraphKind.Area => ClusterGraph.Build(problem, problem.AreaOf),
         GraphKind.Link => ClusterGraph.Build(problem, [.. Enumerable.Range(0, problem.SiteCount)]),
-        GraphKind.Scalar => ScalarGraph.Build(problem),
+        GraphKind.Scalar or GraphKind.Flow => ScalarGraph.Build(problem),
         _ => throw new ArgumentOutOfRangeException(nameof(kind)),
     };
 }

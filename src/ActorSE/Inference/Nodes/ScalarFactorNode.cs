@@ -3,10 +3,12 @@ using ActorSE.Inference.Graphs;
 namespace ActorSE.Inference.Nodes;
 
 /// <summary>A factor node of the `scalar` graph: one row, which it linearises at the values that its variables send.</summary>
-internal sealed class ScalarFactorNode(NodeContext context, SingleRow source, Edge[] edges) : Node
+internal class ScalarFactorNode(NodeContext context, SingleRow source, Edge[] edges) : Node
 {
     private readonly int[] variables = context.Problem.VariablesOf(source.Term.Sites);
-    private readonly double[] values = new double[edges.Length];
+
+    // The row does not depend on the other variables of its sites, so any value serves for those.
+    private readonly double[] origin = Array.ConvertAll(context.Problem.VariablesOf(source.Term.Sites), variable => context.Problem.Start[variable]);
     private readonly double[] row = new double[edges.Length];
     private readonly ScalarGaussian[] incoming = new ScalarGaussian[edges.Length];
     private readonly ScalarGaussian[] fresh = new ScalarGaussian[edges.Length];
@@ -17,14 +19,20 @@ internal sealed class ScalarFactorNode(NodeContext context, SingleRow source, Ed
     private readonly bool isAsync = context.Options.Schedule == Schedule.Async;
     private double residual;
     private double probe;
-    private Stage stage;
     private int step = -1;
     private int round;
     private int awaitedOrigins;
     private int arrived;
     private bool wakePending;
 
-    public override void Receive(Message message, IPost post)
+    protected SingleRow Source => source;
+
+    protected Stage Stage { get; private set; }
+
+    /// <summary>The point of linearisation, by the term's columns.</summary>
+    protected ReadOnlySpan<double> Origin => origin;
+
+    public sealed override void Receive(Message message, IPost post)
     {
         if (message is not Belief belief)
         {
@@ -39,13 +47,13 @@ internal sealed class ScalarFactorNode(NodeContext context, SingleRow source, Ed
 
         if (belief.Step > step)
         {
-            if (stage == Stage.Start)
+            if (Stage == Stage.Start)
             {
                 Array.Clear(incoming);
                 Array.Clear(sent);
             }
 
-            (step, stage, round, awaitedOrigins, arrived) = (belief.Step, belief.Stage, 0, edges.Length, 0);
+            (step, Stage, round, awaitedOrigins, arrived) = (belief.Step, belief.Stage, 0, edges.Length, 0);
             Array.Fill(newest, -1);
         }
 
@@ -76,11 +84,17 @@ internal sealed class ScalarFactorNode(NodeContext context, SingleRow source, Ed
         }
     }
 
+    protected double ProbeAnswer(int slot) => Probe.Answer(variables[source.Columns[slot]]);
+
+    /// <summary>The undamped messages of a round.</summary>
+    protected virtual void Compute(ReadOnlySpan<ScalarGaussian> incoming, ReadOnlySpan<ScalarGaussian> sent, Span<ScalarGaussian> outgoing) =>
+        ScalarRules.FactorToVariables(row, residual, probe, incoming, outgoing);
+
     private void TakeOrigin(int slot, double value, IPost post)
     {
-        incoming[slot] = incoming[slot].MoveOrigin(value - values[slot]);
-        sent[slot] = sent[slot].MoveOrigin(value - values[slot]);
-        values[slot] = value;
+        incoming[slot] = incoming[slot].MoveOrigin(value - origin[source.Columns[slot]]);
+        sent[slot] = sent[slot].MoveOrigin(value - origin[source.Columns[slot]]);
+        origin[source.Columns[slot]] = value;
         if (--awaitedOrigins > 0)
         {
             return;
@@ -97,41 +111,26 @@ internal sealed class ScalarFactorNode(NodeContext context, SingleRow source, Ed
                 fresh[0].Write(belief.Data[1..]);
             }
 
-            belief.Send(post, edges[i], step, 0, stage);
+            belief.Send(post, edges[i], step, 0, Stage);
         }
     }
 
     private double Linearise()
     {
-        // The row does not depend on the other variables of its sites, so any value serves for those.
-        double[] state = [.. variables.Select(variable => context.Problem.Start[variable])];
-        for (int i = 0; i < edges.Length; i++)
+        (residual, double cost) = source.Linearise(Stage, origin, row);
+        probe = 0;
+        for (int slot = 0; slot < edges.Length; slot++)
         {
-            state[source.Columns[i]] = values[i];
+            probe += row[slot] * ProbeAnswer(slot);
         }
 
-        RowBuffer rows = RowBuffer.Borrow();
-        source.Term.Linearise(stage, state, rows);
-        Array.Clear(state);
-        for (int k = 0; rows.Count > 0 && k < rows.Columns(0).Length; k++)
-        {
-            state[rows.Columns(0)[k]] = rows.Values(0)[k];
-        }
-
-        (residual, probe) = (rows.Count > 0 ? rows.Residual(0) : 0, 0);
-        for (int i = 0; i < edges.Length; i++)
-        {
-            row[i] = state[source.Columns[i]];
-            probe += row[i] * Probe.Answer(variables[source.Columns[i]]);
-        }
-
-        return rows.Cost;
+        return cost;
     }
 
     private void Fire(IPost post)
     {
         round++;
-        ScalarRules.FactorToVariables(row, residual, probe, incoming, fresh);
+        Compute(incoming, sent, fresh);
         for (int slot = 0; slot < edges.Length; slot++)
         {
             // Equation 37 of Cosovic and Vukobratovic: only means are damped.
@@ -142,7 +141,7 @@ internal sealed class ScalarFactorNode(NodeContext context, SingleRow source, Ed
 
             Belief belief = Belief.Reuse(ref spares[slot], ScalarGaussian.Length);
             sent[slot].Write(belief.Buffer);
-            belief.Send(post, edges[slot], step, round, stage, provisional: isAsync);
+            belief.Send(post, edges[slot], step, round, Stage, provisional: isAsync);
         }
     }
 }

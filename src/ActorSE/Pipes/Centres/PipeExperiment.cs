@@ -26,7 +26,9 @@ internal sealed record PipeExperiment(PipeLayout Layout, PipeMeter[] Meters, Pip
         return new PipeExperiment(layout, Assumptions.Complete(layout, meters, options), options, new Faults());
     }
 
-    public INetworkExperiment With(SolverOptions solver, Faults faults) => this with { Options = (PipeOptions)solver, Faults = faults };
+    public INetworkExperiment With(SolverOptions solver, Faults faults) => solver.Graph == GraphKind.Flow
+        ? throw new InputException("The flow graph is for the DC model of a grid. Choose another graph.")
+        : this with { Options = (PipeOptions)solver, Faults = faults };
 
     public Experiment Prepare(bool tracesValues) => new(
         Division.AreaOf, Division.Numbers, area => new PipeAreaModel(Layout, Options, area, [.. PlacesOf(area).Select(place => Meters[place])]) { TracesValues = tracesValues }, Faults, Options.Seed);

@@ -22,7 +22,7 @@ internal sealed record PowerExperiment(Grid Grid, IReadOnlyList<Measurement> Met
 
     public SolverOptions Solver => Options;
 
-    public INetworkExperiment With(SolverOptions solver, Faults faults) => this with { Options = (EstimatorOptions)solver, Faults = faults };
+    public INetworkExperiment With(SolverOptions solver, Faults faults) => this with { Options = ((EstimatorOptions)solver).Resolved(), Faults = faults };
 
     public RunFigures Judge(ExperimentResult result, CancellationToken cancellation) => Interpret(result, cancellation).Run;
 

@@ -1,3 +1,4 @@
+using ActorSE.Inference;
 using ActorSE.Inference.Control;
 using ActorSE.Power.Model;
 using static System.FormattableString;
@@ -8,7 +9,7 @@ namespace ActorSE.Power.Estimation;
 internal static class Diagnosis
 {
     public static IEnumerable<string> Warnings(Formulation formulation, Estimate estimate) =>
-        [.. formulation.Grid.Warnings, .. OfReferences(formulation), .. OfBuses(estimate), .. OfMeters(formulation, estimate), .. OfAmmeters(formulation), .. OfFit(estimate)];
+        [.. formulation.Grid.Warnings, .. OfMethod(formulation), .. formulation.Flows is null ? OfReferences(formulation) : [], .. OfBuses(estimate), .. OfMeters(formulation, estimate), .. OfAmmeters(formulation), .. OfFit(estimate)];
 
     /// <summary>Why the exact constraints cannot all hold, or null if they do.</summary>
     public static string? BrokenConstraints(Formulation formulation, IReadOnlyList<Measurement> meters, GridState state, double slack = Inference.RowBuffer.ConstraintSlack)
@@ -19,6 +20,11 @@ internal static class Diagnosis
             .Select(meter => meter < meters.Count ? $"meter {meters[meter].Id}" : $"the zero injection at bus {formulation.Grid.Buses[readings[meter].Bus].Number}").Distinct()];
         return broken.Length == 0 ? null : $"The exact values contradict each other: {Spelling.List(broken)}. Correct them, or give them a sigma above 0.";
     }
+
+    private static IEnumerable<string> OfMethod(Formulation formulation) =>
+        !formulation.Options.IsApproximate ? []
+        : formulation.Flows is null ? ["This result is approximate: AC-BP ends near the optimum only where the noise is low and the start is good."]
+        : ["This result is approximate: the flow graph ignores angle meters and the law round each loop."];
 
     private static IEnumerable<string> OfReferences(Formulation formulation)
     {
@@ -39,7 +45,8 @@ internal static class Diagnosis
         int[] With(BusStatus status) => [.. estimate.Buses.Where(bus => bus.Status == status).Select(bus => bus.Number)];
         if (With(BusStatus.Unobservable) is [_, ..] dark)
         {
-            yield return $"The meters do not determine bus {Spelling.List(dark)}." + (estimate.LostBuses is null ? " The analyze command says which meters to add." : "");
+            yield return $"The meters do not determine bus {Spelling.List(dark)}." + (estimate.Options.Graph == GraphKind.Flow ? " The flow graph needs a flow meter in every loop: add some, or use another graph."
+                : estimate.LostBuses is null ? " The analyze command says which meters to add." : "");
         }
 
         if (With(BusStatus.Isolated) is [_, ..] cut)

@@ -44,6 +44,11 @@ internal sealed class EstimateAssembly
             return estimate;
         }
 
+        if (formulation.Flows is { } flows)
+        {
+            return FlowAssembly.Complete(estimate, formulation, flows, meters, solution);
+        }
+
         var assembly = new EstimateAssembly(formulation, solution);
         if (Diagnosis.BrokenConstraints(formulation, meters, assembly.state) is { } broken)
         {
@@ -63,6 +68,7 @@ internal sealed class EstimateAssembly
 
     private static string Advice(EstimatorOptions options) => options switch
     {
+        { Method: Method.AcBp } => "Try a --start nearer the answer, or other --damping; or --method gn-bp, which is exact.",
         { Method: Method.GnBp, Graph: not GraphKind.Tree } =>
             $"Try --graph tree, which is exact{(options.Graph == GraphKind.Scalar ? ", or --graph link" : "")}; or more rounds (--max-inner), or other --damping.",
         _ => "Check the meters there and the case's impedances and units, or try another --start or a higher --max-outer.",
@@ -135,9 +141,6 @@ internal sealed class EstimateAssembly
         Reading reading = formulation.Readings[index];
         double estimate = state.Read(reading), residual = state.Residual(reading, estimate), normalised = BadData.Normalise(formulation, solution, index, residual);
         double scale = Units.PerUnit(grid, meter.Type, grid.Buses[reading.Bus], meter.Unit);
-        MeterStatus status = formulation.Coverage.IsUsed[index] ? MeterStatus.Used
-            : formulation.Lost?[reading.Bus] == true ? MeterStatus.Lost
-            : formulation.Removed.Contains(index) ? MeterStatus.Removed : MeterStatus.Ignored;
-        return new MeasurementEstimate(meter, status, estimate * scale, residual * scale, normalised);
+        return new MeasurementEstimate(meter, formulation.StatusOf(index, formulation.Coverage.IsUsed[index]), estimate * scale, residual * scale, normalised);
     }
 }

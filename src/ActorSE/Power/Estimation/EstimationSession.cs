@@ -23,7 +23,7 @@ internal sealed class EstimationSession : IAsyncDisposable
 
     public EstimationSession(Pipeline pipeline, Grid grid, EstimatorOptions options)
     {
-        options.Validate();
+        options = options.Resolved();
         (this.pipeline, this.grid, this.options, solver) = (pipeline, grid, options, new Solver(pipeline.Engine));
         if (options.Areas is { } areas && areas.Grid != grid)
         {
@@ -112,7 +112,7 @@ internal sealed class EstimationSession : IAsyncDisposable
         // From a solution that is right, the yardstick takes one step. From one that is not, it moves on.
         Solution solution = recorder.WithTotals(attempt.Solution);
         double[]? optimum = pipeline.TracesValues
-            ? Optimum.Find(solution.Failure is null ? problem with { Start = solution.State, Stages = [Stage.Exact] } : problem, cancellation)
+            ? Optimum.Find(solution.Failure is null && !options.IsApproximate ? problem with { Start = solution.State, Stages = [Stage.Exact] } : problem, cancellation)
             : null;
         return EstimateAssembly.Assemble(formulation, meters, solution) with
         {

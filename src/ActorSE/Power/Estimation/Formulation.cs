@@ -44,18 +44,21 @@ internal sealed class Formulation
         Likeness = isSameMeters && IsWarm ? Likeness.Weights : previous?.Coverage.IsKnown.AsSpan().SequenceEqual(Coverage.IsKnown) == true ? Likeness.Shape : Likeness.None;
         Problem = new Problem
         {
-            Offsets = previous?.Problem.Offsets ?? Offsets(grid, dimension),
+            Offsets = previous is { Flows: null } ? previous.Problem.Offsets : Offsets(grid, dimension),
             Start = StartingPoint.Find(grid, readings, Coverage, options, IsWarm ? last : null),
             Terms = Array.ConvertAll(layout.Shapes, shape => (Term)BusTerm.Create(metering, shape)),
             AreaOf = HostAreas(),
             Stages = [.. Stages()],
             RestsAtStart = variable => variable % 2 == 1,
             IsAngle = variable => dimension == 2 && variable % 2 == 0,
+            InvertsRows = options.IsApproximate && options.Model == PowerModel.Ac,
             HasSteadyWeights = options.HuberLimit is null,
             IsStiff = isSameMeters ? previous!.Problem.IsStiff : Stiffness.IsTooHigh(grid, options.Model, readings, Coverage.IsUsed),
             StepLimit = options.Model == PowerModel.Ac ? 1 : double.PositiveInfinity,
             Describe = variable => $"the {(variable % dimension == 0 ? "angle" : "magnitude")} at bus {grid.Buses[variable / dimension].Number}",
         };
+        Flows = options.Graph == GraphKind.Flow ? new FlowModel(this, Problem) : null;
+        Problem = Flows?.Problem ?? Problem;
     }
 
     public Grid Grid { get; }
@@ -82,12 +85,15 @@ internal sealed class Formulation
     public bool[] IsUsableMeter { get; }
 
     /// <summary>The rows, less the unknowns that they determine.</summary>
-    public int DegreesOfFreedom =>
+    public int DegreesOfFreedom => Flows?.DegreesOfFreedom ??
         Coverage.IsUsed.AsSpan().Count(true) + Coverage.References.Count(reference => !reference.IsScaffold) - (Options.Model.Dimension() * Problem.Terms.Length);
 
     public Coverage Coverage { get; }
 
     public Problem Problem { get; }
+
+    /// <summary>What the problem is on the flow graph, or null on any other.</summary>
+    public FlowModel? Flows { get; }
 
     /// <summary>For each bus, the index of its term, or -1.</summary>
     public int[] TermOfBus => layout.TermOfBus;
@@ -116,6 +122,10 @@ internal sealed class Formulation
         (model == PowerModel.Ac || meter.Type is MeterType.ActivePower or MeterType.VoltageAngle);
 
     public BusStatus StatusOf(int bus) => Coverage.IsKnown[bus] ? BusStatus.Ok : Grid.Topology.IsIsolated[bus] ? BusStatus.Isolated : BusStatus.Unobservable;
+
+    public MeterStatus StatusOf(int meter, bool isUsed) => isUsed ? MeterStatus.Used
+        : Lost?[Readings[meter].Bus] == true ? MeterStatus.Lost
+        : Removed.Contains(meter) ? MeterStatus.Removed : MeterStatus.Ignored;
 
     private static int[] Offsets(Grid grid, int dimension) => [.. Enumerable.Range(0, grid.Buses.Count + 1).Select(bus => dimension * bus)];
 
@@ -147,7 +157,7 @@ internal sealed class Formulation
             yield return Stage.Start;
         }
 
-        if (layout.HasCurrents)
+        if (layout.HasCurrents && !Options.IsApproximate)
         {
             yield return Stage.Approach;
         }

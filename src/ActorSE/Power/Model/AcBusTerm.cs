@@ -19,6 +19,9 @@ internal sealed class AcBusTerm(Metering metering, BusShape shape) : BusTerm(met
 
     public override void WriteReadouts(ReadOnlySpan<double> state, RowBuffer rows) => Write(Stage.Readout, withFlows: true, state, rows);
 
+    public override double Invert(int column, Span<double> state, double prior, double variance) =>
+        Rows[0].Role == RowRole.Meter ? MeterInverse.Solve(this, Rows[0], column, state, prior, variance) : double.NaN;
+
     // Powers and voltages need no rows for this: each flow's derivatives are used once, for all the meters that read it.
     public override double AddGradient(ReadOnlySpan<double> state, Span<double> gradient)
     {

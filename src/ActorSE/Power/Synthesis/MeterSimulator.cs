@@ -15,11 +15,16 @@ internal enum MeterPlan
 
     /// <summary>As sparse, with voltage and current phasors at about 15% of buses, and some ammeters.</summary>
     Pmu,
+
+    /// <summary>A random observable set of flows, injections, magnitudes and angles.</summary>
+    Random,
 }
 
 /// <summary>Places meters on a grid, and reads them with Gaussian noise. A seed fixes both.</summary>
 internal sealed class MeterSimulator(Grid grid, PowerModel model, int seed)
 {
+    public const double UsualRedundancy = 3;
+
     private const double MagnitudeSigma = 0.004;
     private const double PhasorMagnitudeSigma = 0.001;
     private static readonly double PhasorAngleSigma = double.DegreesToRadians(0.05);
@@ -35,10 +40,16 @@ internal sealed class MeterSimulator(Grid grid, PowerModel model, int seed)
     }
 
     /// <summary>The meters of a plan, with sigmas but no values.</summary>
-    public List<Reading> Place(MeterPlan plan, GridState truth)
+    public List<Reading> Place(MeterPlan plan, GridState truth, double redundancy = UsualRedundancy)
     {
         Topology topology = grid.Topology;
         double powerSigma = PowerSigma(truth);
+        if (plan == MeterPlan.Random)
+        {
+            return RandomPlacement.Draw(grid, model, truth, redundancy, seed)
+                .ConvertAll(meter => meter with { Sigma = meter.Type.IsPower() ? powerSigma : meter.Type.IsAngle() ? PhasorAngleSigma : MagnitudeSigma });
+        }
+
         List<Reading> meters = [];
         void Add(MeterType type, int bus, int end, double sigma) => meters.Add(new Reading(type, bus, end, 0, sigma));
         bool HasPhasor(int bus) => plan == MeterPlan.Pmu && (Chance(Draw.Phasor, bus, 0.15) || topology.IslandOf[bus] == bus);

@@ -1,0 +1,33 @@
+using ActorSE.Inference;
+using ActorSE.Power;
+using ActorSE.Power.Estimation;
+using ActorSE.Power.Model;
+using ActorSE.Power.Synthesis;
+
+namespace ActorSE.Cli.Studies;
+
+/// <summary>Makes the problems of section VI-A of Cosovic and Vukobratovic: a power flow, random meters, and one variance for all.</summary>
+internal sealed class Testbed(Grid grid, PowerModel model, int seed, CancellationToken cancellation)
+{
+    public const double LowNoise = 1e-10;
+    public const double HighNoise = 1e-4;
+
+    private readonly GridState truth = MeterSimulator.Truth(grid, model, cancellation);
+
+    public double[] Truth => truth.Values;
+
+    public EstimatorOptions Options { get; } = new() { Model = model, Reference = ReferenceRule.Slack, Start = StartKind.Flat };
+
+    public int SeedOf(int trial) => (int)Hashed.Bits(seed, trial);
+
+    /// <summary>The meters of one trial, all of one variance.</summary>
+    public IEnumerable<Reading> Place(double redundancy, double variance, int trial) =>
+        RandomPlacement.Draw(grid, model, truth, redundancy, SeedOf(trial)).Select(meter => meter with { Sigma = Math.Sqrt(variance) });
+
+    /// <summary>The meters with the noise of one trial.</summary>
+    public Formulation Pose(IEnumerable<Reading> meters, int trial, EstimatorOptions? options = null) => new(
+        grid, [.. meters.Select((meter, index) => meter with { Value = truth.Read(meter) + (meter.Sigma * Hashed.Normal(seed, trial, index)) })], options ?? Options);
+
+    /// <summary>The centralised optimum nearest to the truth.</summary>
+    public double[]? OptimumOf(Problem problem) => Optimum.Find(problem with { Start = Truth }, cancellation);
+}

@@ -1,0 +1,58 @@
+using ActorSE.Inference.Graphs;
+
+namespace ActorSE.Inference.Nodes;
+
+/// <summary>
+/// A factor node of AC-BP (Cosovic and Vukobratovic, appendices B and C). It is never linearised as a whole. The mean of each
+/// message solves the row itself, with the other variables at their means; the variance comes from the gradient there.
+/// </summary>
+internal sealed class InvertingFactorNode(NodeContext context, SingleRow source, Edge[] edges) : ScalarFactorNode(context, source, edges)
+{
+    private readonly double[] gradient = new double[edges.Length];
+    private double[]? prior;
+
+    protected override void Compute(ReadOnlySpan<ScalarGaussian> incoming, ReadOnlySpan<ScalarGaussian> sent, Span<ScalarGaussian> outgoing)
+    {
+        if (Stage == Stage.Start)
+        {
+            base.Compute(incoming, sent, outgoing);
+            return;
+        }
+
+        // Messages are about the step from the origin, which moves. The prior is where it first stood.
+        prior ??= [.. Origin];
+        int[] columns = Source.Columns;
+        Span<double> state = Origin.Length <= 128 ? stackalloc double[Origin.Length] : new double[Origin.Length];
+        Origin.CopyTo(state);
+        for (int slot = 0; slot < columns.Length; slot++)
+        {
+            state[columns[slot]] += incoming[slot].Mean;
+        }
+
+        for (int slot = 0; slot < columns.Length; slot++)
+        {
+            int column = columns[slot];
+            double mean = state[column], root = Source.Term.Invert(column, state, prior[column], (sent[slot].Precision > 0 ? sent[slot] : incoming[slot]).Variance);
+            state[column] = root;
+            outgoing[slot] = double.IsFinite(root) ? MessageAt(slot, state, incoming) : default;
+
+            // The prior stands in for a missing root, and passes on no error.
+            outgoing[slot] = root == prior[column] ? outgoing[slot] with { ProbeMean = ProbeAnswer(slot) } : outgoing[slot];
+            state[column] = mean;
+        }
+    }
+
+    private ScalarGaussian MessageAt(int slot, ReadOnlySpan<double> state, ReadOnlySpan<ScalarGaussian> incoming)
+    {
+        Source.Linearise(Stage.Exact, state, gradient);
+        double variance = 1, probe = 0;
+        for (int other = 0; other < gradient.Length; other++)
+        {
+            variance += other == slot || gradient[other] == 0 ? 0 : gradient[other] * gradient[other] * incoming[other].Variance;
+            probe += gradient[other] * (ProbeAnswer(other) - (other == slot ? 0 : incoming[other].ProbeMean));
+        }
+
+        double precision = gradient[slot] * gradient[slot] / variance;
+        return precision > 0 ? new ScalarGaussian(precision, state[Source.Columns[slot]] - Origin[Source.Columns[slot]], probe / gradient[slot]) : default;
+    }
+}
