@@ -105,7 +105,8 @@ public sealed record EstimatorOptions : SolverOptions
     internal EstimatorOptions Resolved()
     {
         Validate();
-        return Method == Method.AcBp ? this with { Graph = GraphKind.Scalar } : Method == Method.Wls && Graph == GraphKind.Flow ? this with { Graph = GraphKind.Tree } : this;
+        return Method == Method.AcBp ? this with { Graph = GraphKind.Scalar, Damping = Damping ?? new Damping(0.6, 0.5) }
+            : Method == Method.Wls && Graph == GraphKind.Flow ? this with { Graph = GraphKind.Tree } : this;
     }
 }
 

@@ -52,7 +52,9 @@ internal sealed class InvertingFactorNode(NodeContext context, SingleRow source,
             probe += gradient[other] * (ProbeAnswer(other) - (other == slot ? 0 : incoming[other].ProbeMean));
         }
 
+        // Near a double root the gradient vanishes for a round or two. That blows up the probe, though the means stay bounded.
+        probe = Math.Clamp(probe / gradient[slot], -1e3, 1e3);
         double precision = gradient[slot] * gradient[slot] / variance;
-        return precision > 0 ? new ScalarGaussian(precision, state[Source.Columns[slot]] - Origin[Source.Columns[slot]], probe / gradient[slot]) : default;
+        return precision > 0 ? new ScalarGaussian(precision, state[Source.Columns[slot]] - Origin[Source.Columns[slot]], probe) : default;
     }
 }
