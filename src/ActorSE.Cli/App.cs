@@ -11,33 +11,37 @@ namespace ActorSE.Cli;
 internal static class App
 {
     private const string Examples = """
+        actorse init cases
         actorse estimate cases/ieee14.m --measurements cases/ieee14.csv --out out
         actorse measure cases/three-area.m --plan pmu --output meters.csv
         actorse simulate cases/lost-area.yaml --out out
         actorse estimate --help
         """;
 
+    public static RootCommand CreateCommands() => new("ActorSE estimates the state of power, gas and water networks by Gaussian belief propagation on actors.")
+    {
+        new Option<bool>("--verbose", "-v") { Description = "Log every step, and give the stack trace of an internal error.", Recursive = true },
+        new InitCommand(),
+        new EstimateCommand(),
+        new SolveCommand(),
+        new AnalyzeCommand(),
+        new SimulateCommand(),
+        new CompareCommand(),
+        new ClusterCommand(),
+        new NodeCommand(),
+        new SplitCommand(),
+        new CertificatesCommand(),
+        new HealthCommand(),
+        new FuseCommand(),
+        new StudyCommand(),
+        new MeasureCommand(),
+        new GenerateCommand(),
+    };
+
     public static async Task<int> RunAsync(string[] arguments, Terminal terminal, CancellationToken cancellation)
     {
-        var verbose = new Option<bool>("--verbose", "-v") { Description = "Log every step, and give the stack trace of an internal error.", Recursive = true };
-        var root = new RootCommand("ActorSE estimates the state of a power grid by Gaussian belief propagation on actors.")
-        {
-            verbose,
-            new EstimateCommand(),
-            new SolveCommand(),
-            new AnalyzeCommand(),
-            new SimulateCommand(),
-            new CompareCommand(),
-            new ClusterCommand(),
-            new NodeCommand(),
-            new SplitCommand(),
-            new CertificatesCommand(),
-            new HealthCommand(),
-            new FuseCommand(),
-            new StudyCommand(),
-            new MeasureCommand(),
-            new GenerateCommand(),
-        };
+        RootCommand root = CreateCommands();
+        Option<bool> verbose = root.Options.OfType<Option<bool>>().Single(option => option.Name == "--verbose");
         HelpOption help = root.Options.OfType<HelpOption>().Single();
         help.Action = new HelpWithExamples((HelpAction)help.Action!);
 
@@ -112,12 +116,12 @@ internal static class App
         public override int Invoke(ParseResult parseResult)
         {
             int status = standard.Invoke(parseResult);
-            string examples = (parseResult.CommandResult.Command as CliCommand)?.Examples ?? Examples;
+            string examples = parseResult.CommandResult.Command switch { CliCommand command => command.Examples, StudyCommand => StudyCommand.Examples, _ => Examples };
             parseResult.InvocationConfiguration.Output.WriteLine($"""
                 Examples:
                   {examples.ReplaceLineEndings("\n  ")}
 
-                Exit status: 0 done; 2 bad input; 3 not converged; 4 some buses have no estimate; 1 anything else.
+                Exit status: 0 done; 2 bad input; 3 not converged; 4 some buses or nodes have no estimate; 1 anything else.
                 """);
             return status;
         }

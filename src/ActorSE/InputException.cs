@@ -20,4 +20,17 @@ public sealed class InputException : Exception
 
     /// <summary>The message without its place.</summary>
     public string Reason { get; }
+
+    /// <summary>Does some work, and lets the caller say where any error without a place belongs.</summary>
+    internal static T Placing<T>(Func<T> work, Func<string, InputException> place)
+    {
+        try
+        {
+            return work();
+        }
+        catch (InputException error) when (error.File is null)
+        {
+            throw place(error.Reason);
+        }
+    }
 }

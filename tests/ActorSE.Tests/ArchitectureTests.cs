@@ -8,8 +8,9 @@ public class ArchitectureTests
 {
     [Theory]
     [InlineData("ActorSE/Inference", @"\b(Power|Pipes|Fusion|Formats|Akka)\b[.;]")]
-    [InlineData("ActorSE/Power", @"\b(Formats|Akka|System\.IO)\b[.;]|\bFile\.")]
-    [InlineData("ActorSE/Pipes", @"\b(Power|Formats|Akka|System\.IO)\.\w+;|\bActorSE\.(Power|Formats)|\bFile\.")]
+    [InlineData("ActorSE/Power", @"\b(Pipes|Fusion|Formats|Akka|System\.IO)\b[.;]|\bFile\.")]
+    [InlineData("ActorSE/Pipes", @"\bActorSE\.(Power|Fusion|Formats)|\b(Akka|System\.IO)\b[.;]|\bFile\.")]
+    [InlineData("ActorSE/Fusion", @"\bActorSE\.(Pipes|Formats)|\b(Akka|System\.IO)\b[.;]|\bFile\.")]
     [InlineData("ActorSE/Inference/Nodes", @"\bCentral\w*")]
     [InlineData("ActorSE/Inference/Control", @"\bCentral\w*")]
     [InlineData("ActorSE/Inference/Graphs", @"\bCentral\w*")]

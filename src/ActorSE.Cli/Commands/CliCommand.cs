@@ -84,17 +84,7 @@ internal abstract class CliCommand(string name, string description, bool readsEn
     }
 
     /// <summary>Names a flag in any error that has no place.</summary>
-    protected static T Blaming<T>(string flag, Func<T> parse)
-    {
-        try
-        {
-            return parse();
-        }
-        catch (InputException error) when (error.File is null)
-        {
-            throw new InputException($"{flag}: {error.Reason}");
-        }
-    }
+    protected static T Blaming<T>(string flag, Func<T> parse) => InputException.Placing(parse, reason => new InputException($"{flag}: {reason}"));
 
     private static string VariableOf(string name) => $"ACTORSE_{name.TrimStart('-').Replace('-', '_').ToUpperInvariant()}";
 

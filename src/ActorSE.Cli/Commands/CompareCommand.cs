@@ -7,6 +7,7 @@ using ActorSE.Formats.Results;
 using ActorSE.Formats.Scenarios;
 using ActorSE.Formats.Settings;
 using ActorSE.Inference.Centres;
+using ActorSE.Pipes.Centres;
 
 namespace ActorSE.Cli.Commands;
 
@@ -53,7 +54,7 @@ internal sealed class CompareCommand : ResultCommand
         }
 
         JsonObject summary = Summary.Begin(Name);
-        (summary["runs"], summary["rows"], summary["settings"]) = (runs.Count, comparison.Json, Setting.Describe(scenario.Settings));
+        (summary["runs"], summary["rows"], summary["settings"]) = (runs.Count, comparison.Json, Setting.Describe(scenario.Settings, [.. Setting.All, .. Setting.OfPipes], scenario.Experiment is PipeExperiment));
         Finish(invocation, output, summary, Readable.Table(Comparison.Headings, comparison.Cells), comparison.WriteRows, _ => ComparisonReport.Of(scenario, comparison));
         return ExitStatus.Done;
     }

@@ -50,9 +50,12 @@ internal sealed class EstimateCommand : ResultCommand
         EstimatorOptions options = settings.For(grid);
         using OutputFolder? output = OpenFolder(invocation, casePath(invocation), meterPath(invocation), settings.AreaFile);
 
+        output?.Spare(settings.StartFile);
+        Logs.Warn(invocation, series.Warnings);
         var pipeline = new Pipeline(await engine.GetAsync());
         if (meters is null)
         {
+            Logs.Warn(invocation, settings.Repeat > 1 ? ["--repeat does not apply to a series, and is ignored."] : []);
             await using var session = new EstimationSession(pipeline, grid, options);
             return await RunSeriesAsync(invocation, settings, session, series, output);
         }
@@ -82,7 +85,7 @@ internal sealed class EstimateCommand : ResultCommand
 
     private async Task<int> RunPipesAsync(Invocation invocation, RunSettings settings, EngineLease engine, PipeNetwork network)
     {
-        PipeMeter[] meters = PipeMeterCsv.Read(meterPath(invocation), network);
+        PipeMeter[] meters = PipeMeterCsv.Read(meterPath(invocation), network, warning => Logs.Warn(invocation, [warning]));
         PipeOptions options = settings.For(network);
         using OutputFolder? output = OpenFolderFor(PipeResults.FileNames, invocation, casePath(invocation), meterPath(invocation), settings.AreaFile);
         (PipeState state, TimeSpan time) = await RepeatAsync(
@@ -119,11 +122,6 @@ internal sealed class EstimateCommand : ResultCommand
 
             return first;
         });
-        if (series.Warning is { } warning)
-        {
-            invocation.Log.Warning("{Warning:l}", warning);
-        }
-
         (string shownTime, Estimate shown) = results.Shown ?? throw firstError!;
         JsonObject summary = results.Extend(Summary.Of(Name, shown, Setting.Describe(settings)));
         Estimate titled = shown with { Warnings = [$"This page shows snapshot {shownTime}, one of {results.Count:N0}. {SeriesResults.FileName} lists them all.", .. shown.Warnings] };

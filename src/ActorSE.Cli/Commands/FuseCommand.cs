@@ -31,11 +31,7 @@ internal sealed class FuseCommand : ResultCommand
         await using var engine = new EngineLease(config.Settings);
         using OutputFolder? output = OpenFolder(invocation, config.Inputs);
         using var inputs = new FusionInputs(config, invocation.Cancellation);
-        foreach (string warning in inputs.Warnings)
-        {
-            invocation.Log.Warning("{Warning:l}", warning);
-        }
-
+        Logs.Warn(invocation, inputs.Warnings);
         var results = new FusionResults(config, inputs, output, Format(invocation) == OutputFormat.Csv ? invocation.Terminal.Out : null);
         await using var fusion = new SeriesFusion(await engine.GetAsync(), inputs.Plan);
         await Progress.WhileCountingAsync(invocation, "snapshots", inputs.Times.Length, async onDone =>

@@ -47,7 +47,7 @@ internal sealed class MeasureCommand : CliCommand
         }
 
         TextFile file = TextFile.Open(casePath(invocation));
-        using var output = OutputFolder.ForFile(outputPath(invocation), [file.Name, settings.Gas.Nomination]);
+        using var output = OutputFolder.ForFile(outputPath(invocation), [file.Name, PipeFile.NominationOf(file, settings.Gas)]);
         TextWriter writer = output.Writer(Path.GetFileName(outputPath(invocation)));
         int meters = PipeFile.Holds(file) ? MeasurePipes(invocation, settings, PipeFile.Read(file, settings.Gas), writer) : MeasureGrid(invocation, settings, CaseFile.Read(file), writer);
         output.Commit();

@@ -72,6 +72,7 @@ internal abstract class ResultCommand : CliCommand
                 output.Writer(Page.FileName).Write(report(summary));
             }
 
+            summary[Manifest.Key] = Summary.List(output.Names.Order(StringComparer.Ordinal));
             Summary.Write(output.Writer(Summary.FileName), summary);
             invocation.Cancellation.ThrowIfCancellationRequested();
             output.Commit();

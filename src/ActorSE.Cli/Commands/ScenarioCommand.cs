@@ -18,7 +18,7 @@ internal abstract class ScenarioCommand : ResultCommand
         : base(name, description)
     {
         path = Positional("SCENARIO", "A YAML file that names the case, the areas, the network's faults and the events.");
-        AddSettings("graph", "schedule", "inner", "damping", "tolerance", "max-outer", "max-inner", "seed", "threads");
+        AddSettings("model", "graph", "schedule", "inner", "damping", "areas", "bad-data", "tolerance", "max-outer", "max-inner", "seed", "threads");
     }
 
     protected abstract bool IsVirtual { get; }
@@ -28,9 +28,11 @@ internal abstract class ScenarioCommand : ResultCommand
         var scenario = Scenario.Read(path(invocation), settings => ReadSettings(invocation, settings), invocation.Cancellation);
         scenario = scenario with { Experiment = scenario.Experiment.With(scenario.Experiment.Solver, Adapt(scenario.Experiment.Faults)) };
         using OutputFolder? output = OpenFolderFor(scenario.Experiment is PipeExperiment ? PipeResults.FileNames : ResultNames, invocation, scenario.Inputs);
+        output?.Spare(scenario.Settings.StartFile);
+        Logs.Warn(invocation, scenario.Warnings);
         var watch = Stopwatch.StartNew();
         ExperimentResult result = await Progress.WhileSolvingAsync(invocation, onProgress =>
-            RunAsync(invocation, scenario, output is not null, point => onProgress(point.Checkpoint)));
+            RunAsync(invocation, scenario, WantsReport(invocation), point => onProgress(point.Checkpoint)));
         watch.Stop();
 
         return Publish(invocation, output, new ExperimentOutput(scenario, result, IsVirtual).Present(Name, watch.Elapsed, invocation.Cancellation));

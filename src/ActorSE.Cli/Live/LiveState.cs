@@ -8,7 +8,7 @@ using Serilog;
 namespace ActorSE.Cli.Live;
 
 /// <summary>One snapshot in a member's recent past.</summary>
-internal sealed record HistoryPoint(double Seconds, int KnownBuses, int Steps, long Rounds);
+internal sealed record HistoryPoint(double Seconds, int KnownBuses, int Steps);
 
 /// <summary>What a running member shows of itself. It keeps a fixed amount, however long it runs.</summary>
 internal sealed class LiveState(EstimatorOptions options, ILogger log, TextWriter? jsonLines) : IMemberObserver
@@ -67,7 +67,7 @@ internal sealed class LiveState(EstimatorOptions options, ILogger log, TextWrite
         Latest = next;
         lock (history)
         {
-            history.Enqueue(new HistoryPoint(Seconds, next.KnownBuses, solution.Steps, solution.Rounds));
+            history.Enqueue(new HistoryPoint(Seconds, next.KnownBuses, solution.Steps));
             _ = history.Count > MostHistory && history.TryDequeue(out _);
         }
 

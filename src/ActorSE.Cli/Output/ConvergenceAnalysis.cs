@@ -38,7 +38,7 @@ internal sealed class ConvergenceAnalysis
     public IEnumerable<(string Label, string Text)> Findings =>
     [
         ("Variances", $"{(stability.VariancesSettle ? "settle in" : "still move after")} {SummaryText.Count(stability.VarianceRounds, "round")}" +
-            (exact.Failure is not null ? "; linearised at the start, since there is no estimate" : double.IsNaN(deviationShare) ? "" : $"; the median deviation is {100 * deviationShare:G2}% of the true one")),
+            (exact.Failure is not null ? "; linearised at the start, since there is no estimate" : double.IsNaN(deviationShare) ? "" : $"; the median deviation is {100 * deviationShare:0.#}% of the true one")),
         ("Undamped", $"spectral radius {Show(undamped)}: {Verdict(undamped)}"),
         ("Damped", $"by {Damping}: spectral radius {Show(damped)} with one draw for all rounds; {Show(rate)} a round with fresh draws, as in a run: {Verdict(rate)}"),
     ];
@@ -71,6 +71,7 @@ internal sealed class ConvergenceAnalysis
 
     private static string Show(Radius radius) => $"{radius.Value:0.######}{(radius.Uncertainty > 1e-6 ? $" ± {radius.Uncertainty:0e0}" : "")}";
 
-    private static string Verdict(Radius radius) => Math.Abs(radius.Value - 1) <= Math.Max(radius.Uncertainty, 1e-6) ? "too near 1 to converge in practice"
+    private static string Verdict(Radius radius) => double.IsNaN(radius.Value) ? "not known"
+        : Math.Abs(radius.Value - 1) <= Math.Max(radius.Uncertainty, 1e-6) ? "too near 1 to converge in practice"
         : radius.Value > 1 ? "diverges" : $"converges, a digit in {SummaryText.Count((long)Math.Ceiling(Math.Max(1, -1 / Math.Log10(radius.Value))), "round")}";
 }

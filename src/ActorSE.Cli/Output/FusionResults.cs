@@ -64,8 +64,16 @@ internal sealed class FusionResults
 
     public string TimeOf(DateTimeOffset moment) => Moments.Write(moment, Config.Calendar.Zone);
 
-    /// <summary>The energy in MWh over the hours that have an estimate.</summary>
-    public double Energy(int bus, Quantity quantity) => Tracks.Of(bus, quantity).Where(point => point.Fused.IsKnown).Sum(point => point.Fused.Value) * Inputs.Plan.Spacing.TotalHours;
+    /// <summary>The energy in MWh over the times that have an estimate. Each lasts until the next, but no longer than is usual for this series.</summary>
+    public double Energy(int bus, Quantity quantity)
+    {
+        (DateTimeOffset Time, TrackPoint Point)[] known = [.. Tracks.Times.Zip(Tracks.Of(bus, quantity)).Where(entry => entry.Second.Fused.IsKnown)];
+        double[] gaps = [.. known.Zip(known.Skip(1), (earlier, later) => (later.Time - earlier.Time).TotalHours)];
+
+        // A single gap may be one of missing readings.
+        double usual = gaps.Length < 2 ? Inputs.Plan.Spacing.TotalHours : gaps.CountBy(gap => gap).MaxBy(gap => (gap.Value, -gap.Key)).Key;
+        return known.Zip(gaps.Append(usual), (entry, gap) => entry.Point.Fused.Value * Math.Min(gap, usual)).Sum();
+    }
 
     public double Energy(Quantity quantity) => Inputs.Plan.Buses.Sum(bus => Energy(bus.Number, quantity));
 

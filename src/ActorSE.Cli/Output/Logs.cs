@@ -25,13 +25,17 @@ internal static class Logs
         return log;
     }
 
+    public static void Warn(Invocation invocation, IEnumerable<string> warnings)
+    {
+        foreach (string warning in warnings)
+        {
+            invocation.Log.Warning("{Warning:l}", warning);
+        }
+    }
+
     public static void Report(Invocation invocation, RunFigures run, string prefix = "")
     {
-        foreach (string warning in run.Warnings)
-        {
-            invocation.Log.Warning("{Prefix:l}{Warning:l}", prefix, warning);
-        }
-
+        Warn(invocation, run.Warnings.Select(warning => prefix + warning));
         if (!run.Converged)
         {
             invocation.Log.Error("{Prefix:l}Not converged. {Failure:l}", prefix, run.Failure);

@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using ActorSE.Cli.Experiments;
 using ActorSE.Cli.Output;
 using ActorSE.Formats.Text;
+using ActorSE.Inference;
 using ActorSE.Inference.Partitioning;
 using ActorSE.Pipes;
 

@@ -1,7 +1,7 @@
 using System.Globalization;
-using ActorSE.Fusion;
 using ActorSE.Fusion.Forecasting;
 using ActorSE.Fusion.Series;
+using ActorSE.Inference;
 using OxyPlot;
 using OxyPlot.Annotations;
 using OxyPlot.Axes;
@@ -72,7 +72,7 @@ internal sealed class TimeChart
     {
         if (values.Any(double.IsFinite))
         {
-            LineSeries line = Chart.Line(Padded(title), colour, hours.Zip(values), marked: hours.Length <= 24);
+            LineSeries line = Chart.Line(title, colour, hours.Zip(values), marked: hours.Length <= 24);
             (line.LineStyle, line.StrokeThickness) = (style, 1.5);
             model.Series.Add(line);
         }
@@ -82,7 +82,7 @@ internal sealed class TimeChart
 
     public TimeChart Dots(string title, int colour, IEnumerable<double> values)
     {
-        var dots = new ScatterSeries { Title = Padded(title), MarkerType = MarkerType.Circle, MarkerSize = 2, MarkerFill = Chart.Colour(colour) };
+        var dots = new ScatterSeries { Title = title, MarkerType = MarkerType.Circle, MarkerSize = 2, MarkerFill = Chart.Colour(colour) };
         dots.Points.AddRange(hours.Zip(values).Where(point => double.IsFinite(point.Second)).Select(point => new ScatterPoint(point.First, point.Second)));
         if (dots.Points.Count > 0)
         {
@@ -105,9 +105,6 @@ internal sealed class TimeChart
     }
 
     public Html Draw(string name, int height = 230) => model.Draw(name, height);
-
-    // The exporter takes text for narrower than browsers draw it, and would cut a legend short.
-    private static string Padded(string title) => title + new string('\u00A0', 3 + (title.Length / 3));
 
     private double HoursTo(DateTimeOffset moment) => (moment - midnight).TotalHours;
 }

@@ -25,8 +25,10 @@ internal sealed class AccuracyStudy : GridStudy
     public AccuracyStudy()
         : base("accuracy", "The WRSS of AC-BP and GN-BP over that of the optimum, at four levels of noise.")
     {
-        variances = Numbers("--variances", "The variances of the noise, in p.u.", 1e-16, 1, Testbed.LowNoise, 1e-8, 1e-6, Testbed.HighNoise);
-        redundancy = Flag("--redundancy", "R", "Meters for each unknown (2.26, which is the paper's 61 on IEEE 14).", text => SettingValues.Number(text, 1), 2.26);
+        variances = Variances(Testbed.LowNoise, 1e-8, 1e-6, Testbed.HighNoise);
+
+        // On IEEE 14, this is the paper's 61 meters.
+        redundancy = Redundancy(2.26);
         prior = Choice<Prior>("--prior", "Where AC-BP starts and which roots it takes: the true state off by about 0.01, the true state, or a flat one.");
         AddSettings("damping");
     }

@@ -13,7 +13,7 @@ internal sealed class DampingStudy : GridStudy
 {
     private const int Steps = 9;
 
-    private static readonly double[] Variances = [Testbed.LowNoise, Testbed.HighNoise];
+    private static readonly double[] NoiseLevels = [Testbed.LowNoise, Testbed.HighNoise];
 
     // Table I: failures in 1,000 and the median MAD of step 9, at low and at high noise.
     private static readonly Dictionary<Damping, (int Failures, double Change)[]> Table = new()
@@ -34,7 +34,7 @@ internal sealed class DampingStudy : GridStudy
     {
         probabilities = Numbers("--probabilities", "The chances that a message is damped", 0, 1, 0.2, 0.4, 0.6, 0.8, 1);
         weights = Numbers("--weights", "The weights of the previous message", 0, 0.999, 0.1, 0.3, 0.5, 0.7, 0.9);
-        redundancy = Flag("--redundancy", "R", "Meters for each unknown (3).", text => SettingValues.Number(text, 1), 3);
+        redundancy = Redundancy(3);
     }
 
     public override string Examples => "actorse study damping --trials 5 --probabilities 0.4,0.8 --weights 0.5 --out out";
@@ -52,7 +52,7 @@ internal sealed class DampingStudy : GridStudy
 
         // With no damping, the run is on the tree.
         Damping?[] dampings = [null, Damping.None, .. weights(invocation).SelectMany(weight => probabilities(invocation).Select(chance => new Damping(chance, weight))).Where(damping => damping.IsActive)];
-        Cell[] cells = [.. (await RunTrialsAsync(invocation, settings, [.. Variances.SelectMany(variance => dampings.Select(damping => (Variance: variance, Damping: damping)))], trials, (variant, trial) =>
+        Cell[] cells = [.. (await RunTrialsAsync(invocation, settings, [.. NoiseLevels.SelectMany(variance => dampings.Select(damping => (Variance: variance, Damping: damping)))], trials, (variant, trial) =>
         {
             Problem problem = testbed.Pose(testbed.Place(meters, variant.Variance, trial), trial).Problem;
             var options = new SolverOptions { Graph = GraphKind.Scalar, Damping = variant.Damping, Inner = InnerScheme.Exponential(), MaxOuter = Steps, Seed = testbed.SeedOf(trial) };
@@ -63,10 +63,10 @@ internal sealed class DampingStudy : GridStudy
 
         // The paper's table weighs the new message by α, where its equation 37 weighs the previous one.
         (int Failures, double Change)? InTable(Cell cell) =>
-            cell.Damping is { } damping && Table.TryGetValue(damping with { Weight = Math.Round(1 - damping.Weight, 6) }, out var row) ? row[Array.IndexOf(Variances, cell.Variance)] : null;
+            cell.Damping is { } damping && Table.TryGetValue(damping with { Weight = Math.Round(1 - damping.Weight, 6) }, out var row) ? row[Array.IndexOf(NoiseLevels, cell.Variance)] : null;
         string Paper(Cell cell) => InTable(cell) is (int failures, double change) ? $"{failures / 1000.0:0.0%} fail; MAD {change:0.0e0}" : cell.Damping is { IsActive: false } ? "many fail" : "-";
         return new Findings(
-            $"Redundancy {meters}, {Steps} steps of ν⁴ rounds. MAD is the median change of the state in the last step, over the runs that converge.",
+            $"Redundancy {meters}, {Steps} steps of ν⁴ rounds. MAD is the mean absolute change of the state in the last step; medians are over the runs that converge.",
             [.. cells.Where(cell => cell.Damping?.IsActive != true || InTable(cell) is not null || cells.Length <= 16).Select(cell =>
                 new Claim($"Variance {cell.Variance:0e0}: {cell.Name}", Paper(cell), $"{cell.Failing:0.0%} fail{(cell.Failing < 1 ? $"; MAD {cell.Change(Steps):0.0e0}" : "")}"))],
             new JsonObject

@@ -1,6 +1,6 @@
-using ActorSE.Fusion;
 using ActorSE.Fusion.Series;
 using ActorSE.Fusion.Synthesis;
+using ActorSE.Inference;
 
 namespace ActorSE.Cli.Studies;
 

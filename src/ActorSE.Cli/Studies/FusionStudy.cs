@@ -1,7 +1,6 @@
 using System.Text.Json.Nodes;
 using ActorSE.Cli.Commands;
 using ActorSE.Cli.Output;
-using ActorSE.Formats;
 using ActorSE.Formats.Fusion;
 using ActorSE.Formats.Results;
 using ActorSE.Formats.Settings;
@@ -21,7 +20,7 @@ internal sealed class FusionStudy : Study
     private const string HoursName = "hours.csv";
     private const string DrawsName = "draws.csv";
 
-    private readonly Func<Invocation, string> casePath;
+    private readonly Func<Invocation, string?> casePath;
     private readonly Func<Invocation, string> dataPath;
     private readonly Func<Invocation, DateOnly> firstDay;
     private readonly Func<Invocation, TimeZoneInfo?> zone;
@@ -30,17 +29,17 @@ internal sealed class FusionStudy : Study
     public FusionStudy()
         : base("fusion", "Fuse grid meters, smart meters and forecasts for a week: clean, with dark buses, and with hidden solar.")
     {
-        casePath = Required("--case", "FILE", "The IEEE 14-bus case.");
+        casePath = Flag("--case", "FILE", "The IEEE 14-bus case. By default, the bundled one.");
         dataPath = Required("--data", "FILE", "Hourly utc_timestamp, load_mw, solar_mw, temperature_c, direct_radiation_w_m2 and diffuse_radiation_w_m2.");
         firstDay = Flag("--from", "DAY", "The first day of the week (2015-08-02). Forecasts are fitted to all before it.", Moments.Day, new DateOnly(2015, 8, 2));
         zone = Flag<TimeZoneInfo?>("--time-zone", "ZONE", "The clock that demand follows (Europe/Berlin).", Moments.Zone, null);
-        drawCount = Flag("--draws", "N", "How many draws of the meters' noise (20).", text => SettingValues.Integer(text, 1, 1000), 20);
+        drawCount = Flag("--trials", "N", "How many draws of the meters' noise (20).", text => SettingValues.Integer(text, 1, 1000), 20);
         AddSettings("engine", "seed", "threads");
     }
 
-    public override string Examples => "actorse study fusion --case cases/ieee14.m --data germany-hourly.csv --out out";
+    public override string Examples => "actorse study fusion --data germany-hourly.csv --out out";
 
-    protected override string Source => "Fusco, Tirupathi and Gormally, \"Power Systems Data Fusion based on Belief Propagation\"";
+    protected override string Source => Papers.Fusion;
 
     protected override string[] ResultNames => [HoursName, DrawsName];
 
@@ -50,8 +49,8 @@ internal sealed class FusionStudy : Study
     {
         (CancellationToken cancellation, int count, int seed) = (invocation.Cancellation, drawCount(invocation), settings.Options.Seed);
         await using var lease = new EngineLease(settings);
-        Grid grid = CaseFile.Read(casePath(invocation));
-        var calendar = new LocalCalendar(zone(invocation) ?? Moments.Zone(OperatingSystem.IsWindows() ? "W. Europe Standard Time" : "Europe/Berlin"));
+        Grid grid = ReadCase(casePath(invocation));
+        var calendar = new LocalCalendar(zone(invocation) ?? Moments.Zone("Europe/Berlin"));
         (TimeSeries demand, TimeSeries solar, Weather weather) = WeatherCsv.ReadProfiles(dataPath(invocation), calendar);
         var week = new SimulatedWeek(grid, demand, solar, weather, firstDay(invocation), cancellation);
         var plan = new SeriesPlan(grid, week.Buses);

@@ -1,8 +1,8 @@
 using ActorSE.Cli.Reports;
-using ActorSE.Fusion;
 using ActorSE.Fusion.Forecasting;
 using ActorSE.Fusion.Series;
 using ActorSE.Fusion.Synthesis;
+using ActorSE.Inference;
 
 namespace ActorSE.Cli.Studies;
 

@@ -35,7 +35,7 @@ internal sealed class GasStudy : Study
         : base("gas", "The error of a gas network's flows against the rounds, on the naive and the clustered graph.")
     {
         casePath = Flag("--case", "FILE", "A GasLib network (the bundled gas.net). GasLib-40 and GasLib-134 get the paper's conditions unless others are given.");
-        AddSettings("nomination", "pressure", "coefficient", "max-inner", "seed", "threads");
+        AddSettings("nomination", "pressure", "coefficient", "damping", "max-inner", "seed", "threads");
     }
 
     public override string Examples => """
@@ -68,7 +68,7 @@ internal sealed class GasStudy : Study
         {
             Graph = graph.Kind,
             Seed = settings.Options.Seed,
-            Damping = graph.Kind == GraphKind.Scalar ? new Damping(0.5, 0.5) : null,
+            Damping = graph.Kind == GraphKind.Scalar ? settings.Options.Damping ?? new Damping(0.5, 0.5) : null,
         }, invocation.Cancellation)))]);
 
         string Elsewhere(Func<PaperCase, string> figure) => paper is null ? string.Join("; ", PaperCases.Select(known => $"{known.Name}: {figure(known)}")) : figure(paper);

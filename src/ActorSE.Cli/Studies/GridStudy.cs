@@ -1,6 +1,5 @@
 using System.Text.Json.Nodes;
 using ActorSE.Cli.Commands;
-using ActorSE.Formats;
 using ActorSE.Formats.Settings;
 using ActorSE.Power;
 
@@ -29,7 +28,7 @@ internal abstract class GridStudy : Study
 
     protected sealed override async Task<Findings> ConductAsync(Invocation invocation, RunSettings settings)
     {
-        Grid grid = casePath(invocation) is { } path ? CaseFile.Read(path) : CaseFile.Read(Bundled.Open("ieee14.m"));
+        Grid grid = ReadCase(casePath(invocation));
         int count = trials(invocation) ?? (int)Math.Clamp(160 / (SecondsPerBus * grid.Buses.Count), 1, PaperTrials);
         Findings findings = await ConductAsync(invocation, settings, grid, count);
         (findings.Figures["case"], findings.Figures["trials"]) = (grid.Name, count);
@@ -45,6 +44,10 @@ internal abstract class GridStudy : Study
 
     protected static JsonObject Object(params IEnumerable<(string Key, double Value)> figures) =>
         new(figures.Select(figure => KeyValuePair.Create(figure.Key, Formats.Results.Summary.Number(figure.Value))));
+
+    protected Func<Invocation, double> Redundancy(double usual) => Flag("--redundancy", "R", $"Meters for each unknown ({usual}).", text => SettingValues.Number(text, 1), usual);
+
+    protected Func<Invocation, double[]> Variances(params double[] usual) => Numbers("--variances", "The variances of the noise, in p.u.", 1e-16, 1, usual);
 
     protected Func<Invocation, double[]> Numbers(string name, string help, double least, double most, params double[] usual) => Flag(
         name, "A,B,...", $"{help} ({string.Join(',', usual)}).", text => [.. text.Split(',').Select(item => SettingValues.Number(item, least, most)).Distinct()], usual);

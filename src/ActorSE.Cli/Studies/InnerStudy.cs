@@ -21,8 +21,8 @@ internal sealed class InnerStudy : GridStudy
     public InnerStudy()
         : base("inner", "The exponential against the threshold scheme for the rounds of a Gauss-Newton step.")
     {
-        variances = Numbers("--variances", "The variances of the noise, in p.u.", 1e-16, 1, Testbed.LowNoise, Testbed.HighNoise);
-        redundancy = Flag("--redundancy", "R", "Meters for each unknown (3).", text => SettingValues.Number(text, 1), 3);
+        variances = Variances(Testbed.LowNoise, Testbed.HighNoise);
+        redundancy = Redundancy(3);
         exponent = Flag("--exponent", "E", "The exponential scheme gives step ν its ν^E rounds (4).", text => SettingValues.Number(text, 0.1, 10), 4);
         steps = Flag("--max-outer", "N", "The Gauss-Newton steps (9).", text => SettingValues.Integer(text, 1, 100), 9);
         mostRounds = Flag("--max-inner", "N", "The most rounds in a step (10000).", text => SettingValues.Integer(text, 1), 10_000);

@@ -4,6 +4,7 @@ namespace ActorSE.Cli.Studies;
 internal static class Papers
 {
     public const string GaussNewton = "Cosovic and Vukobratovic, \"Distributed Gauss-Newton Method for AC State Estimation Using Belief Propagation\"";
+    public const string Fusion = "Fusco, Tirupathi and Gormally, \"Power Systems Data Fusion based on Belief Propagation\"";
     public const string Clustering = "Ritmeester and Meyer-Ortmanns, \"Belief propagation for supply networks: Efficient clustering of their factor graphs\"";
 
     // Table I shows which is meant: its rate depends on p (1 - α) alone.

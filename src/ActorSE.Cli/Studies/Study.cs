@@ -2,8 +2,10 @@ using System.Text.Json.Nodes;
 using ActorSE.Cli.Commands;
 using ActorSE.Cli.Output;
 using ActorSE.Cli.Reports;
+using ActorSE.Formats;
 using ActorSE.Formats.Results;
 using ActorSE.Formats.Settings;
+using ActorSE.Power;
 
 namespace ActorSE.Cli.Studies;
 
@@ -54,6 +56,8 @@ internal abstract class Study(string name, string description) : ResultCommand(n
             });
             return results;
         });
+
+    protected static Grid ReadCase(string? path) => path is null ? CaseFile.Read(Bundled.Open("ieee14.m")) : CaseFile.Read(path);
 
     /// <summary>The files that it reads.</summary>
     protected abstract IEnumerable<string?> Inputs(Invocation invocation);

@@ -5,6 +5,11 @@ namespace ActorSE.Cli.Studies;
 /// <summary>The parent of the studies.</summary>
 internal sealed class StudyCommand : Command
 {
+    public const string Examples = """
+        actorse study spectral --out out
+        actorse study inner --help
+        """;
+
     public StudyCommand()
         : base("study", "Repeat an experiment from the papers, and set our figures beside theirs.")
     {

@@ -13,7 +13,7 @@ public static class Matpower
     /// <exception cref="InputException">The file cannot be read, or holds a statement that affects the grid and is not understood.</exception>
     public static Grid Read(string path) => Read(TextFile.Open(path));
 
-    /// <summary>Writes a version 2 case, with wide limits where a grid holds none.</summary>
+    /// <summary>Writes a version 2 case, with wide limits where a grid holds none. It does not keep which buses have DC converters or are star points of transformers.</summary>
     public static void Write(TextWriter writer, Grid grid, string description = "")
     {
         void Table(string name, string columns, IEnumerable<double[]> rows)

@@ -54,15 +54,19 @@ internal sealed class MeasurementSeries
         }
 
         isInOrder = runs == times.Count;
-        Warning = labels.Doubtful is { } date
-            ? $"{file.Name} does not show whether day or month comes first in {Spelling.Quote(date)}, so its times are kept as written. Write them as 2026-02-01 to be clear."
-            : null;
+        Warnings =
+        [
+            .. table.Lookalikes(("time", ["time", "date", "snapshot"]), ("to_bus", ["to", "tobus", "to_", "far"]), ("branch", ["branch", "line", "link"]), ("unit", ["unit"])),
+            .. labels.Doubtful is { } date
+                ? [$"{file.Name} does not show whether day or month comes first in {Spelling.Quote(date)}, so its times are kept as written. Write them as 2026-02-01 to be clear."]
+                : Array.Empty<string>(),
+        ];
     }
 
     /// <summary>The time of each snapshot. It is empty for a file without times, which is one snapshot.</summary>
     public IReadOnlyList<string> Times => times;
 
-    public string? Warning { get; }
+    public IReadOnlyList<string> Warnings { get; }
 
     public static MeasurementSeries Open(string path, Grid grid) => new(TextFile.Open(path, Limits.TableBytes), grid);
 

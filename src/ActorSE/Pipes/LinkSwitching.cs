@@ -3,12 +3,17 @@ namespace ActorSE.Pipes;
 /// <summary>Opens and closes the links whose state depends on the solution: check valves, pumps, those at full or empty tanks, and those under a pressure control.</summary>
 internal sealed class LinkSwitching(PipeNetwork network)
 {
+    /// <summary>More rounds of switching than this go in a circle.</summary>
+    public const int MostPasses = 40;
+
     // Of the usual flow and potential: less than this is rounding, and switches nothing.
     private const double Slack = 1e-7;
 
     private readonly PipeLink[] commanded = [.. network.Links];
     private readonly HashSet<int> blocked = [];
     private int updates;
+
+    public bool CanSwitch => network.Controls.Count > 0 || commanded.Any(link => link.BlocksForward || link.BlocksBackward);
 
     public PipeNetwork Network => network with
     {
@@ -26,20 +31,32 @@ internal sealed class LinkSwitching(PipeNetwork network)
             Array.ForEach(part, node => potentials[node] = surplus * double.PositiveInfinity);
         }
 
-        bool MustSwitch(int index)
-        {
-            PipeLink link = commanded[index];
-            double flow = state.Flows[index].Value / flowScale, drive = (potentials[link.From] - potentials[link.To] - link.Law.At(0).Drop) / network.PotentialScale;
-            return blocked.Contains(index)
-                ? (drive > Slack && !link.BlocksForward) || (drive < -Slack && !link.BlocksBackward)
-                : (flow > Slack && link.BlocksForward) || (flow < -Slack && link.BlocksBackward);
-        }
-
-        // Switching all at once is quicker, but can go round in a circle.
-        int[] switched = [.. Enumerable.Range(0, commanded.Length).Where(MustSwitch).Take(++updates > 10 ? 1 : int.MaxValue)];
-        blocked.SymmetricExceptWith(switched);
+        int[] switched = Switch(Wrong(state, potentials, flowScale));
         return [.. (switched.Length > 0 ? switched : Obey(potentials)).Select(link => commanded[link].Id)];
     }
+
+    /// <summary>The links that an estimate of <see cref="Network"/> shows, beyond its own doubt, to be wrongly open or closed.</summary>
+    public int[] Wrong(PipeState estimate, double flowScale) => Wrong(estimate, [.. estimate.Nodes.Select(node => node.Potential.Value)], flowScale);
+
+    /// <summary>Switches some links, and returns those that it did. All at once is quicker, but can go round in a circle.</summary>
+    public int[] Switch(int[] links)
+    {
+        int[] switched = [.. links.Take(++updates > 10 ? 1 : int.MaxValue)];
+        blocked.SymmetricExceptWith(switched);
+        return switched;
+    }
+
+    private static double Margin(double deviation, double scale) => Math.Max(Slack * scale, double.IsNaN(deviation) ? 0 : 3 * deviation);
+
+    private int[] Wrong(PipeState state, double[] potentials, double flowScale) => [.. Enumerable.Range(0, commanded.Length).Where(index =>
+    {
+        (PipeLink link, (double flow, double doubt)) = (commanded[index], state.Flows[index]);
+        double drive = potentials[link.From] - potentials[link.To] - link.Law.At(0).Drop, least = Margin(doubt, flowScale);
+        double push = Margin(double.Hypot(state.Nodes[link.From].Potential.Deviation, state.Nodes[link.To].Potential.Deviation), network.PotentialScale);
+        return blocked.Contains(index)
+            ? (drive > push && !link.BlocksForward) || (drive < -push && !link.BlocksBackward)
+            : (flow > least && link.BlocksForward) || (flow < -least && link.BlocksBackward);
+    })];
 
     // Of the controls that hold for one link, the last wins.
     private int[] Obey(double[] potentials)

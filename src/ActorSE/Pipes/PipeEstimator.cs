@@ -12,19 +12,34 @@ internal static class PipeEstimator
     public static async Task<PipeState> EstimateAsync(Pipeline pipeline, PipeNetwork network, IReadOnlyList<PipeMeter> meters, PipeOptions options, CancellationToken cancellation)
     {
         await using var run = new PipeRun(pipeline, cancellation);
-        var layout = new PipeLayout(SteadyState.Settle(network, cancellation));
+        LinkSwitching switching = SteadyState.Settle(network, cancellation);
+        var layout = new PipeLayout(switching.Network);
         PipeMeter[] all = Assumptions.Complete(layout, meters, options);
         HashSet<int> removed = [];
 
-        // Normalised residuals need exact beliefs, so bad data is looked for on a tree whichever graph is asked for.
-        PipeOptions screening = options.BadDataLimit is null ? options : options with { Graph = GraphKind.Tree };
-        var formulation = new PipeFormulation(layout, all, screening);
-        Solution solution = await run.SolveAsync(formulation, pipeline.WantsDeviations || options.BadDataLimit is not null).ConfigureAwait(false);
-        while (solution.Failure is null && formulation.Worst(solution, Enumerable.Range(0, all.Length)) is ( >= 0 and int worst, _))
+        // Bad data and wrong links are judged by exact beliefs, and so on a tree whichever graph is asked for.
+        bool screens = options.BadDataLimit is not null || switching.CanSwitch;
+        PipeOptions screening = screens ? options with { Graph = GraphKind.Tree } : options;
+        PipeFormulation formulation;
+        Solution? solution = null;
+        for (int passes = 0; ;)
         {
-            removed.Add(worst);
-            formulation = new PipeFormulation(layout, all, screening, null, removed, solution.State);
-            solution = await run.SolveAsync(formulation, wantsVariances: true).ConfigureAwait(false);
+            formulation = new PipeFormulation(layout, all, screening, null, removed, solution?.State);
+            solution = await run.SolveAsync(formulation, pipeline.WantsDeviations || screens).ConfigureAwait(false);
+            if (solution.Failure is not null || !screens)
+            {
+                break;
+            }
+
+            if (switching.Wrong(StateAssembly.Assemble(formulation, solution), layout.FlowScale) is [_, ..] wrong && passes++ < LinkSwitching.MostPasses)
+            {
+                switching.Switch(wrong);
+                (layout, solution) = (new PipeLayout(switching.Network), null);
+            }
+            else if (formulation.Worst(solution, Enumerable.Range(0, all.Length)) is not ( >= 0 and int worst, _) || !removed.Add(worst))
+            {
+                break;
+            }
         }
 
         if (screening.Graph != options.Graph && solution.Failure is null)
@@ -33,6 +48,6 @@ internal static class PipeEstimator
             await run.SolveAsync(formulation, pipeline.WantsDeviations).ConfigureAwait(false);
         }
 
-        return PipeDiagnosis.Explain(run.Present(formulation), layout.FlowScale);
+        return PipeDiagnosis.Explain(run.Present(formulation), switching, layout.FlowScale);
     }
 }

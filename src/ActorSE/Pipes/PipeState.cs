@@ -1,3 +1,4 @@
+using ActorSE.Inference;
 using ActorSE.Inference.Control;
 
 namespace ActorSE.Pipes;
@@ -22,12 +23,6 @@ internal sealed record PipeState(PipeNetwork Network, PipeOptions Options, RunFi
     public bool[]? LostNodes { get; init; }
 
     public IEnumerable<string> RemovedIds => Meters.Where(fit => fit.Status == FitStatus.Removed).Select(fit => fit.Meter.Id);
-}
-
-/// <summary>A number and its standard deviation. Either is NaN where it is not known.</summary>
-internal readonly record struct Uncertain(double Value, double Deviation)
-{
-    public static Uncertain Unknown { get; } = new(double.NaN, double.NaN);
 }
 
 internal enum NodeStatus

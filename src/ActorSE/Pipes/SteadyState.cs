@@ -14,31 +14,34 @@ internal static class SteadyState
 {
     // Of the usual flow and pressure. Weights do not change the answer.
     private const double ConditionSigma = 1e-4;
-    private const int MostSwitchings = 40;
 
     public static PipeState Solve(PipeNetwork network, CancellationToken cancellation = default) =>
         SolveAsync(new Pipeline(InlineEngine.Instance), network, new PipeOptions(), cancellation).GetAwaiter().GetResult();
 
-    /// <summary>The network with its links open or closed as at the demands of its file, or as it is if it has no steady state.</summary>
-    public static PipeNetwork Settle(PipeNetwork network, CancellationToken cancellation)
+    /// <summary>The links as they stand at the demands of the file, or as far as they got if it has no steady state.</summary>
+    public static LinkSwitching Settle(PipeNetwork network, CancellationToken cancellation)
     {
+        var switching = new LinkSwitching(network);
         try
         {
-            bool canSwitch = network.Controls.Count > 0 || network.Links.Any(link => link.BlocksForward || link.BlocksBackward);
-            return canSwitch && Solve(network, cancellation) is { Run.Converged: true } state ? state.Network : network;
+            _ = switching.CanSwitch ? SolveAsync(new Pipeline(InlineEngine.Instance), network, switching, new PipeOptions(), cancellation).GetAwaiter().GetResult() : null;
         }
         catch (InputException)
         {
-            return network;
+            // The meters may tell of demands that can be met. The estimate is checked against its links in any case.
         }
+
+        return switching;
     }
 
     /// <exception cref="InputException">The network has no steady state, and the reason is known.</exception>
-    public static async Task<PipeState> SolveAsync(Pipeline pipeline, PipeNetwork network, PipeOptions options, CancellationToken cancellation)
+    public static Task<PipeState> SolveAsync(Pipeline pipeline, PipeNetwork network, PipeOptions options, CancellationToken cancellation) =>
+        SolveAsync(pipeline, network, new LinkSwitching(network), options, cancellation);
+
+    private static async Task<PipeState> SolveAsync(Pipeline pipeline, PipeNetwork network, LinkSwitching switching, PipeOptions options, CancellationToken cancellation)
     {
         CheckConditions(network);
         await using var run = new PipeRun(pipeline, cancellation);
-        var switching = new LinkSwitching(network);
         for (int pass = 0; ; pass++)
         {
             var layout = new PipeLayout(switching.Network);
@@ -51,7 +54,7 @@ internal static class SteadyState
                 return Conclude(run.Present(formulation) with { Meters = [] }, cutOff);
             }
 
-            if (pass == MostSwitchings)
+            if (pass == LinkSwitching.MostPasses)
             {
                 RunFigures figures = run.Present(formulation).Run;
                 return new PipeState(network, options, figures with { Failure = $"Link {Spelling.List(switched)} keeps opening and closing. Check its controls, or fix its status." });
@@ -116,20 +119,11 @@ internal static class SteadyState
             Status = found.Status == NodeStatus.Ok ? NodeStatus.Ok : NodeStatus.Isolated,
             Injection = node.Potential is null ? new Uncertain(node.Injection, double.NaN) : found.Injection,
         })];
-        return state with { Nodes = nodes, Run = state.Run with { Warnings = [.. Warnings(network, nodes)] } };
+        return state with { Nodes = nodes, Run = state.Run with { Warnings = [.. Warnings(network, nodes), .. PipeDiagnosis.OfDryNodes(network, nodes)] } };
     }
 
-    private static IEnumerable<string> Warnings(PipeNetwork network, NodeState[] nodes)
-    {
-        int[] Where(Func<int, bool> holds) => [.. Enumerable.Range(0, nodes.Length).Where(holds)];
-        if (Where(node => nodes[node].Status == NodeStatus.Isolated) is [_, ..] isolated)
-        {
-            yield return $"Closed links cut node {network.List(isolated)} off from every known pressure.";
-        }
-
-        if (Where(node => nodes[node].Pressure.Value < 0 && network.Nodes[node] is { Potential: null, Injection: < 0 }) is [_, ..] dry)
-        {
-            yield return $"The pressure is negative at node {network.List(dry)}, so the demand there could not really be met.";
-        }
-    }
+    private static IEnumerable<string> Warnings(PipeNetwork network, NodeState[] nodes) =>
+        Enumerable.Range(0, nodes.Length).Where(node => nodes[node].Status == NodeStatus.Isolated).ToArray() is [_, ..] isolated
+            ? [$"Closed links cut node {network.List(isolated)} off from every known pressure."]
+            : [];
 }

@@ -28,7 +28,9 @@ public sealed class Areas
     public static Areas From(Grid grid, Func<Bus, int> areaOf) => new(grid, new Division([.. grid.Buses.Select(areaOf)]));
 
     /// <summary>The number of the area that a bus belongs to.</summary>
-    public int Of(int busNumber) => Division.NumberOf(Grid.IndexOf(busNumber));
+    /// <exception cref="ArgumentOutOfRangeException">The bus is not in the case.</exception>
+    public int Of(int busNumber) =>
+        Grid.IndexOf(busNumber) is >= 0 and int index ? Division.NumberOf(index) : throw new ArgumentOutOfRangeException(nameof(busNumber), $"Bus {busNumber} is not in the case.");
 
     internal static Areas Single(Grid grid) => From(grid, _ => 1);
 }

@@ -48,7 +48,7 @@ public static class PowerFlow
             var formulation = new Formulation(grid, conditions, attempt);
 
             // With no redundancy, normal equations lose too many digits on a large grid.
-            result = await session.SolveAsync(formulation, formulation.Problem with { IsStiff = true }, recorder, cancellation).ConfigureAwait(false);
+            result = await session.EstimatePosedAsync(formulation, formulation.Problem with { IsStiff = true }, recorder, cancellation).ConfigureAwait(false);
             if (result.Converged || options.Graph != GraphKind.Tree)
             {
                 break;

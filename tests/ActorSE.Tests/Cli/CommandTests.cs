@@ -13,6 +13,46 @@ public sealed class CommandTests : IDisposable
     public void Dispose() => scratch.Dispose();
 
     [Fact]
+    public async Task A_folder_loses_earlier_results_and_nothing_else()
+    {
+        string[] estimate = ["estimate", Paths.Case("ieee14.m"), "--measurements", Paths.Case("ieee14.csv"), "--out", scratch.Folder, "--no-report"];
+        scratch.Write("measurements.csv", "type,bus,value,sigma\n");
+        Assert.Contains("would overwrite these readings", (await Actorse.Run(estimate)).Error, StringComparison.Ordinal);
+
+        File.Move(scratch["measurements.csv"], scratch["snapshots.csv"]);
+        await Actorse.Run(estimate);
+        Assert.Equal(3, (await Actorse.Run([.. estimate, "--start", scratch["buses.csv"], "--graph", "scalar", "--max-outer", "1", "--max-inner", "1"])).Status);
+        Assert.Equal(["buses.csv", "snapshots.csv", "summary.json", "trace.csv"], Directory.GetFiles(scratch.Folder).Select(Path.GetFileName).Order());
+
+        await Actorse.Run(estimate);
+        await Actorse.Run("solve", Paths.Case("gas.net"), "--out", scratch.Folder, "--no-report");
+        Assert.Equal(["links.csv", "nodes.csv", "snapshots.csv", "summary.json", "trace.csv"], Directory.GetFiles(scratch.Folder).Select(Path.GetFileName).Order());
+    }
+
+    [Fact]
+    public async Task A_misspelt_column_is_pointed_out_and_a_rough_model_is_not_blamed_on_units()
+    {
+        string meters = scratch.Write("m.csv", File.ReadAllText(Paths.Case("ieee14.csv")).Replace("sigma\n", "sigma,Units,note\n"));
+        CliResult result = await Actorse.Run("estimate", Paths.Case("ieee14.m"), "--measurements", meters, "--model", "dc");
+        Assert.Contains("Column \"units\" of", result.Error, StringComparison.Ordinal);
+        Assert.DoesNotMatch("note|kW", result.Error);
+    }
+
+    [Fact]
+    public async Task Init_writes_every_case_and_overwrites_nothing()
+    {
+        Assert.Equal(0, (await Actorse.Run("init", scratch["new"])).Status);
+        Assert.All(Directory.GetFiles(Paths.Case(""), "*", SearchOption.AllDirectories), file =>
+            Assert.Equal(File.ReadAllText(file), File.ReadAllText(Path.Combine(scratch["new"], Path.GetRelativePath(Paths.Case(""), file)))));
+        Assert.StartsWith("Wrote 0 files", (await Actorse.Run("init", scratch["new"])).Out, StringComparison.Ordinal);
+
+        File.Delete(scratch["new/gas.net"]);
+        scratch.Write("new/ieee14.m", "mine");
+        CliResult again = await Actorse.Run("init", scratch["new"]);
+        Assert.Equal((2, "mine", false), (again.Status, File.ReadAllText(scratch["new/ieee14.m"]), File.Exists(scratch["new/gas.net"])));
+    }
+
+    [Fact]
     public async Task An_estimate_writes_the_files_of_the_interface()
     {
         CliResult result = await Actorse.Run([.. Estimate14, "--out", scratch["out"], "--repeat", "3"]);

@@ -31,7 +31,7 @@ public sealed class ComposeTests : IDisposable
         Assert.Contains(dockerfile, line => line.StartsWith("USER ", StringComparison.Ordinal));
         Assert.All(services.Values, service => Assert.Equal(("unless-stopped", true), (service.Restart, service.Ports.All(port => port.StartsWith("127.0.0.1:", StringComparison.Ordinal)))));
 
-        await BuildImage();
+        LayOutImage();
         string[] entryPoint = JsonSerializer.Deserialize<string[]>(dockerfile.Single(line => line.StartsWith("ENTRYPOINT ", StringComparison.Ordinal))[11..]);
         members.AddRange(services.Values.Index().Select(service => new Member(InContainer(service.Index, service.Item, [.. entryPoint, .. service.Item.Command]))));
         await Member.Until(async () => (await Task.WhenAll(ports[3..].Select(port => Loopback.Json(port, "/estimate")))).All(estimate => estimate?["areas"].AsArray().Count == 3), [.. members]);
@@ -67,8 +67,6 @@ public sealed class ComposeTests : IDisposable
     private static async Task<string> Run(ProcessStartInfo start)
     {
         start.RedirectStandardOutput = true;
-        start.Environment["MSBUILDDISABLENODEREUSE"] = "1";
-        start.Environment["UseSharedCompilation"] = "false";
         using Process process = Process.Start(start);
         string output = await process.StandardOutput.ReadToEndAsync();
         await process.WaitForExitAsync();
@@ -76,38 +74,13 @@ public sealed class ComposeTests : IDisposable
         return output;
     }
 
-    private static void Copy(string source, string target)
-    {
-        string[] files = File.Exists(source) ? [source] : Directory.GetFiles(source, "*", SearchOption.AllDirectories);
-        foreach (string file in files.Where(file => !Regex.IsMatch(Path.GetRelativePath(Paths.Root, file), @"[/\\](bin|obj)[/\\]")))
-        {
-            string copy = Path.Combine(target, file == source ? Path.GetFileName(file) : Path.GetRelativePath(source, file));
-            Directory.CreateDirectory(Path.GetDirectoryName(copy));
-            File.Copy(file, copy);
-        }
-    }
-
     private string Mapped(string word) => word.StartsWith('/') ? scratch.Folder + word : word;
 
-    // The folder of this test stands for the root of the image, in both stages.
-    private async Task BuildImage()
+    // The folder of this test stands for the root of the image. The program is the one under test; .ci/packages runs the Dockerfile's own publish.
+    private void LayOutImage()
     {
-        string folder = scratch.Folder;
-        foreach (string[] words in dockerfile.Select(line => line.Split(' ')))
-        {
-            switch (words)
-            {
-                case ["WORKDIR", string path]:
-                    folder = Mapped(path);
-                    break;
-                case ["COPY", .. string[] sources, string target] when !sources[0].StartsWith("--from", StringComparison.Ordinal):
-                    Array.ForEach(sources, source => Copy(Path.Combine(Paths.Root, source), Path.Combine(folder, Mapped(target))));
-                    break;
-                case ["RUN", string program, .. string[] arguments]:
-                    await Run(new(program, arguments.Select(Mapped)) { WorkingDirectory = folder });
-                    break;
-            }
-        }
+        Directory.CreateSymbolicLink(Mapped(dockerfile.Single(line => line.StartsWith("COPY --from", StringComparison.Ordinal)).Split(' ')[^1]), AppContext.BaseDirectory);
+        Directory.CreateSymbolicLink(Mapped(dockerfile.Last(line => line.StartsWith("COPY cases", StringComparison.Ordinal)).Split(' ')[^1]), Paths.Case(""));
     }
 
     private ProcessStartInfo InContainer(int index, Service service, string[] command)

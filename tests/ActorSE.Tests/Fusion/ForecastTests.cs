@@ -1,4 +1,3 @@
-using ActorSE.Fusion;
 using ActorSE.Fusion.Forecasting;
 using ActorSE.Inference;
 using MathNet.Numerics.Statistics;
@@ -34,7 +33,7 @@ public class ForecastTests
         double Error(LocalCalendar calendar) => Forecast(history, calendar).Zip(Future, (forecast, time) => forecast.Value - Demand(time, Berlin)).RootMeanSquare();
 
         Assert.InRange(Error(Berlin), 0, 0.5);
-        Assert.InRange(Error(LocalCalendar.Utc), 2, 10);
+        Assert.InRange(Error(new LocalCalendar(TimeZoneInfo.Utc)), 2, 10);
         Assert.InRange(Forecast(history, Berlin).Average(forecast => forecast.Deviation), 1, 1.25);
     }
 

@@ -17,7 +17,7 @@ public sealed class FusionStudyTests : IDisposable
     [DataFact]
     public async Task The_three_experiments_bear_out_the_paper()
     {
-        CliResult run = await Actorse.Run("study", "fusion", "--case", Paths.Data("matpower", "case14.m"), "--data", Germany, "--draws", "4", "--out", scratch.Folder, "--format", "json");
+        CliResult run = await Actorse.Run("study", "fusion", "--case", Paths.Data("matpower", "case14.m"), "--data", Germany, "--trials", "4", "--out", scratch.Folder, "--format", "json");
         JsonNode summary = run.Json;
         double Figure(string key) => (double)summary[key];
         Assert.Equal((0, true), (run.Status, (bool)summary["converged"]));

@@ -25,7 +25,7 @@ public sealed class GasTests : IDisposable
     [Fact]
     public void A_network_without_loops_takes_one_Newton_step()
     {
-        PipeNetwork network = Networks.Gas with { Links = [.. Networks.Gas.Links.Select(link => link with { IsOpen = link.Id is not ("p8" or "p13"), Law = PowerLaw.FromCoefficient(40) })] };
+        PipeNetwork network = Networks.Gas with { Links = [.. Networks.Gas.Links.Select(link => link with { IsOpen = link.Id is not ("p8" or "p13"), Law = FrictionLaw.FromCoefficient(40) })] };
         Assert.Equal(1e-12, Math.Max(1e-12, SteadyState.Solve(network).Run.Trace[2].Checkpoint.Progress.StepSize));
     }
 

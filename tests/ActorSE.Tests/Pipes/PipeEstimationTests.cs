@@ -102,6 +102,19 @@ public class PipeEstimationTests
         Assert.Contains(state.Meters, fit => fit.Status == FitStatus.Lost);
     }
 
+    [Theory]
+    [InlineData(10, 80)]
+    [InlineData(80, 5)]
+    public async Task A_check_valve_follows_the_meters_and_not_the_file(int inFile, int metered)
+    {
+        static PipeNetwork With(int demand) => Networks.Inp(
+            $"[OPTIONS]|Units LPS|[JUNCTIONS]|a 0 {demand}|b 0 {demand}|[RESERVOIRS]|r 50|s 60|[PIPES]|p1 r a 1000 200 120 0 CV|p2 a b 1000 200 120|p3 s b 1000 200 120");
+        PipeMeter[] meters = [new("a", PipeQuantity.Demand, 0, -1, metered, 0.1), new("b", PipeQuantity.Demand, 1, -1, metered, 0.1)];
+        Networks.AssertSame(SteadyState.Solve(With(metered)), With(inFile).Estimate(meters));
+        PipeState simulated = await Simulate(PipeExperiment.Of(With(inFile), meters, new() { Areas = Division.Single(4) }));
+        Assert.StartsWith("Link p1 is taken as", simulated.Run.Warnings[0], StringComparison.Ordinal);
+    }
+
     [Fact]
     public void Meters_may_be_in_other_units_and_at_either_end()
     {

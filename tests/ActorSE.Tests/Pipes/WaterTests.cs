@@ -45,7 +45,7 @@ public class WaterTests
     {
         LinkLaw[] laws =
         [
-            new PowerLaw(2, 1.852, 0.3), new DarcyWeisbach(3, 3000, 1e-3, 0.2), PumpLaw.FromCurve([(1, 20)]) with { Speed = 0.8 },
+            new FrictionLaw(2, 1.852, 0.3), new DarcyWeisbach(3, 3000, 1e-3, 0.2), PumpLaw.FromCurve([(1, 20)]) with { Speed = 0.8 },
             PumpLaw.FromCurve([(0.5, 20), (1, 18), (2, 5)]), PumpLaw.FromPower(10, 20) with { Speed = 1.2 },
         ];
         foreach (var (law, flow) in laws.SelectMany(law => new[] { -3, -0.9, -0.1, 0.003, 0.2, 0.7, 1.1, 1.4, 5 }.Select(flow => (law, flow))))

@@ -90,6 +90,15 @@ public class ApproximationTests
     }
 
     [Fact]
+    public async Task The_flow_graph_outlives_an_area_and_names_exact_values_that_disagree()
+    {
+        Measurement[] meters = Grids.Ieee14.Meters(model: PowerModel.Dc);
+        var areas = new PowerExperiment(Grids.Ieee14, meters, Flow with { Areas = Areas.Split(Grids.Ieee14, 3) }, new Faults());
+        Assert.Null((await areas.With(Experiments.At(0, FaultKind.DropArea, 0)).Simulate()).Estimate.Failure);
+        Assert.Contains("contradict", Estimator.Estimate(Grids.Ieee14, [.. meters.Select(meter => meter with { Sigma = 0 })], Flow with { MaxOuter = 3, Tolerance = 1e-4 }).Failure, StringComparison.Ordinal);
+    }
+
+    [Fact]
     public void A_loop_without_a_flow_meter_is_flagged()
     {
         Estimate estimate = Estimator.Estimate(Grids.Ieee14, [.. Grids.Ieee14.Meters(model: PowerModel.Dc).Where(meter => meter.Branch is null)], Flow);

@@ -1,6 +1,6 @@
 using ActorSE.Formats.Text;
-using ActorSE.Fusion;
 using ActorSE.Fusion.Series;
+using ActorSE.Inference;
 using ActorSE.Power;
 using static System.FormattableString;
 

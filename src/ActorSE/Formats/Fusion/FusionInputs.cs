@@ -1,6 +1,7 @@
 using ActorSE.Fusion;
 using ActorSE.Fusion.Forecasting;
 using ActorSE.Fusion.Series;
+using ActorSE.Inference;
 using ActorSE.Power;
 
 namespace ActorSE.Formats.Fusion;

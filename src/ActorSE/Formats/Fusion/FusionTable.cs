@@ -1,6 +1,7 @@
+using ActorSE.Formats.Results;
 using ActorSE.Formats.Text;
-using ActorSE.Fusion;
 using ActorSE.Fusion.Series;
+using ActorSE.Inference;
 using ActorSE.Power;
 
 namespace ActorSE.Formats.Fusion;
@@ -14,7 +15,7 @@ internal sealed record FusionTable(string Name, string Columns, Func<SeriesPlan,
     public const string AlarmsName = "alarms.csv";
 
     // More digits of a deviation would be noise.
-    private const int DeviationDigits = 7;
+    private const int DeviationDigits = ResultTable.DeviationDigits;
 
     public static FusionTable Buses { get; } = new(
         "buses.csv",

@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
 using ActorSE.Formats.Text;
+using TimeZoneConverter;
 
 namespace ActorSE.Formats.Fusion;
 
@@ -48,7 +49,7 @@ internal sealed partial class Moments(IReadOnlyList<string> texts, TimeZoneInfo 
             return TimeZoneInfo.CreateCustomTimeZone(text, match.Groups[1].Value == "-" ? -offset : offset, text, text);
         }
 
-        if (TimeZoneInfo.TryFindSystemTimeZoneById(text, out TimeZoneInfo? found))
+        if (TZConvert.TryGetTimeZoneInfo(text, out TimeZoneInfo? found))
         {
             return found;
         }

@@ -80,13 +80,13 @@ internal sealed class EpanetOptions
         double area = Math.PI * bore * bore / 4, square = cubicFeet * cubicFeet / Feet, minor = Minor(diameter, minorLoss);
         return formula switch
         {
-            "H-W" => new PowerLaw(4.727 * feet * Math.Pow(cubicFeet / roughness, 1.852) / Math.Pow(bore, 4.871) / Feet, 1.852, minor),
+            "H-W" => new FrictionLaw(4.727 * feet * Math.Pow(cubicFeet / roughness, 1.852) / Math.Pow(bore, 4.871) / Feet, 1.852, minor),
             "D-W" => new DarcyWeisbach(square * feet / (2 * 32.2 * bore * area * area), cubicFeet * bore / (area * viscosity), roughness * Feet / 1000 / bore, minor),
-            _ => new PowerLaw(square * feet * Math.Pow(roughness / (1.49 * area), 2) * Math.Pow(bore / 4, -1.333), 2, minor),
+            _ => new FrictionLaw(square * feet * Math.Pow(roughness / (1.49 * area), 2) * Math.Pow(bore / 4, -1.333), 2, minor),
         };
     }
 
-    public LinkLaw Valve(double diameter, double minorLoss) => new PowerLaw(0, 2, Minor(diameter, minorLoss));
+    public LinkLaw Valve(double diameter, double minorLoss) => new FrictionLaw(0, 2, Minor(diameter, minorLoss));
 
     /// <summary>From horsepower, or kilowatts in a metric file.</summary>
     public PumpLaw Pump(double power) => PumpLaw.FromPower(8.814 * power / (isMetric ? 0.7457 : 1) / (cubicFeet * Feet), 200 / Feet);

@@ -29,7 +29,7 @@ internal static class GasLibReader
             (int from, int to) = link.Blame(() => (bare.FindNode(link.Required("from")), bare.FindNode(link.Required("to"))));
             return from == to
                 ? throw link.Error($"{link.Name} {link.Required("id")} joins node {bare.Nodes[from].Id} to itself. Correct one end.")
-                : new PipeLink(link.Required("id"), link.Name, from, to, conditions.Coefficient is { } given ? PowerLaw.FromCoefficient(given) : Law(link, nodes[from], nodes[to], gas.Value));
+                : new PipeLink(link.Required("id"), link.Name, from, to, conditions.Coefficient is { } given ? FrictionLaw.FromCoefficient(given) : Law(link, nodes[from], nodes[to], gas.Value));
         }
 
         PipeLink[] made = Array.ConvertAll(links, Link);
@@ -47,17 +47,7 @@ internal static class GasLibReader
         return new PipeNetwork(bare.Name, Medium.Gas, conditioned, made) { PotentialScale = scale, Simplifications = notes };
     }
 
-    private static int FindPressureNode(PipeNetwork network, string id)
-    {
-        try
-        {
-            return network.FindNode(id);
-        }
-        catch (InputException error)
-        {
-            throw new InputException($"--pressure: {error.Reason}");
-        }
-    }
+    private static int FindPressureNode(PipeNetwork network, string id) => InputException.Placing(() => network.FindNode(id), reason => new InputException($"--pressure: {reason}"));
 
     private static GasXml[] Elements(GasXml root, string group, string[] kinds)
     {

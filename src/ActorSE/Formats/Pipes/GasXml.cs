@@ -21,8 +21,12 @@ internal readonly record struct GasXml(TextFile File, XElement Element)
         {
             using (var depths = XmlReader.Create(new StringReader(text), settings))
             {
-                while (depths.Read() && (depths.Depth <= Limits.Nesting ? true : throw new XmlException("Its elements are nested too deep.")))
+                while (depths.Read())
                 {
+                    if (depths.Depth > Limits.Nesting)
+                    {
+                        throw new XmlException("Its elements are nested too deep.");
+                    }
                 }
             }
 
@@ -62,17 +66,7 @@ internal readonly record struct GasXml(TextFile File, XElement Element)
     }
 
     /// <summary>Gives this place to an error that has none.</summary>
-    public T Blame<T>(Func<T> work)
-    {
-        try
-        {
-            return work();
-        }
-        catch (InputException error) when (error.File is null)
-        {
-            throw Error(error.Reason);
-        }
-    }
+    public T Blame<T>(Func<T> work) => InputException.Placing(work, Error);
 
     public InputException Error(string reason) => File.Error(((IXmlLineInfo)Element).LineNumber, reason);
 

@@ -75,17 +75,7 @@ internal sealed record InpRow(TextFile File, int Line, string Section, string[] 
     }
 
     /// <summary>Gives this place to an error that has none.</summary>
-    public T Blame<T>(Func<T> work, string prefix = "")
-    {
-        try
-        {
-            return work();
-        }
-        catch (InputException error) when (error.File is null)
-        {
-            throw Error(prefix + error.Reason);
-        }
-    }
+    public T Blame<T>(Func<T> work, string prefix = "") => InputException.Placing(work, reason => Error(prefix + reason));
 
     public InputException Error(string reason) => File.Error(Line, reason);
 }

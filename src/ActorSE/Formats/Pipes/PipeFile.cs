@@ -14,7 +14,8 @@ internal static class PipeFile
         : conditions.IsEmpty ? EpanetReader.Read(file)
         : throw file.Error(null, "this is a water network, which has its demands and heads in the file. Leave out nomination, pressure and coefficient.");
 
-    private static string? NominationOf(TextFile file, GasConditions conditions) =>
+    /// <summary>The nomination that a network is read with, if any.</summary>
+    public static string? NominationOf(TextFile file, GasConditions conditions) =>
         conditions.Nomination ?? (Path.ChangeExtension(file.Name, ".scn") is var beside && beside != file.Name && File.Exists(beside) ? beside : null);
 
     private static bool IsGas(TextFile file) => FirstLine(file) is ['<', ..] || (FirstLine(file) is "" && file.Name.EndsWith(".net", StringComparison.OrdinalIgnoreCase));

@@ -30,11 +30,12 @@ internal sealed class PipeMeterCsv
     }
 
     /// <exception cref="InputException">The file cannot be read, or a meter does not fit the network.</exception>
-    public static PipeMeter[] Read(string path, PipeNetwork network)
+    public static PipeMeter[] Read(string path, PipeNetwork network, Action<string>? warn = null)
     {
         TextFile file = TextFile.Open(path);
         using CsvTable table = CsvTable.Open(file, "type", "value", "sigma");
         var rows = new PipeMeterCsv(table, network);
+        table.Lookalikes(("time", ["time", "date", "snapshot"]), ("unit", ["unit"])).ToList().ForEach(warning => warn?.Invoke(warning));
         int time = table.Column("time");
         List<PipeMeter> meters = [];
         for (string? first = null; table.Read();)
@@ -44,14 +45,7 @@ internal sealed class PipeMeterCsv
                 throw table.Error("a second time begins here, but a pipe network is estimated at one moment. Keep the rows of one time.");
             }
 
-            try
-            {
-                meters.Add(rows.Current(meters.Count + 1));
-            }
-            catch (InputException error) when (error.File is null)
-            {
-                throw table.Error(error.Reason);
-            }
+            meters.Add(InputException.Placing(() => rows.Current(meters.Count + 1), table.Error));
         }
 
         return meters.Count > 0 ? [.. meters] : throw file.Error(null, "there are no measurements below the header. Add a row for each meter.");

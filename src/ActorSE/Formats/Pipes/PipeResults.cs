@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using ActorSE.Formats.Results;
 using ActorSE.Formats.Text;
+using ActorSE.Inference;
 using ActorSE.Pipes;
 using ActorSE.Pipes.Model;
 
@@ -30,6 +31,7 @@ internal static class PipeResults
         summary["medium"] = state.Network.Medium.Name;
         summary["nodes"] = Summary.Counts(state.Nodes.Select(node => node.Status));
         summary["measurements"] = Summary.Counts(state.Meters.Where(fit => !fit.Meter.IsAssumed).Select(fit => fit.Status));
+        summary["missing_readings"] = state.Meters.Count(fit => double.IsNaN(fit.Meter.Value));
         summary["assumptions"] = state.Meters.Count(fit => fit.Meter.IsAssumed);
         summary["simplifications"] = Summary.List(state.Network.Simplifications);
         summary["settings"] = settings.DeepClone();
@@ -66,7 +68,7 @@ internal static class PipeResults
             double deviation = state.IsEstimate ? flow.Deviation : double.NaN;
             (medium.IsGas ? csv.Text(link.Id) : csv.Text(link.Id).Text(link.Kind)).Text(state.Network.Nodes[link.From].Id).Text(state.Network.Nodes[link.To].Id).Number(flow.Value);
             _ = medium.IsGas
-                ? csv.Number(deviation, DeviationDigits).Text(link.Kind).Number(1 / Math.Sqrt(((PowerLaw)link.Law).Resistance))
+                ? csv.Number(deviation, DeviationDigits).Text(link.Kind).Number(1 / Math.Sqrt(((FrictionLaw)link.Law).Resistance))
                 : csv.Integer(link.IsOpen ? 1 : 0).Number(deviation, DeviationDigits).Number(state.Nodes[link.From].Potential.Value - state.Nodes[link.To].Potential.Value);
             csv.Text(!link.IsOpen ? "closed" : double.IsNaN(flow.Value) ? "unobservable" : "ok").EndRow();
         }

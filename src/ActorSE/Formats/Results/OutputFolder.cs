@@ -4,7 +4,7 @@ namespace ActorSE.Formats.Results;
 
 /// <summary>
 /// Writes a run's files whole or not at all. They are staged under hidden names and take the place of earlier results
-/// only when all are complete. Results of an earlier run that this one does not replace are removed, and nothing else is touched.
+/// only when all are complete. Results that an earlier run listed, and that this one does not replace, are removed, and nothing else is touched.
 /// </summary>
 internal sealed class OutputFolder : IDisposable
 {
@@ -12,6 +12,7 @@ internal sealed class OutputFolder : IDisposable
     private readonly string[] ownedNames;
     private readonly string? createdRoot;
     private readonly Dictionary<string, (string Path, StreamWriter Writer)> staged = [];
+    private readonly HashSet<string> spared = [];
     private bool committed;
 
     /// <param name="folder">Made if it is missing.</param>
@@ -26,6 +27,12 @@ internal sealed class OutputFolder : IDisposable
             if (inputs.OfType<string>().FirstOrDefault(input => targets.Contains(RealPath(input))) is { } clash)
             {
                 throw new InputException(clash, null, "the output would overwrite this input. Write it somewhere else.");
+            }
+
+            spared.UnionWith(inputs.OfType<string>().Select(RealPath));
+            if (ownedNames is [_, _, ..] && ownedNames.Contains(ResultTable.Measurements.Name) && Path.Combine(folder, ResultTable.Measurements.Name) is var meters && HoldsReadings(meters))
+            {
+                throw new InputException(meters, null, "the results would overwrite these readings. Move them, or choose another folder.");
             }
 
             if (targets.FirstOrDefault(Directory.Exists) is { } blocked)
@@ -50,6 +57,9 @@ internal sealed class OutputFolder : IDisposable
         }
     }
 
+    /// <summary>The files written so far.</summary>
+    public IEnumerable<string> Names => staged.Keys;
+
     /// <summary>For a command whose output is one file.</summary>
     public static OutputFolder ForFile(string path, IEnumerable<string?> inputs) => Path.GetFileName(path) is { Length: > 0 } name
         ? new OutputFolder(Path.GetDirectoryName(path) is { Length: > 0 } parent ? parent : ".", [name], inputs)
@@ -67,6 +77,9 @@ internal sealed class OutputFolder : IDisposable
         return file.Writer;
     }
 
+    /// <summary>Lets a result replace an input, such as the state that a run starts from, but not just remove it.</summary>
+    public void Spare(string? input) => spared.UnionWith(input is null ? [] : [RealPath(input)]);
+
     public void Commit()
     {
         foreach ((_, StreamWriter writer) in staged.Values)
@@ -74,14 +87,16 @@ internal sealed class OutputFolder : IDisposable
             writer.Dispose();
         }
 
-        foreach (string name in ownedNames.Where(name => !staged.ContainsKey(name)))
+        // A buses.csv beside a run that failed would pass for its result, whoever wrote it.
+        IEnumerable<string> earlier = staged.ContainsKey(Summary.FileName) ? Manifest.Read(folder).Concat(ownedNames.Where(name => name == ResultTable.Buses.Name)) : [];
+        foreach (string path in earlier.Except(staged.Keys).Select(name => Path.Combine(folder, name)).Where(path => File.Exists(path) && !spared.Contains(RealPath(path))))
         {
-            File.Delete(Path.Combine(folder, name));
+            File.Delete(path);
         }
 
         foreach ((string name, (string path, _)) in staged)
         {
-            File.Move(path, Path.Combine(folder, name), overwrite: true);
+            PutInPlace(path, new FileInfo(Path.Combine(folder, name)));
         }
 
         committed = true;
@@ -109,6 +124,23 @@ internal sealed class OutputFolder : IDisposable
 
             made.Delete();
         }
+    }
+
+    private static bool HoldsReadings(string path) => new FileInfo(path) is { Exists: true, Length: > 0 } && File.ReadLines(path).Take(20).ToArray() is var lines &&
+        lines.Any(line => line.Contains("sigma", StringComparison.OrdinalIgnoreCase)) && !lines[0].Contains("normalized_residual", StringComparison.Ordinal);
+
+    // A pipe or a device looks like an empty file, and must be written to, not replaced.
+    private static void PutInPlace(string stagedPath, FileInfo target)
+    {
+        if (target is not ({ Exists: true, Length: 0 } or { LinkTarget: not null }))
+        {
+            File.Move(stagedPath, target.FullName, overwrite: true);
+            return;
+        }
+
+        using var source = new FileStream(stagedPath, FileMode.Open, FileAccess.Read, FileShare.None, 1 << 16, FileOptions.DeleteOnClose);
+        using var sink = new FileStream(target.FullName, FileMode.Create, FileAccess.Write, FileShare.ReadWrite);
+        source.CopyTo(sink);
     }
 
     // With every link on the way followed.

@@ -23,6 +23,9 @@ internal sealed record Scenario(string Path, RunSettings Settings, INetworkExper
 
     public string? AreaPath { get; init; }
 
+    /// <summary>What its files hold that was not read.</summary>
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+
     public string Name => System.IO.Path.GetFileNameWithoutExtension(Path);
 
     public IEnumerable<string?> Inputs => [Path, CasePath, MeterPath, AreaPath];
@@ -66,29 +69,33 @@ internal sealed record Scenario(string Path, RunSettings Settings, INetworkExper
         TextFile network = TextFile.Open(casePath);
         MeterPlan plan = keys.GetValueOrDefault("plan")?.As(Names.Parse<MeterPlan>) ?? MeterPlan.Full;
         YamlValue areas = keys.GetValueOrDefault("areas", root);
+        List<string> warnings = [];
         INetworkExperiment experiment = PipeFile.Holds(network)
-            ? root.Blame(() => OfPipes(PipeFile.Read(network, settings.Gas), settings, areas, meterPath, plan, cancellation))
-            : OfGrid(CaseFile.Read(network), settings, areas, meterPath, plan, cancellation);
+            ? root.Blame(() => OfPipes(PipeFile.Read(network, settings.Gas), settings, areas, meterPath, plan, warnings, cancellation))
+            : OfGrid(CaseFile.Read(network), settings, areas, meterPath, plan, warnings, cancellation);
         Faults faults = new FaultReader(experiment.Sites, experiment.Division).Read(keys);
         return new Scenario(path, settings, experiment.With(experiment.Solver, faults), Sweep.Read(keys.GetValueOrDefault("compare")))
         {
+            Warnings = warnings,
             CasePath = casePath,
             MeterPath = meterPath,
             AreaPath = settings.AreaFile,
         };
     }
 
-    private static PowerExperiment OfGrid(Grid grid, RunSettings settings, YamlValue areas, string? meterPath, MeterPlan plan, CancellationToken cancellation)
+    private static PowerExperiment OfGrid(Grid grid, RunSettings settings, YamlValue areas, string? meterPath, MeterPlan plan, List<string> warnings, CancellationToken cancellation)
     {
         EstimatorOptions options = areas.Blame(() => settings.For(grid));
-        IReadOnlyList<Measurement> meters = meterPath is null ? new MeterSimulator(grid, options.Model, options.Seed).Simulate(plan, 1, cancellation) : MeasurementCsv.Read(meterPath, grid);
+        MeasurementSeries? series = meterPath is null ? null : MeasurementSeries.Open(meterPath, grid);
+        IReadOnlyList<Measurement> meters = series?.Single() ?? new MeterSimulator(grid, options.Model, options.Seed).Simulate(plan, 1, cancellation);
+        warnings.AddRange(series?.Warnings ?? []);
         return new PowerExperiment(grid, meters, options, new Faults());
     }
 
-    private static PipeExperiment OfPipes(PipeNetwork network, RunSettings settings, YamlValue areas, string? meterPath, MeterPlan plan, CancellationToken cancellation)
+    private static PipeExperiment OfPipes(PipeNetwork network, RunSettings settings, YamlValue areas, string? meterPath, MeterPlan plan, List<string> warnings, CancellationToken cancellation)
     {
         PipeOptions options = areas.Blame(() => settings.For(network));
-        PipeMeter[] meters = meterPath is null ? PipeMeterSimulator.Simulate(network, plan.PipeShare(), options.Seed, 1, cancellation) : PipeMeterCsv.Read(meterPath, network);
+        PipeMeter[] meters = meterPath is null ? PipeMeterSimulator.Simulate(network, plan.PipeShare(), options.Seed, 1, cancellation) : PipeMeterCsv.Read(meterPath, network, warnings.Add);
         return PipeExperiment.Of(network, meters, options, cancellation);
     }
 }

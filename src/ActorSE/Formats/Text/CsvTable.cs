@@ -76,6 +76,14 @@ internal sealed class CsvTable : IDisposable
         return Column(name);
     }
 
+    /// <summary>A warning for each optional column that is missing while one with a like name is there. Other extra columns are none of our business.</summary>
+    public IEnumerable<string> Lookalikes(params (string Name, string[] Hints)[] optional) =>
+    [
+        .. optional.Where(column => !header.Contains(column.Name)).SelectMany(column => header
+            .Where(name => !optional.Any(known => known.Name == name) && column.Hints.Any(hint => name == hint || (hint.Length > 2 && name.Contains(hint, StringComparison.Ordinal)))).Take(1)
+            .Select(name => $"Column {Spelling.Quote(name)} of {file.Name} is not read. If it is meant as {column.Name}, rename it.")),
+    ];
+
     /// <summary>Moves to the next row that holds data.</summary>
     public bool Read()
     {

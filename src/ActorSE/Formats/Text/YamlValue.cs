@@ -86,17 +86,7 @@ internal sealed class YamlValue
     /// <summary>Parses the text, and gives a place to any error that has none.</summary>
     public T As<T>(Func<string, T> parse) => Blame(() => parse(Text));
 
-    public T Blame<T>(Func<T> work)
-    {
-        try
-        {
-            return work();
-        }
-        catch (InputException error) when (error.File is null)
-        {
-            throw Error($"{name}: {error.Reason}");
-        }
-    }
+    public T Blame<T>(Func<T> work) => InputException.Placing(work, reason => Error($"{name}: {reason}"));
 
     public InputException Error(string reason) => file.Error(line, reason);
 

@@ -1,3 +1,5 @@
+using ActorSE.Inference;
+
 namespace ActorSE.Fusion.Forecasting;
 
 /// <summary>

@@ -1,3 +1,5 @@
+using ActorSE.Inference;
+
 namespace ActorSE.Fusion.Forecasting;
 
 /// <summary>Forecasts many histories at once. Those with the same gaps share most of the work.</summary>

@@ -1,3 +1,5 @@
+using ActorSE.Inference;
+
 namespace ActorSE.Fusion.Forecasting;
 
 /// <summary>A model that is prepared for the times of a history, and can be fitted to any values at those times.</summary>

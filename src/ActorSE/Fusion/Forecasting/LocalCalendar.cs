@@ -5,8 +5,6 @@ internal sealed record LocalCalendar(TimeZoneInfo Zone)
 {
     public const int DayTypes = 7;
 
-    public static LocalCalendar Utc { get; } = new(TimeZoneInfo.Utc);
-
     /// <summary>Days that count as Sundays.</summary>
     public IReadOnlySet<DateOnly> Holidays { get; init; } = new HashSet<DateOnly>();
 

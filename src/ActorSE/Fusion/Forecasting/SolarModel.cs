@@ -1,3 +1,4 @@
+using ActorSE.Inference;
 using MathNet.Numerics;
 using MathNet.Numerics.Interpolation;
 

@@ -1,3 +1,5 @@
+using ActorSE.Inference;
+
 namespace ActorSE.Fusion.Series;
 
 /// <summary>What is known of a bus's demand and solar generation.</summary>

@@ -1,3 +1,4 @@
+using ActorSE.Inference;
 using ActorSE.Power;
 using ActorSE.Power.Model;
 

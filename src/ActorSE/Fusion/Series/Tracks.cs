@@ -1,3 +1,5 @@
+using ActorSE.Inference;
+
 namespace ActorSE.Fusion.Series;
 
 /// <summary>One quantity at one bus and time: the fused estimate, and what the smart meter and the forecast said, or NaN.</summary>

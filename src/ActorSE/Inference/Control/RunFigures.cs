@@ -31,4 +31,7 @@ internal sealed record RunFigures(string? Failure, double Wrss, int DegreesOfFre
     public IReadOnlyList<TracePoint> Trace { get; init; } = [];
 
     public IReadOnlyList<string> Warnings { get; init; } = [];
+
+    /// <summary>The failure of a run whose exact values cannot all hold.</summary>
+    public static string Contradiction(IEnumerable<string> broken) => $"The exact values contradict each other: {Spelling.List(broken)}. Correct them, or give them a sigma above 0.";
 }

@@ -9,7 +9,7 @@ using ActorSE.Pipes.Model;
 namespace ActorSE.Pipes.Centres;
 
 /// <summary>A pipe network and its meters, assumptions included, divided among control centres. Only this outside view has every reading.</summary>
-internal sealed record PipeExperiment(PipeLayout Layout, PipeMeter[] Meters, PipeOptions Options, Faults Faults) : INetworkExperiment
+internal sealed record PipeExperiment(LinkSwitching Switching, PipeLayout Layout, PipeMeter[] Meters, PipeOptions Options, Faults Faults) : INetworkExperiment
 {
     public string NetworkName => Layout.Network.Name;
 
@@ -22,8 +22,9 @@ internal sealed record PipeExperiment(PipeLayout Layout, PipeMeter[] Meters, Pip
     /// <exception cref="InputException">Some connected part has no known pressure.</exception>
     public static PipeExperiment Of(PipeNetwork network, IReadOnlyList<PipeMeter> meters, PipeOptions options, CancellationToken cancellation = default)
     {
-        var layout = new PipeLayout(SteadyState.Settle(network, cancellation));
-        return new PipeExperiment(layout, Assumptions.Complete(layout, meters, options), options, new Faults());
+        LinkSwitching switching = SteadyState.Settle(network, cancellation);
+        var layout = new PipeLayout(switching.Network);
+        return new PipeExperiment(switching, layout, Assumptions.Complete(layout, meters, options), options, new Faults());
     }
 
     public INetworkExperiment With(SolverOptions solver, Faults faults) => solver.Graph == GraphKind.Flow
@@ -47,7 +48,7 @@ internal sealed record PipeExperiment(PipeLayout Layout, PipeMeter[] Meters, Pip
             NodeCounts = FactorGraph.Build(formulation.Problem, Options.Graph).Counts,
             Trace = result.TraceAgainst(lost => new PipeFormulation(Layout, Meters, Options, lost, removed).Problem, cancellation),
         };
-        return PipeDiagnosis.Explain(state with { Run = run }, Layout.FlowScale);
+        return PipeDiagnosis.Explain(state with { Run = run }, Switching, Layout.FlowScale);
     }
 
     private IEnumerable<int> PlacesOf(int area) => Enumerable.Range(0, Meters.Length).Where(place => Division.AreaOf[Meters[place].Node] == area);

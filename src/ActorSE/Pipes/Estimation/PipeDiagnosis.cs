@@ -7,24 +7,33 @@ namespace ActorSE.Pipes.Estimation;
 /// <summary>Puts into words what a user should know about an estimate, and refuses one that cannot be true.</summary>
 internal static class PipeDiagnosis
 {
-    public static PipeState Explain(PipeState state, double flowScale)
+    public static PipeState Explain(PipeState state, LinkSwitching switching, double flowScale)
     {
         state = state with { IsEstimate = true };
         return (state.Run.Converged ? Impossibility(state, flowScale) : null) is { } failure
             ? state with { Run = state.Run with { Failure = failure }, Nodes = [], Flows = [], Meters = [] }
-            : state with { Run = state.Run with { Warnings = state.Run.Converged ? [.. OfCoverage(state), .. OfMeters(state), .. OfFit(state)] : [] } };
+            : state with { Run = state.Run with { Warnings = state.Run.Converged ? [.. OfLinks(state, switching.Wrong(state, flowScale)), .. OfDryNodes(state.Network, state.Nodes), .. OfCoverage(state), .. OfMeters(state), .. OfFit(state)] : [] } };
     }
 
     /// <summary>The gas nodes whose squared pressure is not positive, the lowest first.</summary>
     public static int[] WithoutGas(PipeState state) => !state.Network.Medium.IsGas ? []
         : [.. Enumerable.Range(0, state.Nodes.Length).Where(node => state.Nodes[node].Potential.Value <= 0).OrderBy(node => state.Nodes[node].Potential.Value)];
 
+    public static IEnumerable<string> OfDryNodes(PipeNetwork network, NodeState[] nodes) =>
+        Enumerable.Range(0, nodes.Length).Where(node => nodes[node].Pressure.Value < 0 && network.Nodes[node] is { Potential: null, Injection: < 0 }).ToArray() is [_, ..] dry
+            ? [$"The pressure is negative at node {network.List(dry)}, so the demand there could not really be met."]
+            : [];
+
+    private static IEnumerable<string> OfLinks(PipeState state, int[] wrong) => wrong.Select(link => state.Network.Links[link]).GroupBy(link => link.IsOpen, link => link.Id).Select(links =>
+        $"Link {Spelling.List(links, most: 5)} is taken as {(links.Key ? "open, but its flow runs the way that it blocks" : "closed, but the heads at its ends would open it")}. " +
+        "Bring the file's demands and levels nearer to the meters, or check those.");
+
     private static string? Impossibility(PipeState state, double flowScale)
     {
         double Scale(PipeMeter meter) => meter.ReadsPotential ? Math.Max(Math.Abs(meter.Value), 1) : flowScale;
         string[] broken = [.. state.Meters
             .Where(fit => fit is { Status: FitStatus.Used, Meter.Sigma: 0 } && Math.Abs(fit.Residual) > RowBuffer.ConstraintSlack * Scale(fit.Meter)).Select(fit => fit.Meter.Id)];
-        return broken.Length > 0 ? $"The exact values contradict each other: {Spelling.List(broken)}. Correct them, or give them a sigma above 0."
+        return broken.Length > 0 ? RunFigures.Contradiction(broken)
             : WithoutGas(state) is [_, ..] empty ? $"The readings would need a negative squared pressure at node {state.Network.List(empty)}. Check them and their units, and the pipes' coefficients."
             : null;
     }

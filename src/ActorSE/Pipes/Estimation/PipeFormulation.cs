@@ -7,7 +7,7 @@ namespace ActorSE.Pipes.Estimation;
 /// <summary>A pipe network and its meters as a least-squares problem, with one term for each node. Its shape depends on no reading.</summary>
 internal sealed class PipeFormulation
 {
-    // A meter whose residual has less of its variance than this is checked by no other.
+    // A meter whose residual has less of its variance than this is checked by no other. It is less than on a grid, since an assumed balance is so tight.
     private const double CriticalShare = 1e-8;
 
     private readonly int[] readoutOf;

@@ -19,6 +19,6 @@ internal sealed record GasProperties(double Temperature = 283.15, double NormalD
     {
         double reduced = pressure / CriticalPressure, warmth = Temperature / CriticalTemperature, massFlow = NormalDensity / 3.6;
         double compressibility = 1 - (3.52 * reduced * Math.Exp(-2.26 * warmth)) + (0.274 * reduced * reduced * Math.Exp(-1.878 * warmth));
-        return new PowerLaw(16e-10 * drag * GasConstant / MolarMass * Temperature * compressibility * Math.Pow(massFlow / (Math.PI * diameter * diameter), 2), 2);
+        return new FrictionLaw(16e-10 * drag * GasConstant / MolarMass * Temperature * compressibility * Math.Pow(massFlow / (Math.PI * diameter * diameter), 2), 2);
     }
 }

@@ -3,7 +3,7 @@ namespace ActorSE.Pipes.Model;
 /// <summary>How far the potential falls along a link at a given flow. Unlike its inverse, it has a derivative at zero.</summary>
 internal abstract record LinkLaw
 {
-    public static LinkLaw Lossless { get; } = new PowerLaw(0, 2);
+    public static LinkLaw Lossless { get; } = new FrictionLaw(0, 2);
 
     /// <summary>The flow to expect before anything is known: none, but for a pump.</summary>
     public virtual double DesignFlow => 0;
@@ -20,10 +20,10 @@ internal abstract record LinkLaw
 }
 
 /// <summary>Friction that grows with a power of the flow, and a minor loss that grows with its square.</summary>
-internal sealed record PowerLaw(double Resistance, double Exponent, double Minor = 0) : LinkLaw
+internal sealed record FrictionLaw(double Resistance, double Exponent, double Minor = 0) : LinkLaw
 {
     /// <summary>The law Q = a sgn(Δ) √|Δ|.</summary>
-    public static PowerLaw FromCoefficient(double coefficient) => new(1 / (coefficient * coefficient), 2);
+    public static FrictionLaw FromCoefficient(double coefficient) => new(1 / (coefficient * coefficient), 2);
 
     public override (double Drop, double Slope) At(double flow)
     {

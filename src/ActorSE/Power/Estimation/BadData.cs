@@ -27,7 +27,7 @@ internal static class BadData
     public static (int Meter, double Score) Worst(Formulation formulation, Solution solution, IEnumerable<int> candidates)
     {
         var state = new GridState(formulation.Grid, formulation.Options.Model, solution.State);
-        double Score(int meter) => Normalise(formulation, solution, meter, state.Residual(formulation.Readings[meter], state.Read(formulation.Readings[meter])));
+        double Score(int meter) => Normalise(formulation, solution, meter, state.Misfit(formulation.Readings[meter]));
 
         return candidates.Select(meter => (Meter: meter, Score: Score(meter)))
             .Where(candidate => candidate.Score > formulation.Options.BadDataLimit)

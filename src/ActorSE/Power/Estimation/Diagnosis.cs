@@ -12,13 +12,13 @@ internal static class Diagnosis
         [.. formulation.Grid.Warnings, .. OfMethod(formulation), .. formulation.Flows is null ? OfReferences(formulation) : [], .. OfBuses(estimate), .. OfMeters(formulation, estimate), .. OfAmmeters(formulation), .. OfFit(estimate)];
 
     /// <summary>Why the exact constraints cannot all hold, or null if they do.</summary>
-    public static string? BrokenConstraints(Formulation formulation, IReadOnlyList<Measurement> meters, GridState state, double slack = Inference.RowBuffer.ConstraintSlack)
+    public static string? BrokenConstraints(Formulation formulation, IReadOnlyList<Measurement> meters, Func<Reading, double> residual, double slack = Inference.RowBuffer.ConstraintSlack)
     {
         Reading[] readings = formulation.Readings;
         string[] broken = [.. Enumerable.Range(0, meters.Count == 0 ? 0 : readings.Length)
-            .Where(meter => readings[meter].IsExact && formulation.Coverage.IsUsed[meter] && Math.Abs(state.Residual(readings[meter], state.Read(readings[meter]))) > slack)
+            .Where(meter => readings[meter].IsExact && (formulation.Flows?.IsUsed ?? formulation.Coverage.IsUsed)[meter] && Math.Abs(residual(readings[meter])) > slack)
             .Select(meter => meter < meters.Count ? $"meter {meters[meter].Id}" : $"the zero injection at bus {formulation.Grid.Buses[readings[meter].Bus].Number}").Distinct()];
-        return broken.Length == 0 ? null : $"The exact values contradict each other: {Spelling.List(broken)}. Correct them, or give them a sigma above 0.";
+        return broken.Length == 0 ? null : RunFigures.Contradiction(broken);
     }
 
     private static IEnumerable<string> OfMethod(Formulation formulation) =>
@@ -86,7 +86,8 @@ internal static class Diagnosis
         {
             MeasurementEstimate? worst = estimate.Measurements.Where(fit => fit.NormalizedResidual > 0).MaxBy(fit => fit.NormalizedResidual);
             string culprit = worst is null ? "" : Invariant($" The worst is meter {worst.Measurement.Id} at bus {worst.Measurement.Bus}, {worst.NormalizedResidual:0.#} deviations off.");
-            string remedy = estimate.Options.HuberLimit is not null ? "The Huber loss has weighed the worst readings down."
+            string remedy = estimate is { IsApproximate: true, Options.Method: Method.AcBp } ? "The start may have given AC-BP wrong roots: try a better --start, or --method gn-bp."
+                : estimate.Options.HuberLimit is not null ? "The Huber loss has weighed the worst readings down."
                 : estimate.Options.BadData ? "Check the sigmas and the case." : "Try --bad-data, or check the sigmas and the case.";
             yield return Invariant($"Poor fit: the chi-squared test fails, with a WRSS of {estimate.Wrss:G6} where about {estimate.DegreesOfFreedom} is expected.{culprit} {remedy}");
         }

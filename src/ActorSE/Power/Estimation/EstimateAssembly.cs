@@ -46,11 +46,13 @@ internal sealed class EstimateAssembly
 
         if (formulation.Flows is { } flows)
         {
-            return FlowAssembly.Complete(estimate, formulation, flows, meters, solution);
+            return Diagnosis.BrokenConstraints(formulation, meters, meter => meter.Value - flows.Read(meter, solution.State)) is { } contradiction
+                ? estimate with { Failure = contradiction }
+                : FlowAssembly.Complete(estimate, formulation, flows, meters, solution);
         }
 
         var assembly = new EstimateAssembly(formulation, solution);
-        if (Diagnosis.BrokenConstraints(formulation, meters, assembly.state) is { } broken)
+        if (Diagnosis.BrokenConstraints(formulation, meters, assembly.state.Misfit) is { } broken)
         {
             return estimate with { Failure = broken };
         }

@@ -70,13 +70,13 @@ internal sealed class EstimationSession : IAsyncDisposable
             estimate = estimate with { Failure = $"{estimate.Failure} No meter was removed, since residuals mean nothing without an estimate; --loss huber may cope." };
         }
 
-        bool needsExplaining = (!estimate.Converged || estimate.FitChance < RunFigures.PoorFitChance || solved.Removed.Count > 10) && explanations++ < MostExplanations;
+        bool needsExplaining = (!estimate.Converged || estimate.FitChance < RunFigures.PoorFitChance || solved.Removed.Count > 10) && !options.IsApproximate && explanations++ < MostExplanations;
         return needsExplaining ? Misreadings.Explain(estimate, solved, meters, cancellation) : estimate;
     }
 
     /// <summary>Solves a problem that the caller has posed.</summary>
-    public async Task<Estimate> SolveAsync(Formulation formulation, Problem problem, Recorder recorder, CancellationToken cancellation) =>
-        Present(formulation, problem, [], await SolveAsync(problem, formulation.Options, Likeness.None, recorder, cancellation).ConfigureAwait(false), recorder, cancellation);
+    public async Task<Estimate> EstimatePosedAsync(Formulation formulation, Problem problem, Recorder recorder, CancellationToken cancellation) =>
+        Present(formulation, problem, [], await RunSolverAsync(problem, formulation.Options, Likeness.None, recorder, cancellation).ConfigureAwait(false), recorder, cancellation);
 
     public ValueTask DisposeAsync() => solver.DisposeAsync();
 
@@ -86,7 +86,7 @@ internal sealed class EstimationSession : IAsyncDisposable
         {
             var next = new Formulation(grid, readings, used, null, removed, last, solved);
             solved = next;
-            Attempt attempt = await SolveAsync(next.Problem, used, next.Likeness, recorder, cancellation).ConfigureAwait(false);
+            Attempt attempt = await RunSolverAsync(next.Problem, used, next.Likeness, recorder, cancellation).ConfigureAwait(false);
             last = attempt.Solution.Failure is null ? attempt.Solution.State : null;
 
             // The trouble may have been the last estimate, or else an ammeter that reads next to nothing.
@@ -99,7 +99,7 @@ internal sealed class EstimationSession : IAsyncDisposable
         }
     }
 
-    private async Task<Attempt> SolveAsync(Problem problem, EstimatorOptions used, Likeness likeness, Recorder recorder, CancellationToken cancellation)
+    private async Task<Attempt> RunSolverAsync(Problem problem, EstimatorOptions used, Likeness likeness, Recorder recorder, CancellationToken cancellation)
     {
         var begin = new Begin(problem, recorder) { WantsVariances = pipeline.WantsDeviations || used.BadData, TracesValues = pipeline.TracesValues };
         return used.Method == Method.Wls

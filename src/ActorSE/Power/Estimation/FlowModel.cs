@@ -40,8 +40,8 @@ internal sealed class FlowModel
         {
             Offsets = [.. Enumerable.Range(0, grid.Buses.Count + links.Count + 1)],
             Start = new double[grid.Buses.Count + links.Count],
-            Terms = [.. used.Select(TermOf), .. pins.Select(link => new LinearTerm([links[link].Low, VariableOf(link)], [new LinearRow([1], [1], 0, 1e3)]))],
-            AreaOf = [.. angles.AreaOf, .. links.Select(link => angles.AreaOf[link.Low])],
+            Terms = [.. used.Select(TermOf), .. pins.Select(link => new LinearTerm([VariableOf(link)], [new LinearRow([0], [1], 0, 1e3)]))],
+            AreaOf = [.. angles.AreaOf, .. links.Select(link => angles.AreaOf[Host(link, formulation.Lost)])],
             Describe = variable => $"the flow between buses {grid.Buses[links[variable - grid.Buses.Count].Low].Number} and {grid.Buses[links[variable - grid.Buses.Count].High].Number}",
         };
     }
@@ -65,6 +65,9 @@ internal sealed class FlowModel
     public double Read(Reading meter, double[] state) => ModularMatrix.Product(Pattern(meter), freedom) != 0
         ? double.NaN
         : Shunt(meter) + Ends(meter).Sum(end => grid.Topology.Ends[end].DcFlow(Across(end, state), 0));
+
+    // A link between lost buses still has a variable, which any bus that is left may host.
+    private static int Host((int Low, int High) link, bool[]? lost) => lost?[link.Low] != true ? link.Low : !lost[link.High] ? link.High : Math.Max(0, Array.IndexOf(lost, false));
 
     private int VariableOf(int link) => grid.Buses.Count + link;
 

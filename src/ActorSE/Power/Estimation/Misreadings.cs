@@ -17,7 +17,6 @@ internal static class Misreadings
     [
         ((m, _) => m.IsInjection ? m with { Value = -m.Value } : m, "The signs of the injections look flipped: with the other sign they fit. An injection is generation minus load, so a load is negative."),
         ((m, _) => Scale(m, m.Type.IsPower(), 1e-3), Kilowatts),
-        ((m, _) => m.Type.IsPower() ? m with { Value = m.Value / 1e3 } : m, Kilowatts),
         ((m, _) => m is { IsInjection: true, Type: MeterType.ActivePower } ? m with { Value = -m.Value } : m, "The signs of the active injections look flipped: with the other sign they fit. A load is negative."),
         ((m, _) => m is { IsInjection: true, Type: MeterType.ReactivePower } ? m with { Value = -m.Value } : m, "The signs of the reactive injections look flipped: with the other sign they fit. A load is negative."),
         ((m, _) => Scale(m, m.IsInjection, 1e-3), "The injections look like kW and kvar given as MW and Mvar: divided by 1,000 they fit. Convert them, or add a unit column."),
@@ -25,6 +24,9 @@ internal static class Misreadings
         ((m, grid) => Scale(m, m.Type == MeterType.VoltageMagnitude && m.Value > 2 && grid.Buses[m.Bus].BaseKv > 0, 1 / grid.Buses[m.Bus].BaseKv),
             "The voltages look like kV given as per unit: divided by the base voltage they fit. Add a unit column."),
     ];
+
+    // Smaller values with the same sigmas fit whatever they are, so this one needs evidence of its own.
+    private static readonly (Func<Reading, Grid, Reading> Undo, string Hint) ValuesInKilowatts = ((m, _) => m.Type.IsPower() ? m with { Value = m.Value / 1e3 } : m, Kilowatts);
 
     /// <summary>The estimate, with a hint if one is found.</summary>
     public static Estimate Explain(Estimate estimate, Formulation posed, IReadOnlyList<Measurement> meters, CancellationToken cancellation)
@@ -44,7 +46,7 @@ internal static class Misreadings
         {
             var soft = new Formulation(estimate.Grid, Array.ConvertAll(readings, reading => reading with { Sigma = Math.Max(reading.Sigma, SoftSigma) }), plain, estimate.LostBuses);
             if (TreeSolver.Solve(soft.Problem, plain, withVariances: false, cancellation) is { Failure: null } compromise &&
-                Diagnosis.BrokenConstraints(posed, meters, new GridState(estimate.Grid, plain.Model, compromise.State), 3 * SoftSigma) is { } broken)
+                Diagnosis.BrokenConstraints(posed, meters, new GridState(estimate.Grid, plain.Model, compromise.State).Misfit, 3 * SoftSigma) is { } broken)
             {
                 return estimate with { Failure = broken };
             }
@@ -52,11 +54,15 @@ internal static class Misreadings
 
         // A run that failed only for want of rounds or steps fits well when given them.
         bool isPoor = estimate.Converged && !estimate.RemovedIds.Any() ? estimate.Wrss > VeryPoor * Math.Max(1, estimate.DegreesOfFreedom) : Misfit(readings) > VeryPoor;
-        string? hint = !isPoor ? null : Mistakes.FirstOrDefault(mistake =>
+        string? hint = !isPoor ? null : Mistakes.Concat(ExceedsTheLoad(estimate.Grid, readings) ? [ValuesInKilowatts] : []).FirstOrDefault(mistake =>
             Array.ConvertAll(readings, reading => mistake.Undo(reading, estimate.Grid)) is var tried && !tried.SequenceEqual(readings) && Misfit(tried) < VeryPoor / 3).Hint;
         return hint is null ? estimate
             : estimate.Converged ? estimate with { Warnings = [.. estimate.Warnings, hint] } : estimate with { Failure = $"{estimate.Failure} {hint}" };
     }
+
+    private static bool ExceedsTheLoad(Grid grid, Reading[] readings) =>
+        readings.Where(reading => reading.Type == MeterType.ActivePower && !double.IsNaN(reading.Value)).Select(reading => Math.Abs(reading.Value)).DefaultIfEmpty().Average() * grid.BaseMva >
+        30 * grid.Buses.Average(bus => Math.Abs(bus.ActiveLoad));
 
     private static Reading Scale(Reading meter, bool applies, double factor) => applies ? meter with { Value = meter.Value * factor, Sigma = meter.Sigma * factor } : meter;
 }

@@ -58,6 +58,8 @@ internal sealed class GridState(Grid grid, PowerModel model, double[] values)
         _ => Angles.Wrap(Angle(meter.Bus) - Flow(meter.End).Phase),
     };
 
+    public double Misfit(Reading meter) => Residual(meter, Read(meter));
+
     /// <summary>Reading minus estimate, the short way round for an AC angle.</summary>
     public double Residual(in Reading meter, double estimate) =>
         meter.Type.IsAngle() && model == PowerModel.Ac ? Angles.Wrap(meter.Value - estimate) : meter.Value - estimate;

@@ -1,6 +1,6 @@
-namespace ActorSE.Fusion;
+namespace ActorSE.Inference;
 
-/// <summary>A value and its standard deviation. Both are NaN where it is not known.</summary>
+/// <summary>A value and its standard deviation. Either is NaN where it is not known.</summary>
 internal readonly record struct Uncertain(double Value, double Deviation)
 {
     /// <summary>Half the width of a 95% band, in deviations.</summary>
