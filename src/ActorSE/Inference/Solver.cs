@@ -25,7 +25,7 @@ internal sealed class Solver(IEngine engine) : IAsyncDisposable
     // Traffic is counted for each pair of areas.
     private const int MostAreasCounted = 1000;
 
-    private Task<(Problem Outline, FactorGraph Graph)>? anticipated;
+    private (Task<Problem> Outline, Task<FactorGraph> Graph)? anticipated;
     private Run? run;
     private IDeployment? nodes;
 
@@ -34,11 +34,8 @@ internal sealed class Solver(IEngine engine) : IAsyncDisposable
     {
         if (engine.IsParallel)
         {
-            anticipated = Task.Run(() =>
-            {
-                Problem problem = outline();
-                return (problem, FactorGraph.Build(problem, GraphKind.Tree));
-            });
+            Task<Problem> outlined = Task.Run(outline);
+            anticipated = (outlined, BuildOnceOutlinedAsync(outlined));
         }
     }
 
@@ -94,14 +91,17 @@ internal sealed class Solver(IEngine engine) : IAsyncDisposable
         one.Terms.Length == other.Terms.Length && one.Offsets.AsSpan().SequenceEqual(other.Offsets) && one.AreaOf.AsSpan().SequenceEqual(other.AreaOf) &&
         one.Terms.Zip(other.Terms).All(pair => pair.First.Sites.AsSpan().SequenceEqual(pair.Second.Sites));
 
+    private static async Task<FactorGraph> BuildOnceOutlinedAsync(Task<Problem> outline) =>
+        FactorGraph.Build(await outline.ConfigureAwait(ConfigureAwaitOptions.ForceYielding), GraphKind.Tree);
+
     private async Task<FactorGraph> BuildAsync(Problem problem, GraphKind kind)
     {
-        if (kind == GraphKind.Tree && Interlocked.Exchange(ref anticipated, null) is { } guess)
+        if (kind == GraphKind.Tree && anticipated is var (outline, graph))
         {
-            (Problem outline, FactorGraph graph) = await guess.ConfigureAwait(false);
-            if (HaveSameShape(outline, problem))
+            anticipated = null;
+            if (HaveSameShape(await outline.ConfigureAwait(false), problem))
             {
-                return graph;
+                return await graph.ConfigureAwait(false);
             }
         }
 

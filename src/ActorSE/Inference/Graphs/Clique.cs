@@ -11,7 +11,7 @@ internal sealed class Clique
     /// <summary>The terms linearised here, by index in the problem.</summary>
     public required Attachment[] Terms { get; init; }
 
-    /// <summary>The cliques of the same node directly below, by index in the node, in rising order.</summary>
+    /// <summary>The cliques of the same node directly below, by index in the node.</summary>
     public required Attachment[] Children { get; init; }
 
     /// <summary>The messages from other nodes that enter here, by the node's edge slot.</summary>

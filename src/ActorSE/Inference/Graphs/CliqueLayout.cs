@@ -7,13 +7,12 @@ internal sealed class CliqueLayout(Problem problem)
     private readonly int[] positionOf = new int[problem.SiteCount];
 
     /// <summary>
-    /// Lays out <paramref name="cliques"/>, given children first. Their children that are not among them
+    /// Lays out <paramref name="cliques"/>, given children first. Their children that are the tops of other nodes
     /// become inputs, with their index in <paramref name="outside"/> as their slot.
     /// </summary>
     public Clique[] Lay(List<SiteClique> cliques, List<SiteClique> outside)
     {
         var laid = new Clique[cliques.Count];
-        var waiting = new Stack<int>();
         List<Attachment> children = [], inputs = [];
         for (int i = 0; i < laid.Length; i++)
         {
@@ -21,21 +20,12 @@ internal sealed class CliqueLayout(Problem problem)
             int pivots = Number(clique.Sites, clique.Pivots);
             children.Clear();
             inputs.Clear();
-            for (int c = clique.Children.Count - 1; c >= 0; c--)
+            foreach (SiteClique child in clique.Children)
             {
-                SiteClique child = clique.Children[c];
-                if (waiting.TryPeek(out int last) && cliques[last] == child)
-                {
-                    children.Add(new Attachment(waiting.Pop(), Positions(child.Separator)));
-                }
-                else
-                {
-                    inputs.Add(new Attachment(outside.IndexOf(child), Positions(child.Separator)));
-                }
+                (child.IsTop ? inputs : children).Add(new Attachment(child.IsTop ? outside.IndexOf(child) : child.Place, Positions(child.Separator)));
             }
 
-            children.Reverse();
-            waiting.Push(i);
+            clique.Place = i;
             laid[i] = new Clique
             {
                 Variables = problem.VariablesOf(clique.Sites),

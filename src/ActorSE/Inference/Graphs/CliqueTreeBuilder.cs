@@ -1,6 +1,6 @@
 namespace ActorSE.Inference.Graphs;
 
-/// <summary>Symbolic elimination: turns sets of sites that must meet in one clique into a clique tree.</summary>
+/// <summary>Turns sets of sites that must meet in one clique into a clique tree.</summary>
 internal sealed class CliqueTreeBuilder(Problem problem)
 {
     // Below this many sites speed is no concern, and the true cliques are more instructive than one merged block.
@@ -21,39 +21,17 @@ internal sealed class CliqueTreeBuilder(Problem problem)
             localOf[order[rank]] = rank;
         }
 
-        // A set belongs to the clique that eliminates its first site, and so does a child's separator.
-        var root = new SiteClique(kept, 0);
-        var members = new List<int>?[eliminated];
-        var children = new List<SiteClique>?[eliminated];
-        for (int i = 0; i < sets.Count; i++)
+        // A set belongs to the clique that eliminates its first site.
+        int[] homes = new int[sets.Count];
+        for (int set = 0; set < homes.Length; set++)
         {
-            int first = FirstRank(sets[i]);
-            (first < eliminated ? members[first] ??= [] : root.Members).Add(i);
+            homes[set] = Math.Min(FirstRank(sets[set]), eliminated);
         }
 
-        int[] seenAt = [.. Enumerable.Repeat(-1, order.Length)];
-        List<int> ranks = [];
-        for (int rank = 0; rank < eliminated; rank++)
+        SiteClique[] cliqueOf = Assemble(Eliminate(sets, homes, order, eliminated), order, kept);
+        for (int set = 0; set < homes.Length; set++)
         {
-            ranks.Clear();
-            List<int> own = members[rank] ?? [];
-            List<SiteClique> below = children[rank] ?? [];
-            foreach (int member in own)
-            {
-                Unite(sets[member], rank, seenAt, ranks);
-            }
-
-            foreach (SiteClique child in below)
-            {
-                Unite(child.Separator, rank, seenAt, ranks);
-            }
-
-            ranks.Sort();
-
-            SiteClique clique = Merge(ranks, order, own, below);
-            int parent = ranks.Count > 1 ? ranks[1] : eliminated;
-            (parent < eliminated ? children[parent] ??= [] : root.Children).Add(clique);
-            children[rank] = null;
+            cliqueOf[homes[set]].Members.Add(set);
         }
 
         foreach (int site in order)
@@ -61,33 +39,59 @@ internal sealed class CliqueTreeBuilder(Problem problem)
             localOf[site] = -1;
         }
 
-        return root;
+        return cliqueOf[eliminated];
+    }
+
+    // The clique that eliminates each rank, and after them the root.
+    private static SiteClique[] Assemble(Elimination elimination, int[] order, int[] kept)
+    {
+        int eliminated = order.Length - kept.Length;
+        int[] topOf = new int[eliminated], unwritten = [.. elimination.Pivots];
+        var cliqueOf = new SiteClique[eliminated + 1];
+        cliqueOf[eliminated] = new SiteClique(kept, 0);
+        for (int rank = eliminated - 1; rank >= 0; rank--)
+        {
+            SiteClique parent = cliqueOf[Math.Min(elimination.Parents[rank], eliminated)];
+            int pivots = elimination.Pivots[rank];
+            SiteClique clique = cliqueOf[rank] = pivots == 0 ? parent : new SiteClique(new int[pivots + elimination.SeparatorOf(rank).Length], pivots);
+
+            // A clique is known by its last rank, and its pivots are written from the back.
+            int top = topOf[rank] = pivots == 0 ? topOf[elimination.Parents[rank]] : rank;
+            clique.Sites[--unwritten[top]] = order[rank];
+            if (pivots > 0)
+            {
+                parent.Children.Add(clique);
+                Span<int> separator = elimination.SeparatorOf(rank);
+                separator.Sort();
+                for (int k = 0; k < separator.Length; k++)
+                {
+                    clique.Sites[pivots + k] = order[separator[k]];
+                }
+            }
+        }
+
+        return cliqueOf;
     }
 
     private int[] EliminationOrder(IReadOnlyList<int[]> sets, int[] kept)
     {
         List<int> sites = [];
-        List<int[]> localSets = new(sets.Count + 1);
-        foreach (int[] set in sets.Prepend(kept))
+        int[][] all = [kept, .. sets];
+        foreach (int[] set in all)
         {
-            int[] local = new int[set.Length];
-            for (int i = 0; i < set.Length; i++)
+            foreach (int site in set)
             {
-                if (localOf[set[i]] < 0)
+                if (localOf[site] < 0)
                 {
-                    localOf[set[i]] = sites.Count;
-                    sites.Add(set[i]);
+                    localOf[site] = sites.Count;
+                    sites.Add(site);
                 }
-
-                local[i] = localOf[set[i]];
             }
-
-            localSets.Add(local);
         }
 
         return sites.Count == kept.Length
             ? kept
-            : [.. SiteOrdering.MinimumDegree(sites.Count, localSets).Where(local => local >= kept.Length).Select(local => sites[local]), .. kept];
+            : [.. SiteOrdering.MinimumDegree(sites.Count, all, localOf).Where(local => local >= kept.Length).Select(local => sites[local]), .. kept];
     }
 
     private int FirstRank(int[] sites)
@@ -101,60 +105,28 @@ internal sealed class CliqueTreeBuilder(Problem problem)
         return first;
     }
 
-    private void Unite(ReadOnlySpan<int> sites, int stamp, int[] seenAt, List<int> ranks)
+    private Elimination Eliminate(IReadOnlyList<int[]> sets, int[] homes, int[] order, int eliminated)
     {
-        foreach (int site in sites)
+        int[] firstSet = [.. Enumerable.Repeat(-1, eliminated + 1)], nextSet = new int[homes.Length];
+        for (int set = 0; set < homes.Length; set++)
         {
-            int rank = localOf[site];
-            if (seenAt[rank] != stamp)
-            {
-                seenAt[rank] = stamp;
-                ranks.Add(rank);
-            }
-        }
-    }
-
-    // Takes in each child for which a few more zeros cost less than passing its result on.
-    private SiteClique Merge(List<int> ranks, int[] order, List<int> members, List<SiteClique> children)
-    {
-        double dimension = problem.DimensionOf(order[ranks[0]]);
-        double Work(int sites, int pivots) => SiteClique.Work(sites * dimension, pivots * dimension);
-
-        int taken = 0;
-        children.Sort((a, b) => (b.Sites.Length - b.Pivots).CompareTo(a.Sites.Length - a.Pivots));
-        Span<bool> merges = children.Count <= 256 ? stackalloc bool[children.Count] : new bool[children.Count];
-        for (int i = 0; i < children.Count; i++)
-        {
-            SiteClique child = children[i];
-            int size = ranks.Count + taken, pivots = taken + 1;
-            merges[i] = problem.SiteCount < SmallProblem
-                ? child.Separator.Length == size
-                : Work(size + child.Pivots, pivots + child.Pivots) <= Work(size, pivots) + Work(child.Sites.Length, child.Pivots);
-            taken += merges[i] ? child.Pivots : 0;
+            (nextSet[set], firstSet[homes[set]]) = (firstSet[homes[set]], set);
         }
 
-        var clique = new SiteClique(new int[taken + ranks.Count], taken + 1) { Members = members };
-        int written = 0;
-        for (int i = 0; i < children.Count; i++)
+        var elimination = new Elimination(order.Length);
+        for (int rank = 0; rank < eliminated; rank++)
         {
-            SiteClique child = children[i];
-            if (!merges[i])
+            for (int set = firstSet[rank]; set >= 0; set = nextSet[set])
             {
-                clique.Children.Add(child);
-                continue;
+                foreach (int site in sets[set])
+                {
+                    elimination.Tie(localOf[site]);
+                }
             }
 
-            Array.Copy(child.Sites, 0, clique.Sites, written, child.Pivots);
-            written += child.Pivots;
-            clique.Children.AddRange(child.Children);
-            clique.Members.AddRange(child.Members);
+            elimination.Eliminate(problem.DimensionOf(order[rank]), addsZeros: problem.SiteCount >= SmallProblem);
         }
 
-        foreach (int rank in ranks)
-        {
-            clique.Sites[written++] = order[rank];
-        }
-
-        return clique;
+        return elimination;
     }
 }

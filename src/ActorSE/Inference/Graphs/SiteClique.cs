@@ -11,12 +11,18 @@ internal sealed class SiteClique(int[] sites, int pivots)
     public List<SiteClique> Children { get; } = [];
 
     /// <summary>Which of the builder's site sets were placed here.</summary>
-    public List<int> Members { get; set; } = [];
+    public List<int> Members { get; } = [];
 
     public int Area { get; set; }
 
     /// <summary>It is the last clique of a factor node, so its separator is a variable node.</summary>
     public bool IsTop { get; set; }
+
+    /// <summary>The top of another node lies below it, so it waits for a message.</summary>
+    public bool IsTrunk { get; set; }
+
+    /// <summary>Its index among the cliques of its node.</summary>
+    public int Place { get; set; }
 
     public ReadOnlySpan<int> Separator => Sites.AsSpan(Pivots);
 

@@ -8,7 +8,10 @@ namespace ActorSE.Inference.Graphs;
 internal static class SiteOrdering
 {
     /// <summary>Approximate minimum degree on the graph in which every set of sites is fully connected.</summary>
-    public static int[] MinimumDegree(int siteCount, IReadOnlyList<int[]> sets)
+    /// <param name="siteCount">How many sites there are.</param>
+    /// <param name="sets">The sets.</param>
+    /// <param name="numberOf">The number that each site of a set has here, if not its own.</param>
+    public static int[] MinimumDegree(int siteCount, IReadOnlyList<int[]> sets, int[]? numberOf = null)
     {
         if (siteCount < 3)
         {
@@ -22,13 +25,15 @@ internal static class SiteOrdering
         }
 
         int[] members = new int[starts[^1]];
-        for (int i = 0; i < sets.Count; i++)
+        for (int i = 0, written = 0; i < sets.Count; i++)
         {
-            sets[i].CopyTo(members, starts[i]);
+            foreach (int site in sets[i])
+            {
+                members[written++] = numberOf?[site] ?? site;
+            }
         }
 
         var incidence = new SymbolicColumnStorage(siteCount, sets.Count, starts, members, false);
-        SymbolicColumnStorage graph = incidence.Multiply(incidence.Transpose());
-        return AMD.Generate(graph, ColumnOrdering.MinimumDegreeAtPlusA)[..siteCount];
+        return AMD.Generate(incidence.Transpose(), ColumnOrdering.MinimumDegreeAtA)[..siteCount];
     }
 }

@@ -22,6 +22,7 @@ internal static class TreeGraph
         {
             (SiteClique top, Edge parent) = factors[k];
             List<SiteClique> own = top.PostOrder(child => !child.IsTop);
+            own = [.. own.Where(clique => !clique.IsTrunk), .. own.Where(clique => clique.IsTrunk)];
             List<SiteClique> below = [];
             List<int> eliminated = [], terms = [];
             foreach (SiteClique clique in own)
@@ -113,6 +114,8 @@ internal static class TreeGraph
                 {
                     work += below;
                 }
+
+                clique.IsTrunk |= child.IsTop || child.IsTrunk;
             }
 
             uncut.Push(work);

@@ -10,19 +10,17 @@ namespace ActorSE.Inference.Nodes;
 /// </summary>
 internal sealed class CliqueGroup
 {
-    [ThreadStatic]
-    private static double[]? sharedStack;
-
     private readonly Clique[] cliques;
     private readonly int sides;
     private readonly int[] variableStarts;
     private readonly int[] conditionalStarts;
     private readonly int[] termStarts;
     private readonly Term[] terms;
-    private readonly int stackLength;
+    private readonly int[] marginalStarts;
     private readonly double[] state;
     private readonly double[][] solutions;
     private readonly double[] conditionals;
+    private readonly double[] marginals;
     private Problem problem;
     private double[]? gradients;
 
@@ -32,7 +30,12 @@ internal sealed class CliqueGroup
         variableStarts = new int[cliques.Length + 1];
         conditionalStarts = new int[cliques.Length + 1];
         termStarts = new int[cliques.Length + 1];
-        int height = 0;
+        marginalStarts = new int[cliques.Length];
+        int trunk = Array.FindIndex(cliques, clique => clique.Inputs.Length > 0) is >= 0 and int first ? first : cliques.Length - 1;
+        (Twigs, Trunk) = (..trunk, trunk..);
+
+        // Marginals wait on a stack. Those that the trunk takes from the twigs stay, since it may be worked through again.
+        int height = 0, greatestHeight = 0;
         foreach ((int i, Clique clique) in cliques.Index())
         {
             variableStarts[i + 1] = variableStarts[i] + clique.Size;
@@ -40,19 +43,27 @@ internal sealed class CliqueGroup
             conditionalStarts[i + 1] = conditionalStarts[i] + Packed.RowStart(clique.Pivots, clique.Size, sides);
             foreach (Attachment child in clique.Children)
             {
-                height -= Packed.Length(child.Positions.Length, sides);
+                height -= i < trunk || child.Index >= trunk ? Packed.Length(child.Positions.Length, sides) : 0;
             }
 
-            height += Packed.Length(clique.SeparatorSize, sides);
-            stackLength = Math.Max(stackLength, height);
+            marginalStarts[i] = height;
+            height += i < cliques.Length - 1 ? Packed.Length(clique.SeparatorSize, sides) : 0;
+            greatestHeight = Math.Max(greatestHeight, height);
         }
 
         terms = new Term[termStarts[^1]];
         state = new double[variableStarts[^1]];
         solutions = [.. Enumerable.Range(0, sides).Select(_ => new double[state.Length])];
         conditionals = GC.AllocateUninitializedArray<double>(conditionalStarts[^1]);
+        marginals = GC.AllocateUninitializedArray<double>(greatestHeight);
         Load(problem);
     }
+
+    /// <summary>The cliques that need no other node's message on the way in, and that no other node waits for on the way out.</summary>
+    public Range Twigs { get; }
+
+    /// <summary>The rest, which end with the last.</summary>
+    public Range Trunk { get; }
 
     /// <summary>The variables of the last separator, at the point of linearisation.</summary>
     public Span<double> SeparatorState => Of(state, cliques.Length - 1)[cliques[^1].Pivots..];
@@ -98,21 +109,18 @@ internal sealed class CliqueGroup
         }
     }
 
-    /// <summary>Linearises and eliminates, and writes the marginal of the last separator.</summary>
-    public Progress Collect(Stage stage, ReadOnlySpan<Belief?> inputs, Span<double> marginal)
+    /// <summary>Linearises and eliminates some cliques. The last of all writes <paramref name="marginal"/>.</summary>
+    public Progress Collect(Range part, Stage stage, ReadOnlySpan<Belief?> inputs, Span<double> marginal)
     {
         var progress = new Progress();
         Workspace workspace = Workspace.Of(problem.IsStiff);
-        double[] stack = sharedStack is { } shared && shared.Length >= stackLength ? shared : sharedStack = new double[stackLength];
-        int height = 0;
-        for (int i = 0; i < cliques.Length; i++)
+        for (int i = part.Start.Value, end = part.End.GetOffset(cliques.Length); i < end; i++)
         {
             Clique clique = cliques[i];
             workspace.Reset(clique.Size, sides);
-            for (int c = clique.Children.Length - 1; c >= 0; c--)
+            foreach (Attachment child in clique.Children)
             {
-                height -= Packed.Length(clique.Children[c].Positions.Length, sides);
-                workspace.Add(stack.AsSpan(height), clique.Children[c].Positions);
+                workspace.Add(marginals.AsSpan(marginalStarts[child.Index]), child.Positions);
             }
 
             foreach (Attachment input in clique.Inputs)
@@ -127,23 +135,22 @@ internal sealed class CliqueGroup
             int lost = workspace.Eliminate(clique.Pivots);
             progress.Uninformed = lost < 0 ? progress.Uninformed : Math.Max(progress.Uninformed, clique.Variables[lost]);
             workspace.CopyRows(0, clique.Pivots, conditionals.AsSpan(conditionalStarts[i]));
-            workspace.CopyRows(clique.Pivots, clique.Size, i == cliques.Length - 1 ? marginal : stack.AsSpan(height));
-            height += Packed.Length(clique.SeparatorSize, sides);
+            workspace.CopyRows(clique.Pivots, clique.Size, i == cliques.Length - 1 ? marginal : marginals.AsSpan(marginalStarts[i]));
         }
 
         return progress;
     }
 
     /// <summary>As <see cref="Collect"/> at the exact stage, but with the precisions of the last one: only their vectors are made anew.</summary>
-    public Progress CollectGradient(ReadOnlySpan<Belief?> inputs, Span<double> marginal)
+    public Progress CollectGradient(Range part, ReadOnlySpan<Belief?> inputs, Span<double> marginal)
     {
         var progress = new Progress();
         double[] gradients = this.gradients ??= new double[state.Length];
-        Array.Clear(gradients);
-        for (int i = 0; i < cliques.Length; i++)
+        for (int i = part.Start.Value, end = part.End.GetOffset(cliques.Length); i < end; i++)
         {
             Clique clique = cliques[i];
             Span<double> gradient = Of(gradients, i);
+            gradient.Clear();
             foreach (Attachment child in clique.Children)
             {
                 Scatter(Of(gradients, child.Index)[cliques[child.Index].Pivots..], child.Positions, gradient);
@@ -160,16 +167,19 @@ internal sealed class CliqueGroup
             }
 
             Packed.ForwardSubstitute(conditionals.AsSpan(conditionalStarts[i]), clique.Pivots, gradient);
+            if (i == cliques.Length - 1)
+            {
+                gradient[clique.Pivots..].CopyTo(marginal);
+            }
         }
 
-        Of(gradients, cliques.Length - 1)[cliques[^1].Pivots..].CopyTo(marginal);
         return progress;
     }
 
-    /// <summary>Solves for the eliminated variables, and notes the step and the probe's error.</summary>
-    public void Distribute(Stage stage, ref Progress progress)
+    /// <summary>Solves for the eliminated variables of some cliques, and notes the step and the probe's error.</summary>
+    public void Distribute(Range part, Stage stage, ref Progress progress)
     {
-        for (int i = cliques.Length - 1; i >= 0; i--)
+        for (int i = part.End.GetOffset(cliques.Length) - 1; i >= part.Start.Value; i--)
         {
             Clique clique = cliques[i];
             for (int side = 0; side < sides; side++)

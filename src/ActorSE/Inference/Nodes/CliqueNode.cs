@@ -13,6 +13,7 @@ internal sealed class CliqueNode(NodeContext context, Clique[] cliques, Edge[] c
     private readonly Belief?[] inputs = new Belief?[children.Length];
     private Belief? spare;
     private Command? command;
+    private Progress ofTwigs;
     private Progress progress;
     private int completeInputs;
     private int round;
@@ -32,6 +33,11 @@ internal sealed class CliqueNode(NodeContext context, Clique[] cliques, Edge[] c
                 if (next is { Stage: Stage.Readout, WantsVariances: false })
                 {
                     Finish(next, [], post);
+                }
+                else
+                {
+                    // Done while the children work, so that only the trunks of the nodes follow one another.
+                    ofTwigs = Collect(group.Twigs, next, []);
                 }
 
                 break;
@@ -83,7 +89,8 @@ internal sealed class CliqueNode(NodeContext context, Clique[] cliques, Edge[] c
         sentComplete = completeInputs == inputs.Length;
         int size = cliques[^1].SeparatorSize;
         Belief belief = Belief.Reuse(ref spare, command.KeepsGain ? size : Packed.Length(size, 1));
-        progress = command.KeepsGain ? group.CollectGradient(inputs, belief.Data) : group.Collect(command.Stage, inputs, belief.Data);
+        progress = Collect(group.Trunk, command, belief.Data);
+        progress.Include(ofTwigs);
         if (parent is { } edge)
         {
             messages++;
@@ -95,14 +102,18 @@ internal sealed class CliqueNode(NodeContext context, Clique[] cliques, Edge[] c
         }
     }
 
+    private Progress Collect(Range part, Command current, Span<double> marginal) =>
+        current.KeepsGain ? group.CollectGradient(part, inputs, marginal) : group.Collect(part, current.Stage, inputs, marginal);
+
     private void Finish(Command current, ReadOnlySpan<double> separator, IPost post)
     {
         double[] variances = [], readouts = [];
         if (current.Stage != Stage.Readout)
         {
             separator.CopyTo(group.SeparatorSolution(0));
-            group.Distribute(current.Stage, ref progress);
+            group.Distribute(group.Trunk, current.Stage, ref progress);
             SendMeans(current, post);
+            group.Distribute(group.Twigs, current.Stage, ref progress);
         }
         else if (current.WantsVariances)
         {
@@ -123,7 +134,7 @@ internal sealed class CliqueNode(NodeContext context, Clique[] cliques, Edge[] c
     // Each answer goes back in the message that came, so that the child can use it again.
     private void SendMeans(Command current, IPost post)
     {
-        for (int i = 0; i < cliques.Length; i++)
+        for (int i = group.Trunk.Start.Value; i < cliques.Length; i++)
         {
             foreach (Attachment input in cliques[i].Inputs)
             {

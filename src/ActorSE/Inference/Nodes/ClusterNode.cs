@@ -96,7 +96,7 @@ internal sealed class ClusterNode : LeadingNode
         origin.CopyTo(group.SeparatorState);
         group.Advance(stepLength);
         group.SeparatorSolution(0).Clear();
-        collected = group.Collect(Stage, [], rule.Factor);
+        collected = group.Collect(.., Stage, [], rule.Factor);
 
         workspace.Reset(border.Length, Sides);
         foreach (int position in owned)
@@ -195,7 +195,7 @@ internal sealed class ClusterNode : LeadingNode
             progress.ProbeError = Math.Max(progress.ProbeError, Probe.Error(Context.Problem, Stage, variables[position], probe[position]));
         }
 
-        group.Distribute(Stage, ref progress);
+        group.Distribute(.., Stage, ref progress);
     }
 
     // A weighted product of the two Gaussians: where their precisions agree, the weighted mean of their means.
