@@ -37,6 +37,7 @@ internal sealed class EstimateCommand : ResultCommand
     public override async Task<int> RunAsync(Invocation invocation)
     {
         RunSettings settings = ReadSettings(invocation);
+        Logs.Warn(invocation, settings.Idle());
         await using var engine = new EngineLease(settings);
         TextFile file = TextFile.Open(casePath(invocation));
         if (PipeFile.Holds(file))

@@ -29,7 +29,7 @@ internal abstract class ScenarioCommand : ResultCommand
         scenario = scenario with { Experiment = scenario.Experiment.With(scenario.Experiment.Solver, Adapt(scenario.Experiment.Faults)) };
         using OutputFolder? output = OpenFolderFor(scenario.Experiment is PipeExperiment ? PipeResults.FileNames : ResultNames, invocation, scenario.Inputs);
         output?.Spare(scenario.Settings.StartFile);
-        Logs.Warn(invocation, scenario.Warnings);
+        Logs.Warn(invocation, scenario.Warnings.Concat(scenario.Settings.Idle()));
         var watch = Stopwatch.StartNew();
         ExperimentResult result = await Progress.WhileSolvingAsync(invocation, onProgress =>
             RunAsync(invocation, scenario, WantsReport(invocation), point => onProgress(point.Checkpoint)));

@@ -32,6 +32,7 @@ internal sealed class SolveCommand : ResultCommand
     public override async Task<int> RunAsync(Invocation invocation)
     {
         RunSettings settings = ReadSettings(invocation);
+        Logs.Warn(invocation, settings.Idle());
         await using var engine = new EngineLease(settings);
         TextFile file = TextFile.Open(networkPath(invocation));
         bool isPipes = PipeFile.Holds(file);

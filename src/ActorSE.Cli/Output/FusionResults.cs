@@ -22,7 +22,8 @@ internal sealed class FusionResults
     private readonly Dictionary<HourStatus, int> counts = [];
     private readonly Dictionary<SplitStatus, int> splits = [];
     private readonly List<(string Time, HourStatus Status, string Message)> troubles = [];
-    private (long Steps, int MostSteps, long Messages, double SolveMs, double Wrss, long Freedom, int Removed) totals;
+    private readonly SortedSet<string> removed = new(StringComparer.Ordinal);
+    private (long Steps, long Rounds, int MostSteps, long Messages, double SolveMs, double Wrss, long Freedom, int Removed) totals;
     private InputException? firstError;
 
     /// <param name="config">The configuration.</param>
@@ -91,10 +92,11 @@ internal sealed class FusionResults
         }
 
         troubles.AddRange(hour.Trouble is { } trouble ? [(time, hour.Status, trouble)] : []);
+        removed.UnionWith(hour.Fits.Where(fit => hour.Removed.Contains(fit.Channel)).Select(fit => fit.Meter?.Id ?? fit.Channel.ToString()).Take(MostListed - removed.Count));
         firstError ??= hour.Input.Error;
         FusionResult result = hour.Result;
-        totals = (totals.Steps + result.OuterIterations, Math.Max(totals.MostSteps, result.OuterIterations), totals.Messages + result.Messages, totals.SolveMs + result.SolveTime.TotalMilliseconds,
-            totals.Wrss + (result.Converged ? result.Wrss : 0), totals.Freedom + (result.Converged ? result.DegreesOfFreedom : 0), totals.Removed + hour.Removed.Count);
+        totals = (totals.Steps + result.OuterIterations, totals.Rounds + result.Rounds, Math.Max(totals.MostSteps, result.OuterIterations), totals.Messages + result.Messages,
+            totals.SolveMs + result.SolveTime.TotalMilliseconds, totals.Wrss + (result.Converged ? result.Wrss : 0), totals.Freedom + (result.Converged ? result.DegreesOfFreedom : 0), totals.Removed + hour.Removed.Count);
     }
 
     /// <summary>Writes the alarms, and logs the troubles.</summary>
@@ -121,13 +123,15 @@ internal sealed class FusionResults
     {
         JsonObject summary = Summary.Begin(command);
         (summary["case"], summary["note"], summary["converged"]) = (Config.Grid.Name, Config.Note, !counts.ContainsKey(HourStatus.NotConverged));
+        summary["failure"] = troubles.Find(trouble => trouble.Status == HourStatus.NotConverged).Message;
         (summary["from"], summary["to"], summary["snapshots"]) = (TimeOf(Tracks.Times[0]), TimeOf(Tracks.Times[^1]), Tracks.Times.Count);
         summary["fused_buses"] = Summary.List(Inputs.Plan.Buses.Select(bus => bus.Number));
         summary["buses"] = new JsonObject(Enum.GetValues<SplitStatus>().Select(status => KeyValuePair.Create(Names.Of(status), (JsonNode?)splits.GetValueOrDefault(status))));
         (summary["demand_mwh"], summary["solar_mwh"]) = (Summary.Number(Energy(Quantity.Demand)), Summary.Number(Energy(Quantity.Solar)));
         (summary["wrss"], summary["degrees_of_freedom"], summary["deviations"]) = (Summary.Number(totals.Wrss), totals.Freedom, "exact");
-        (summary["outer_iterations"], summary["max_steps"], summary["messages"], summary["solve_ms"]) = (totals.Steps, totals.MostSteps, totals.Messages, Math.Round(totals.SolveMs, 3));
-        (summary["removed_readings"], summary["alarm_count"]) = (totals.Removed, Episodes.Count);
+        (summary["outer_iterations"], summary["inner_iterations"], summary["max_steps"]) = (totals.Steps, totals.Rounds, totals.MostSteps);
+        (summary["messages"], summary["solve_ms"]) = (totals.Messages, Math.Round(totals.SolveMs, 3));
+        (summary["removed"], summary["removed_readings"], summary["alarm_count"]) = (Summary.List(removed), totals.Removed, Episodes.Count);
         summary["alarms"] = new JsonArray([.. Episodes.Take(MostListed).Select(episode => new JsonObject
         {
             ["first"] = TimeOf(episode.First),

@@ -125,6 +125,7 @@ internal sealed class ClusteringStudy : GridStudy
         /// <summary>The round from which the means stay within the threshold, or NaN.</summary>
         public double Rounds => Array.FindLastIndex(Errors, error => !(error.Mean <= Threshold)) + 1 is var first && first < Errors.Length ? Errors[first].Rounds : double.NaN;
 
-        public string Verdict => (double.IsNaN(Rounds) ? $"means off by {Errors[^1].Mean:0.0e0} at round {Errors[^1].Rounds:N0}" : $"means converge at round {Rounds:N0}") + $"; deviations off by {Errors[^1].Deviation:0.0e0}";
+        public string Verdict => (double.IsNaN(Rounds) ? $"means off by {Errors[^1].Mean:0.0e0} at round {Errors[^1].Rounds:N0}" : $"means converge at round {Rounds:N0}") +
+            (Graph == "tree" ? "; its deviations are the yardstick" : $"; deviations off by {Errors[^1].Deviation:0.0e0}");
     }
 }

@@ -38,6 +38,8 @@ public sealed class FusionResult
     /// <summary>Messages between the nodes of the graph.</summary>
     public long Messages => run.Messages;
 
+    internal long Rounds => run.Rounds;
+
     internal TimeSpan SolveTime => run.SolveTime;
 
     internal Posterior Posterior => Converged ? posterior : throw new InvalidOperationException($"There is no estimate. {Failure}");

@@ -119,6 +119,18 @@ public sealed class CommandTests : IDisposable
     }
 
     [Theory]
+    [InlineData("--damping 0.5,0.5", "damping has no effect on the tree graph")]
+    [InlineData("--method wls --graph link", "graph has no effect with method wls")]
+    [InlineData("--bad-data-limit 5", "bad-data-limit has no effect without bad-data")]
+    [InlineData("--graph link --damping 0.2,0.2 --bad-data --bad-data-limit 5", "^$")]
+    public async Task A_flag_that_has_no_effect_is_pointed_out(string flags, string warning)
+    {
+        CliResult result = await Actorse.Run([.. Estimate14, .. flags.Split(' ')]);
+        Assert.Equal(0, result.Status);
+        Assert.Matches(warning, result.Error);
+    }
+
+    [Theory]
     [InlineData("--graph bush", "--graph: \"bush\" is not known. Use tree")]
     [InlineData("--grpah tree", "Did you mean --graph?")]
     [InlineData("--damping 2,0.5", "--damping: Damping needs a probability")]

@@ -16,6 +16,7 @@ public sealed class ReleaseTests : IDisposable
 
     [Theory]
     [InlineData("grid-results", "simulate scenario.yaml")]
+    [InlineData("fusion-results", "fuse fusion.yaml")]
     [InlineData("gas-results", "solve gas.net")]
     [InlineData("water-results", "estimate water.inp --measurements water-meters.csv --bad-data")]
     public async Task Its_input_gives_its_results_with_every_column_and_key(string results, string command)

@@ -44,7 +44,7 @@ internal sealed record FusionTable(string Name, string Columns, Func<SeriesPlan,
                 ReadingFit fit = reading.First;
                 MeterStatus status = hour.Removed.Contains(fit.Channel) ? MeterStatus.Removed : double.IsNaN(fit.Residual.Value) ? MeterStatus.Ignored : MeterStatus.Used;
                 return Identify(csv, fit).Number(fit.Value).Number(reading.Second).Text(fit.Unit).Number(fit.Estimate).Number(fit.Residual.Value)
-                    .Number(status == MeterStatus.Used ? fit.Residual.Normalized : double.NaN, DeviationDigits).Text(Names.Of(status)).Text(string.Join(' ', tests[fit.Channel].Select(Names.Of)));
+                    .Number(status == MeterStatus.Used ? Math.Abs(fit.Residual.Normalized) : double.NaN, DeviationDigits).Text(Names.Of(status)).Text(string.Join(' ', tests[fit.Channel].Select(Names.Of)));
             });
         });
 

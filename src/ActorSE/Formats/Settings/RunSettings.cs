@@ -35,6 +35,24 @@ internal sealed record RunSettings
 
     public string? AreaFile => Areas is null || UsesCaseAreas || AreaCount is not null ? null : Areas;
 
+    /// <summary>A warning for each setting that the others leave without effect.</summary>
+    public IEnumerable<string> Idle()
+    {
+        EstimatorOptions defaults = new();
+        bool isCentral = Options.Method == Method.Wls, hasRounds = !isCentral && Options.Resolved().Graph != GraphKind.Tree;
+        string noRounds = isCentral ? "with method wls, which passes no messages" : "on the tree graph, which takes each step in one sweep. Choose a graph with loops, such as link";
+        (bool IsIdle, string Name, string Why)[] settings =
+        [
+            (isCentral && Options.Graph != defaults.Graph, "graph", noRounds),
+            (isCentral && Options.Schedule != defaults.Schedule, "schedule", noRounds),
+            (!hasRounds && Options.Damping is { Probability: > 0 }, "damping", noRounds),
+            (!hasRounds && Options.Inner != defaults.Inner, "inner", noRounds),
+            (!hasRounds && Options.MaxInner is not null, "max-inner", noRounds),
+            (!Options.BadData && Options.BadDataLimit != defaults.BadDataLimit, "bad-data-limit", "without bad-data. Add that to remove gross errors"),
+        ];
+        return settings.Where(setting => setting.IsIdle).Select(setting => $"The setting {setting.Name} has no effect {setting.Why}.");
+    }
+
     private bool UsesCaseAreas => "case".Equals(Areas, StringComparison.OrdinalIgnoreCase);
 
     private int? AreaCount => int.TryParse(Areas, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out int count) ? count : null;
