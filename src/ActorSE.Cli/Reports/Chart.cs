@@ -30,7 +30,7 @@ internal static partial class Chart
     public static LinearAxis Linear(string title, double minimum = double.NaN) => Styled(new LinearAxis { Minimum = minimum }, title);
 
     public static LogarithmicAxis Logarithmic(string title) =>
-        Styled(new LogarithmicAxis { LabelFormatter = value => value.ToString(value is >= 0.01 and < 1e5 ? "0.##" : "0.#e0", CultureInfo.InvariantCulture), MinorTickSize = 0 }, title);
+        Styled(new DecadeAxis { LabelFormatter = value => value.ToString(value is >= 0.01 and < 1e5 ? "0.##" : "0.#e0", CultureInfo.InvariantCulture), MinorTickSize = 0 }, title);
 
     /// <summary>A line through points. One that is not finite leaves a gap.</summary>
     public static LineSeries Line(string? title, int colour, IEnumerable<(double X, double Y)> points, bool marked = true)
@@ -68,6 +68,23 @@ internal static partial class Chart
 
     [GeneratedRegex(@"(?<=id=""|url\(#)clipPath")]
     private static partial Regex ClipId();
+
+    // Over many decades OxyPlot marks as few as two.
+    private sealed class DecadeAxis : LogarithmicAxis
+    {
+        private const int MostTicks = 9;
+
+        public override void GetTickValues(out IList<double> majorLabelValues, out IList<double> majorTickValues, out IList<double> minorTickValues)
+        {
+            base.GetTickValues(out majorLabelValues, out majorTickValues, out minorTickValues);
+            (double least, double most) = (Math.Ceiling(Math.Log10(ClipMinimum)), Math.Floor(Math.Log10(ClipMaximum)));
+            if (most - least is > 3 and < 1000)
+            {
+                int count = (int)(most - least) + 1, step = (count + MostTicks - 1) / MostTicks;
+                majorLabelValues = majorTickValues = [.. Enumerable.Range((int)least, count).Where(power => power % step == 0).Select(power => Math.Pow(10, power))];
+            }
+        }
+    }
 
 #pragma warning disable CS0618 // OxyPlot's own SVG export measures text with this class.
 
