@@ -35,7 +35,7 @@ internal sealed class ConvergenceAnalysis
 
     public Damping Damping { get; }
 
-    public IEnumerable<(string Label, string Text)> Findings =>
+    public IEnumerable<(string Label, string Text)> Findings => formulation.Problem.Terms.Length == 0 ? [("Messages", "none, since the meters determine no bus")] :
     [
         ("Variances", $"{(stability.VariancesSettle ? "settle in" : "still move after")} {SummaryText.Count(stability.VarianceRounds, "round")}" +
             (exact.Failure is not null ? "; linearised at the start, since there is no estimate" : double.IsNaN(deviationShare) ? "" : $"; the median deviation is {100 * deviationShare:0.#}% of the true one")),

@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using ActorSE.Cli.Commands;
+using ActorSE.Cli.Output;
 using ActorSE.Cli.Reports;
 using ActorSE.Formats.Pipes;
 using ActorSE.Formats.Settings;
@@ -169,7 +170,7 @@ internal sealed class GasStudy : Study
         public bool Converged { get; set; }
 
         public string Verdict => Converged
-            ? $"{Steps.Average():N0}{(Steps.Min() < Steps.Max() ? $" ({Steps.Min():N0} to {Steps.Max():N0})" : "")}, in {Steps.Count} steps"
+            ? $"{Steps.Average():N0}{(Steps.Min() < Steps.Max() ? $" ({Steps.Min():N0} to {Steps.Max():N0})" : "")}, in {SummaryText.Count(Steps.Count, "step")}"
             : $"no convergence in {Steps.Sum():N0} rounds; error {Points[^1].Error:G2}";
 
         public JsonObject Json => new()

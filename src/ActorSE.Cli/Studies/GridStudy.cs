@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using ActorSE.Cli.Commands;
+using ActorSE.Cli.Output;
 using ActorSE.Formats.Settings;
 using ActorSE.Power;
 
@@ -32,7 +33,7 @@ internal abstract class GridStudy : Study
         int count = trials(invocation) ?? (int)Math.Clamp(160 / (SecondsPerBus * grid.Buses.Count), 1, PaperTrials);
         Findings findings = await ConductAsync(invocation, settings, grid, count);
         (findings.Figures["case"], findings.Figures["trials"]) = (grid.Name, count);
-        return findings with { Subject = $"{grid.Name}, {count:N0} trials (the paper has {PaperTrials:N0}). {findings.Subject}" };
+        return findings with { Subject = $"{grid.Name}, {SummaryText.Count(count, "trial")} (the paper has {PaperTrials:N0}). {findings.Subject}" };
     }
 
     protected abstract Task<Findings> ConductAsync(Invocation invocation, RunSettings settings, Grid grid, int trials);

@@ -34,6 +34,9 @@ internal sealed record Problem
     /// <summary>Near the solution, the gain matrix hardly changes from step to step.</summary>
     public bool HasSteadyWeights { get; init; }
 
+    /// <summary>Constraints may bend so sharply at the optimum that steps overshoot it many times over, as in a loop of pipes that is nearly at rest.</summary>
+    public bool HasSharpBends { get; init; }
+
     /// <summary>The largest change to any variable over which a linearisation is trusted.</summary>
     public double StepLimit { get; init; } = double.PositiveInfinity;
 

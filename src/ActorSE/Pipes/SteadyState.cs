@@ -15,6 +15,9 @@ internal static class SteadyState
     // Of the usual flow and pressure. Weights do not change the answer.
     private const double ConditionSigma = 1e-4;
 
+    // Of the whole supply. Rounded nominations do not balance exactly.
+    private const double NominationSlack = 1e-4;
+
     public static PipeState Solve(PipeNetwork network, CancellationToken cancellation = default) =>
         SolveAsync(new Pipeline(InlineEngine.Instance), network, new PipeOptions(), cancellation).GetAwaiter().GetResult();
 
@@ -119,11 +122,21 @@ internal static class SteadyState
             Status = found.Status == NodeStatus.Ok ? NodeStatus.Ok : NodeStatus.Isolated,
             Injection = node.Potential is null ? new Uncertain(node.Injection, double.NaN) : found.Injection,
         })];
-        return state with { Nodes = nodes, Run = state.Run with { Warnings = [.. Warnings(network, nodes), .. PipeDiagnosis.OfDryNodes(network, nodes)] } };
+        return state with { Nodes = nodes, Run = state.Run with { Warnings = [.. Warnings(network, nodes), .. PipeDiagnosis.OfChokedPumps(state), .. PipeDiagnosis.OfDryNodes(network, nodes)] } };
     }
 
-    private static IEnumerable<string> Warnings(PipeNetwork network, NodeState[] nodes) =>
-        Enumerable.Range(0, nodes.Length).Where(node => nodes[node].Status == NodeStatus.Isolated).ToArray() is [_, ..] isolated
-            ? [$"Closed links cut node {network.List(isolated)} off from every known pressure."]
-            : [];
+    private static IEnumerable<string> Warnings(PipeNetwork network, NodeState[] nodes)
+    {
+        if (Enumerable.Range(0, nodes.Length).Where(node => nodes[node].Status == NodeStatus.Isolated).ToArray() is [_, ..] isolated)
+        {
+            yield return $"Closed links cut node {network.List(isolated)} off from every known pressure.";
+        }
+
+        double slack = NominationSlack * (1 + nodes.Sum(node => node.Injection.Value > 0 ? node.Injection.Value : 0));
+        foreach ((PipeNode given, NodeState found) in network.Nodes.Zip(nodes).Where(node => network.Medium.IsGas && Math.Abs(node.First.Injection - node.Second.Injection.Value) > slack).Take(10))
+        {
+            yield return Invariant(
+                $"Node {given.Id} has both a fixed pressure and a fixed flow. The pressure holds, so its injection is {found.Injection.Value:G6} and not {given.Injection:G6}. Fix just one of them.");
+        }
+    }
 }

@@ -1,3 +1,4 @@
+using ActorSE.Inference;
 using ActorSE.Pipes;
 using ActorSE.Pipes.Model;
 using ActorSE.Tests.Support;
@@ -8,6 +9,8 @@ public sealed class GasTests : IDisposable
 {
     private static readonly string Net = File.ReadAllText(Paths.Case("gas.net"));
     private static readonly string Scn = File.ReadAllText(Paths.Case("gas.scn"));
+
+    private static readonly PipeNetwork AtRest = Networks.Gas with { Nodes = [.. Networks.Gas.Nodes.Select(node => node with { Injection = 0 })] };
 
     private readonly Scratch scratch = new();
 
@@ -29,12 +32,42 @@ public sealed class GasTests : IDisposable
         Assert.Equal(1e-12, Math.Max(1e-12, SteadyState.Solve(network).Run.Trace[2].Checkpoint.Progress.StepSize));
     }
 
-    [Fact]
-    public void With_no_demand_nothing_flows()
+    [Theory]
+    [InlineData(GraphKind.Tree)]
+    [InlineData(GraphKind.Link)]
+    public async Task With_no_demand_nothing_flows(GraphKind graph)
     {
-        PipeState state = SteadyState.Solve(Networks.Gas with { Nodes = [.. Networks.Gas.Nodes.Select(node => node with { Injection = 0 })] });
+        PipeState state = await SteadyState.SolveAsync(new Pipeline(InlineEngine.Instance), AtRest, new PipeOptions { Graph = graph }, CancellationToken.None);
+        Assert.Null(state.Run.Failure);
         Assert.All(state.Flows, flow => Assert.Equal(0, flow.Value, 1e-9));
         Assert.All(state.Nodes, node => Assert.Equal(68, node.Pressure.Value, 1e-9));
+    }
+
+    [Fact]
+    public async Task Estimates_of_loops_at_rest_settle()
+    {
+        // With full steps, or any fixed share down to a quarter, about one draw in eight swings for ever.
+        (int From, int To, double Coefficient)[] pipes = [(0, 1, 12), (0, 2, 12), (1, 2, 53), (1, 3, 12), (3, 2, 12)];
+        var network = new PipeNetwork(
+            "rings",
+            Medium.Gas,
+            [new PipeNode("in", "source") { Potential = 3600 }, new("a", "innode") { IsPassive = true }, new("b", "innode") { IsPassive = true }, new("out", "sink")],
+            [.. pipes.Select((pipe, index) => new PipeLink($"p{index}", "pipe", pipe.From, pipe.To, FrictionLaw.FromCoefficient(pipe.Coefficient)))])
+        { PotentialScale = 3600 };
+        for (int seed = 1; seed <= 50; seed++)
+        {
+            PipeMeter[] meters = PipeMeterSimulator.Simulate(network, share: 1, seed);
+            PipeState state = await PipeEstimator.EstimateAsync(new Pipeline(InlineEngine.Instance), network, meters, new PipeOptions { MaxOuter = 1000 }, CancellationToken.None);
+            Assert.Null(state.Run.Failure);
+        }
+    }
+
+    [Fact]
+    public async Task A_fixed_flow_that_a_fixed_pressure_overrides_is_named()
+    {
+        CliResult result = await Solve(Net, Scn.Replace("\"city\"><flow", "\"city\"><pressure bound=\"both\" unit=\"bar\" value=\"60\"/><flow"));
+        Assert.Contains("Node city has both a fixed pressure and a fixed flow", result.Error, StringComparison.Ordinal);
+        Assert.Equal("", (await Solve(Net, Scn)).Error);
     }
 
     [Fact]

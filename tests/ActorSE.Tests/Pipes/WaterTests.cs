@@ -116,6 +116,10 @@ public class WaterTests
     public void What_cannot_be_solved_is_refused_by_name(string more, string expected) =>
         Assert.Contains(expected, Assert.Throws<InputException>(() => Solve(Line + more)).Message, StringComparison.Ordinal);
 
+    [Fact]
+    public void A_pump_of_constant_power_into_a_dead_end_is_named() =>
+        Assert.StartsWith("Pump U has a constant power and next to no flow", Assert.Single(Solve(Line + "[JUNCTIONS]|K 0|[PUMPS]|U J K POWER 3").Run.Warnings), StringComparison.Ordinal);
+
     private static PipeState Solve(string text)
     {
         PipeState state = SteadyState.Solve(Networks.Inp(text));

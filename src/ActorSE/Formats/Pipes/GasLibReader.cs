@@ -39,6 +39,7 @@ internal static class GasLibReader
         {
             conditioned[given.Key] = conditioned[given.Key] with
             {
+                Injection = double.NaN,
                 Potential = given.Distinct().Count() == 1 ? given.First() * given.First() : throw new InputException($"--pressure gives node {bare.Nodes[given.Key].Id} two pressures. Keep one."),
             };
         }

@@ -16,11 +16,10 @@ internal sealed class OuterLoop(Problem problem, SolverOptions options, bool can
     private const double GoodContraction = 0.2;
 
     private readonly bool mayKeepGain = canKeepGain && problem is { IsStiff: false, HasSteadyWeights: true };
+    private readonly Relaxation relaxation = new(problem.HasSharpBends);
     private bool hasGoodGain = hasGain;
     private int stageIndex;
     private double lastSize = double.PositiveInfinity;
-    private double relaxation = 1;
-    private int stalls;
 
     /// <summary>The steps finished.</summary>
     public int Steps { get; private set; }
@@ -60,11 +59,12 @@ internal sealed class OuterLoop(Problem problem, SolverOptions options, bool can
         // A huge step from unsettled messages is noise, and is left until they have settled.
         StepLength = stage == Stage.Start ? 1
             : size > problem.StepLimit && !isAccurate ? 0
-            : Math.Min(Relax(size, isAccurate), problem.StepLimit / size);
+            : Math.Min(relaxation.Next(progress, isAccurate), problem.StepLimit / size);
         if (stage == Stage.Start || (stage == Stage.Approach && isAccurate && size < CloseEnough))
         {
             stageIndex++;
-            (size, stalls) = (double.PositiveInfinity, 0);
+            size = double.PositiveInfinity;
+            relaxation.Forget();
         }
         else if (stage == Stage.Exact && isAccurate && (Remaining(size) <= options.Tolerance || IsJitter(size)))
         {
@@ -89,16 +89,4 @@ internal sealed class OuterLoop(Problem problem, SolverOptions options, bool can
 
     // Steps that shrink by a ratio r add up to r / (1 - r) times the last. Far below the tolerance the ratio is noise.
     private double Remaining(double size) => size * Math.Clamp(size / Math.Max(lastSize - size, double.Epsilon), 1, 100);
-
-    // Large residuals can make full steps overshoot for ever. Shorter ones settle.
-    private double Relax(double size, bool isAccurate)
-    {
-        stalls = isAccurate && size > 0.9 * lastSize ? stalls + 1 : 0;
-        if (stalls == 3)
-        {
-            (relaxation, stalls) = (Math.Max(relaxation / 2, 0.25), 0);
-        }
-
-        return relaxation;
-    }
 }

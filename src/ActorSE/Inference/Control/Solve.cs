@@ -72,6 +72,10 @@ internal sealed class Solve(Run run, Begin begin, int firstStep)
         (int step, Stage stage) = (outer.Steps + 1, outer.Stage);
         cost = progress.Cost;
         batch = run.Graph.IsExact ? 0 : inner.Continue(progress, batch, outer);
+
+        // Where every row holds already, as in pipes at rest, the state is the optimum however slowly the messages would settle.
+        bool allRowsHold = !begin.WantsVariances && stage == Stage.Exact && progress is { Cost: 0, StepSize: 0, Uninformed: < 0 };
+        batch = allRowsHold ? 0 : batch;
         if (inner.Failure is { } failure)
         {
             outer.GiveUp(failure);
@@ -79,7 +83,7 @@ internal sealed class Solve(Run run, Begin begin, int firstStep)
         else if (batch == 0)
         {
             // Messages that begin from nothing have no error for the probe to lose, so such a step proves nothing.
-            outer.Conclude(progress, run.Graph.IsExact || (outer.NewtonSteps > 0 && progress.ProbeError <= InnerLoop.AccurateProbe));
+            outer.Conclude(progress, run.Graph.IsExact || allRowsHold || (outer.NewtonSteps > 0 && progress.ProbeError <= InnerLoop.AccurateProbe));
         }
 
         observer.Checked(new Checkpoint(step, stage, Rounds, messages, progress, begin.TracesValues ? run.Spread(report.Values) : null));

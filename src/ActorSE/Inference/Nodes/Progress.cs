@@ -6,8 +6,10 @@ internal record struct Progress()
     /// <summary>The weighted sum of squared residuals where the step began.</summary>
     public double Cost { get; set; }
 
-    /// <summary>The largest entry of the step.</summary>
-    public double StepSize { get; set; }
+    /// <summary>The largest entry of the step, with its sign.</summary>
+    public double Move { get; set; }
+
+    public readonly double StepSize => Math.Abs(Move);
 
     /// <summary>The variable that moves most.</summary>
     public int Mover { get; set; } = -1;
@@ -32,13 +34,13 @@ internal record struct Progress()
         // Written so that a NaN wins and stays.
         if (!(Math.Abs(step) <= StepSize) && !double.IsNaN(StepSize))
         {
-            (StepSize, Mover) = (Math.Abs(step), variable);
+            (Move, Mover) = (step, variable);
         }
     }
 
     public void Include(in Progress other)
     {
-        Observe(other.Mover, other.StepSize);
+        Observe(other.Mover, other.Move);
         Cost += other.Cost;
         Change = Math.Max(Change, other.Change);
         ProbeError = Math.Max(ProbeError, other.ProbeError);

@@ -1,5 +1,6 @@
 using ActorSE.Inference;
 using ActorSE.Inference.Control;
+using ActorSE.Pipes.Model;
 using static System.FormattableString;
 
 namespace ActorSE.Pipes.Estimation;
@@ -12,7 +13,7 @@ internal static class PipeDiagnosis
         state = state with { IsEstimate = true };
         return (state.Run.Converged ? Impossibility(state, flowScale) : null) is { } failure
             ? state with { Run = state.Run with { Failure = failure }, Nodes = [], Flows = [], Meters = [] }
-            : state with { Run = state.Run with { Warnings = state.Run.Converged ? [.. OfLinks(state, switching.Wrong(state, flowScale)), .. OfDryNodes(state.Network, state.Nodes), .. OfCoverage(state), .. OfMeters(state), .. OfFit(state)] : [] } };
+            : state with { Run = state.Run with { Warnings = state.Run.Converged ? Warnings(state, switching.Wrong(state, flowScale)) : [] } };
     }
 
     /// <summary>The gas nodes whose squared pressure is not positive, the lowest first.</summary>
@@ -23,6 +24,14 @@ internal static class PipeDiagnosis
         Enumerable.Range(0, nodes.Length).Where(node => nodes[node].Pressure.Value < 0 && network.Nodes[node] is { Potential: null, Injection: < 0 }).ToArray() is [_, ..] dry
             ? [$"The pressure is negative at node {network.List(dry)}, so the demand there could not really be met."]
             : [];
+
+    public static IEnumerable<string> OfChokedPumps(PipeState state) =>
+        state.Network.Links.Where((link, index) => link is { IsOpen: true, Law: PumpLaw pump } && state.Flows[index].Value < pump.LeastFlow).Select(link => link.Id).ToArray() is [_, ..] choked
+            ? [$"Pump {Spelling.List(choked, most: 5)} has a constant power and next to no flow, so the heads beyond it mean nothing. Give it a curve, or close it."]
+            : [];
+
+    private static string[] Warnings(PipeState state, int[] wrongLinks) =>
+        [.. OfLinks(state, wrongLinks), .. OfChokedPumps(state), .. OfDryNodes(state.Network, state.Nodes), .. OfCoverage(state), .. OfMeters(state), .. OfFit(state)];
 
     private static IEnumerable<string> OfLinks(PipeState state, int[] wrong) => wrong.Select(link => state.Network.Links[link]).GroupBy(link => link.IsOpen, link => link.Id).Select(links =>
         $"Link {Spelling.List(links, most: 5)} is taken as {(links.Key ? "open, but its flow runs the way that it blocks" : "closed, but the heads at its ends would open it")}. " +

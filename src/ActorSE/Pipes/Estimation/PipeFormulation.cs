@@ -48,6 +48,7 @@ internal sealed class PipeFormulation
             Stages = last is null ? [Stage.Start, Stage.Exact] : [Stage.Exact],
             RestsAtStart = layout.IsPotential,
             IsStiff = true,
+            HasSharpBends = true,
             Describe = layout.Describe,
         };
     }

@@ -8,6 +8,9 @@ internal abstract record PumpLaw : LinkLaw
 
     public sealed override double DesignFlow => Speed * RatedFlow;
 
+    /// <summary>Below this flow the head has no bound, and the law only stands in for it.</summary>
+    public virtual double LeastFlow => double.NegativeInfinity;
+
     protected abstract double RatedFlow { get; }
 
     /// <summary>A curve of (flow, head) points, read as EPANET does: one or three points fix a power law, and any others are joined by lines.</summary>
@@ -78,6 +81,8 @@ internal abstract record PumpLaw : LinkLaw
 
     private sealed record ConstantPower(double Work, double Rated) : PumpLaw
     {
+        public override double LeastFlow => DesignFlow / 100;
+
         protected override double RatedFlow => Rated;
 
         // The hyperbola goes on as its tangent above a hundred times the usual head.
