@@ -16,6 +16,10 @@ public abstract class EngineBenchmarks
     [GlobalCleanup]
     public async Task StopAsync() => await (engine?.DisposeAsync() ?? ValueTask.CompletedTask);
 
-    private protected static async Task NoteAsync(string parameter, Task<Recorder> solve, [CallerMemberName] string method = "") =>
-        SolveTimeColumn.Note(method, parameter, (await solve).SolveTime);
+    private protected static async Task NoteAsync(string parameter, Task<(Recorder Recorder, TimeSpan Whole)> solve, [CallerMemberName] string method = "")
+    {
+        (Recorder recorder, TimeSpan whole) = await solve;
+        MedianColumn.Solve.Note(method, parameter, recorder.SolveTime);
+        MedianColumn.Result.Note(method, parameter, whole - recorder.SolveTime);
+    }
 }

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using ActorSE.Formats;
 using ActorSE.Inference;
 using ActorSE.Inference.Control;
@@ -28,16 +29,17 @@ internal static class Inputs
         return [.. meters.Select(meter => meter with { Value = meter.Value + (meter.Sigma * Math.Sqrt(12) * (random.NextDouble() - 0.5)) })];
     }
 
-    public static async Task<Recorder> SolveColdAsync(Pipeline pipeline, Grid grid, IReadOnlyList<Measurement> meters, EstimatorOptions options)
+    public static async Task<(Recorder Recorder, TimeSpan Whole)> SolveColdAsync(Pipeline pipeline, Grid grid, IReadOnlyList<Measurement> meters, EstimatorOptions options)
     {
         await using var session = new EstimationSession(pipeline, grid, options);
         return await SolveAsync(session, meters);
     }
 
-    public static async Task<Recorder> SolveAsync(EstimationSession session, IReadOnlyList<Measurement> meters)
+    public static async Task<(Recorder Recorder, TimeSpan Whole)> SolveAsync(EstimationSession session, IReadOnlyList<Measurement> meters)
     {
+        var watch = Stopwatch.StartNew();
         var recorder = new Recorder();
         await session.SolveAsync(meters, recorder, CancellationToken.None);
-        return recorder.Solution.Failure is { } failure ? throw new InvalidOperationException(failure) : recorder;
+        return recorder.Solution.Failure is { } failure ? throw new InvalidOperationException(failure) : (recorder, watch.Elapsed);
     }
 }

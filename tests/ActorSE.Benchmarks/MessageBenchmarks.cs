@@ -27,7 +27,7 @@ public class MessageBenchmarks : EngineBenchmarks
     {
         (grid, meters) = Inputs.Read(Case);
         links = [.. grid.Topology.Neighbours.SelectMany((others, bus) => others.Where(other => other > bus).Select(other => (bus, other)))];
-        Solution solution = (await Inputs.SolveColdAsync(Actors, grid, meters, Link)).Solution;
+        Solution solution = (await Inputs.SolveColdAsync(Actors, grid, meters, Link)).Recorder.Solution;
         rounds = solution.Messages / (4 * links.Length);
         system = ActorSystems.Create();
         Console.WriteLine($"// {solution.Messages} messages in {rounds} rounds");
