@@ -40,6 +40,9 @@ internal sealed record Problem
     /// <summary>The largest change to any variable over which a linearisation is trusted.</summary>
     public double StepLimit { get; init; } = double.PositiveInfinity;
 
+    /// <summary>Gives a node's own <see cref="Term.Copy"/> from an earlier problem this one's readings. False if they differ in more than that.</summary>
+    public Func<Term, bool> TryRenew { get; init; } = _ => false;
+
     /// <summary>Names a variable in messages to the user.</summary>
     public Func<int, string> Describe { get; init; } = variable => $"variable {variable}";
 

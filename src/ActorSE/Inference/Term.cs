@@ -1,7 +1,7 @@
 namespace ActorSE.Inference;
 
 /// <summary>
-/// Some rows of a least-squares problem: all that inference knows of physics. A term is immutable.
+/// Some rows of a least-squares problem: all that inference knows of physics. A problem's terms never change.
 /// Its columns are the variables of <see cref="Sites"/>, in that order.
 /// </summary>
 internal abstract class Term(int[] sites)

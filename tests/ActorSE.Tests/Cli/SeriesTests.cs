@@ -2,6 +2,8 @@ using ActorSE.Formats;
 using ActorSE.Inference;
 using ActorSE.Power;
 using ActorSE.Power.Estimation;
+using ActorSE.Power.Model;
+using ActorSE.Power.Synthesis;
 using ActorSE.Tests.Support;
 
 namespace ActorSE.Tests.Cli;
@@ -67,6 +69,19 @@ public sealed class SeriesTests : IDisposable
                 4 => meter with { Sigma = meter.Sigma * random.Next(1, 30) },
                 _ => meter with { Sigma = meter.Type == MeterType.VoltageMagnitude ? 0.004 : 0.5 },
             })];
+            Grids.AssertSameVoltages(Estimator.Estimate(Grids.Ieee14, meters), await session.EstimateAsync(meters, default));
+        }
+    }
+
+    [Fact]
+    public async Task A_session_takes_new_readings_of_both_halves_of_a_current_phasor()
+    {
+        await using var session = new EstimationSession(new Pipeline(InlineEngine.Instance), Grids.Ieee14, new());
+        foreach (double load in new[] { 1, 0.6, 1.3 })
+        {
+            Grid loaded = new(100, Grids.Ieee14.Buses.Select(bus => bus with { ActiveLoad = load * bus.ActiveLoad }), Grids.Ieee14.Branches, Grids.Ieee14.Generators);
+            Measurement[] meters = [.. loaded.Meters(MeterPlan.Pmu).Select(meter => meter with { Sigma = meter.Type.IsAngle() || meter.Type.IsPower() ? 0.5 : 0.004 })];
+            Assert.Contains(meters, meter => meter.Type == MeterType.CurrentAngle);
             Grids.AssertSameVoltages(Estimator.Estimate(Grids.Ieee14, meters), await session.EstimateAsync(meters, default));
         }
     }

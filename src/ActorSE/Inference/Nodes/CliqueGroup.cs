@@ -94,7 +94,8 @@ internal sealed class CliqueGroup
             Gather(next.Start, cliques[i].Variables, Of(state, i));
             for (int t = 0; t < cliques[i].Terms.Length; t++)
             {
-                terms[termStarts[i] + t] = next.Terms[cliques[i].Terms[t].Index].Copy();
+                ref Term term = ref terms[termStarts[i] + t];
+                term = term is not null && next.TryRenew(term) ? term : next.Terms[cliques[i].Terms[t].Index].Copy();
             }
         }
     }

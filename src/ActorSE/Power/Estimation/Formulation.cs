@@ -38,7 +38,7 @@ internal sealed class Formulation
         bool isSameMeters = previous is not null && HasSameMetersAs(previous);
         Coverage = isSameMeters ? previous!.Coverage : new Coverage(grid, readings, IsUsableMeter, options, lost);
         layout = isSameMeters ? previous!.layout : new RowLayout(grid, readings, Coverage);
-        var metering = new Metering(grid, options.Model, readings, options.HuberLimit ?? double.PositiveInfinity);
+        var metering = new Metering(grid, options.Model, readings, options.HuberLimit ?? double.PositiveInfinity) { Layout = layout };
         int dimension = options.Model.Dimension();
         IsWarm = last is not null && Enumerable.Range(0, TermOfBus.Length).All(bus => !Coverage.IsKnown[bus] || !double.IsNaN(last[dimension * bus]));
         Likeness = isSameMeters && IsWarm ? Likeness.Weights : previous?.Coverage.IsKnown.AsSpan().SequenceEqual(Coverage.IsKnown) == true ? Likeness.Shape : Likeness.None;
@@ -47,6 +47,7 @@ internal sealed class Formulation
             Offsets = previous is { Flows: null } ? previous.Problem.Offsets : Offsets(grid, dimension),
             Start = StartingPoint.Find(grid, readings, Coverage, options, IsWarm ? last : null),
             Terms = Array.ConvertAll(layout.Shapes, shape => (Term)BusTerm.Create(metering, shape)),
+            TryRenew = term => term is BusTerm own && own.TryRenew(metering),
             AreaOf = HostAreas(),
             Stages = [.. Stages()],
             RestsAtStart = variable => variable % 2 == 1,

@@ -8,6 +8,8 @@ namespace ActorSE.Power.Model;
 /// </summary>
 internal abstract class BusTerm(Metering metering, BusShape shape) : Term(shape.Sites)
 {
+    private Metering metering = metering;
+
     // Copied at first use, so that they lie in memory in the order in which their node works through them.
     private Spoke[]? spokes;
     private MeterRow[]? rows;
@@ -30,6 +32,24 @@ internal abstract class BusTerm(Metering metering, BusShape shape) : Term(shape.
     public static BusTerm Create(Metering metering, BusShape shape) => metering.Model == PowerModel.Ac ? new AcBusTerm(metering, shape) : new DcBusTerm(metering, shape);
 
     public sealed override Term Copy() => Create(metering, shape);
+
+    /// <summary>Takes the readings of another snapshot of the same meters, in place. Making the rows anew would cost a large grid about a tenth more.</summary>
+    public bool TryRenew(Metering next)
+    {
+        if (next.Layout is null || next.Layout != metering.Layout || rows is null)
+        {
+            return false;
+        }
+
+        metering = next;
+        for (int index = 0; index < rows.Length; index++)
+        {
+            ref MeterRow row = ref rows[index];
+            row = row.Meter < 0 ? row : row with { Value = next.Readings[row.Meter].Target, Partner = row.IsPaired ? PartnerOf(shape.Sources[index]) : double.NaN };
+        }
+
+        return true;
+    }
 
     public int ReadoutOfFlow(int end) => Dimension * Array.IndexOf(shape.Ends, end);
 
@@ -73,6 +93,8 @@ internal abstract class BusTerm(Metering metering, BusShape shape) : Term(shape.
         return power;
     }
 
+    private double PartnerOf(RowSource source) => source.Partner < 0 ? double.NaN : metering.Readings[source.Partner].Value;
+
     private MeterRow[] CopyRows()
     {
         ReadOnlySpan<RowSource> sources = shape.Sources;
@@ -82,8 +104,7 @@ internal abstract class BusTerm(Metering metering, BusShape shape) : Term(shape.
             RowSource source = sources[row];
             Reading meter = metering.ReadingOf(source, Home);
             int spoke = meter.End < 0 ? -1 : shape.Ends.AsSpan().IndexOf(meter.End);
-            double partner = source.Partner < 0 ? double.NaN : metering.Readings[source.Partner].Value;
-            copies[row] = new MeterRow(meter.Type, spoke, meter.IsIdle ? 0 : meter.Value, meter.Weight, partner, source.Role, meter.IsExact);
+            copies[row] = new MeterRow(source.Meter, meter.Type, spoke, meter.Target, meter.Weight, PartnerOf(source), source.Role, meter.IsExact);
         }
 
         return copies;

@@ -1,6 +1,6 @@
 namespace ActorSE.Power.Model;
 
-internal enum RowRole
+internal enum RowRole : byte
 {
     /// <summary>A meter of the user's.</summary>
     Meter,
@@ -28,11 +28,15 @@ internal readonly record struct RowSource(int Meter, RowRole Role = RowRole.Mete
 /// <param name="HuberLimit">The residual, in sigmas, beyond which a meter is weighed down.</param>
 internal sealed record Metering(Grid Grid, PowerModel Model, Reading[] Readings, double HuberLimit = double.PositiveInfinity)
 {
+    /// <summary>The same object for snapshots whose meters differ only in their values, or null.</summary>
+    public object? Layout { get; init; }
+
     public Reading ReadingOf(RowSource source, int bus) =>
         source.Meter >= 0 ? Readings[source.Meter] : new Reading(MeterType.VoltageAngle, bus, -1, double.DegreesToRadians(Grid.Buses[bus].Angle), 0);
 }
 
 /// <summary>One row of a bus's term, ready to evaluate.</summary>
+/// <param name="Meter">The index of the reading, or -1 for a held angle.</param>
 /// <param name="Type">The quantity.</param>
 /// <param name="Spoke">Which of the term's ends is metered, or -1 for the bus itself.</param>
 /// <param name="Value">The reading.</param>
@@ -40,7 +44,7 @@ internal sealed record Metering(Grid Grid, PowerModel Model, Reading[] Readings,
 /// <param name="Partner">For half of a current phasor, the reading of the other half; else NaN.</param>
 /// <param name="Role">Why the row is there.</param>
 /// <param name="IsExact">It is a constraint.</param>
-internal readonly record struct MeterRow(MeterType Type, int Spoke, double Value, double Weight, double Partner, RowRole Role, bool IsExact)
+internal readonly record struct MeterRow(int Meter, MeterType Type, int Spoke, double Value, double Weight, double Partner, RowRole Role, bool IsExact)
 {
     public bool IsPaired => !double.IsNaN(Partner);
 }

@@ -15,6 +15,9 @@ internal readonly record struct Reading(MeterType Type, int Bus, int End, double
     /// <summary>An ammeter that counts as reading zero.</summary>
     public bool IsIdle { get; init; }
 
+    /// <summary>What the estimate is pulled towards.</summary>
+    public double Target => IsIdle ? 0 : Value;
+
     public bool IsInjection => End < 0 && Type.IsPower();
 
     public double Weight => 1 / Math.Max(Sigma, ExactSigma);
