@@ -54,7 +54,7 @@ internal sealed class CompareCommand : ResultCommand
         }
 
         JsonObject summary = Summary.Begin(Name);
-        (summary["runs"], summary["rows"], summary["settings"]) = (runs.Count, comparison.Json, Setting.Describe(scenario.Settings, [.. Setting.All, .. Setting.OfPipes], scenario.Experiment is PipeExperiment));
+        (summary["runs"], summary["rows"], summary["settings"]) = (runs.Count, comparison.Json, Setting.Describe(scenario.Settings, Setting.OfAnyNetwork, scenario.Experiment is PipeExperiment));
         Finish(invocation, output, summary, Readable.Table(Comparison.Headings, comparison.Cells), comparison.WriteRows, _ => ComparisonReport.Of(scenario, comparison));
         return ExitStatus.Done;
     }

@@ -24,7 +24,7 @@ internal sealed class EstimateCommand : ResultCommand
     {
         casePath = Positional("CASE", NetworkHelp);
         meterPath = Required("--measurements", "FILE", "A CSV file with the columns type, bus, to_bus, value and sigma; with time, a series. For pipes: type, node, link, value and sigma.");
-        AddSettings(Setting.All.Concat(Setting.OfPipes).Select(setting => setting.Name));
+        AddSettings(Setting.OfAnyNetwork.Select(setting => setting.Name));
     }
 
     public override string Examples => """

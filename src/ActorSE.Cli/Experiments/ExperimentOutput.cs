@@ -51,7 +51,7 @@ internal sealed record ExperimentOutput(Scenario Scenario, ExperimentResult Resu
 
     private JsonObject DescribeSettings(bool ofPipes)
     {
-        JsonObject settings = Setting.Describe(Scenario.Settings with { Engine = EngineKind.Actors, Repeat = 1 }, [.. Setting.All, .. Setting.OfPipes], ofPipes);
+        JsonObject settings = Setting.Describe(Scenario.Settings with { Engine = EngineKind.Actors, Repeat = 1 }, Setting.OfAnyNetwork, ofPipes);
         settings["links"] = Describe(Faults.Links);
         settings["between_areas"] = Describe(Faults.BetweenAreas);
         (settings["heartbeat_ms"], settings["timeout_ms"], settings["async_period_ms"]) = (Faults.HeartbeatMs, Faults.TimeoutMs, Faults.AsyncPeriodMs);

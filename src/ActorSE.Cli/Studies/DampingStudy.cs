@@ -53,13 +53,13 @@ internal sealed class DampingStudy : GridStudy
         // With no damping, the run is on the tree.
         Damping?[] dampings = [null, Damping.None, .. weights(invocation).SelectMany(weight => probabilities(invocation).Select(chance => new Damping(chance, weight))).Where(damping => damping.IsActive)];
         Cell[] cells = [.. (await RunTrialsAsync(invocation, settings, [.. NoiseLevels.SelectMany(variance => dampings.Select(damping => (Variance: variance, Damping: damping)))], trials, (variant, trial) =>
-        {
-            Problem problem = testbed.Pose(testbed.Place(meters, variant.Variance, trial), trial).Problem;
-            var options = new SolverOptions { Graph = GraphKind.Scalar, Damping = variant.Damping, Inner = InnerScheme.Exponential(), MaxOuter = Steps, Seed = testbed.SeedOf(trial) };
-            return variant.Damping is null
-                ? GaussNewtonCourse.OnTree(problem, testbed.OptimumOf(problem), Steps)
-                : GaussNewtonCourse.OnScalarGraph(problem, testbed.OptimumOf(problem), options, invocation.Cancellation);
-        })).Select(run => new Cell(run.Variant.Variance, run.Variant.Damping, run.Results))];
+            testbed.Follow(meters, variant.Variance, trial, new SolverOptions
+            {
+                Graph = variant.Damping is null ? GraphKind.Tree : GraphKind.Scalar,
+                Damping = variant.Damping,
+                Inner = InnerScheme.Exponential(),
+                MaxOuter = Steps,
+            }))).Select(run => new Cell(run.Variant.Variance, run.Variant.Damping, run.Results))];
 
         // The paper's table weighs the new message by α, where its equation 37 weighs the previous one.
         (int Failures, double Change)? InTable(Cell cell) =>

@@ -48,9 +48,13 @@ internal sealed class FlowErrors
         return errors;
     }
 
-    private static double MeanSquare(double[] first, double[] second) => first.Zip(second, (a, b) => (a - b) * (a - b)).Average();
+    public static double MeanSquare(double[] first, double[] second) => first.Zip(second, (a, b) => (a - b) * (a - b)).DefaultIfEmpty().Average();
 
-    private double[] Flows(double[] angles) => Array.ConvertAll(ends, end => new GridState(formulation.Grid, PowerModel.Dc, angles).Flow(end).Real);
+    private double[] Flows(double[] angles)
+    {
+        var state = new GridState(formulation.Grid, PowerModel.Dc, angles);
+        return Array.ConvertAll(ends, end => state.Flow(end).Real);
+    }
 
     private double[] Deviations(Solution solution) => Array.ConvertAll(ends, end =>
     {

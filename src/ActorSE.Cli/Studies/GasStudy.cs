@@ -89,8 +89,6 @@ internal sealed class GasStudy : Study
         };
     }
 
-    private static double MeanSquare(IEnumerable<double> first, IEnumerable<double> second) => first.Zip(second, (a, b) => (a - b) * (a - b)).DefaultIfEmpty().Average();
-
     private static Course Follow(string graph, PipeState truth, int mostRounds, SolverOptions options, CancellationToken cancellation)
     {
         var layout = new PipeLayout(truth.Network);
@@ -111,13 +109,13 @@ internal sealed class GasStudy : Study
                 int batch = Math.Min(Math.Max(1, rounds / 100), mostRounds - rounds);
                 potentials = stepper.Advance(batch);
                 (rounds, total, flows) = (rounds + batch, total + batch, step.FlowsAt(potentials));
-                course.Points.Add((course.Steps.Count + 1, total, MeanSquare(flows, exact)));
+                course.Points.Add((course.Steps.Count + 1, total, FlowErrors.MeanSquare(flows, exact)));
                 for (earlier.Enqueue((rounds, flows)); 2 * earlier.Peek().Rounds <= rounds;)
                 {
                     half = earlier.Dequeue();
                 }
 
-                settles = options.Graph == GraphKind.Tree || (half.Flows is not null && MeanSquare(flows, half.Flows) < Settled);
+                settles = options.Graph == GraphKind.Tree || (half.Flows is not null && FlowErrors.MeanSquare(flows, half.Flows) < Settled);
             }
             while (!settles && rounds < mostRounds && course.Points[^1].Error < 1e100);
 

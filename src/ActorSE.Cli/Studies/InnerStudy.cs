@@ -44,13 +44,12 @@ internal sealed class InnerStudy : GridStudy
         (double meters, InnerScheme exponential) = (redundancy(invocation), InnerScheme.Exponential(exponent(invocation)));
         ((double Variance, string Scheme) Variant, GaussNewtonCourse[] Trials)[] runs = await RunTrialsAsync(
             invocation, settings, [.. variances(invocation).SelectMany(variance => Schemes.Select(scheme => (Variance: variance, Scheme: scheme)))], trials, (variant, trial) =>
-        {
-            Problem problem = testbed.Pose(testbed.Place(meters, variant.Variance, trial), trial).Problem;
-            SolverOptions used = options with { Seed = testbed.SeedOf(trial), Inner = variant.Scheme == "threshold" ? InnerScheme.Threshold : exponential };
-            return variant.Scheme == "tree"
-                ? GaussNewtonCourse.OnTree(problem, testbed.OptimumOf(problem), used.MaxOuter)
-                : GaussNewtonCourse.OnScalarGraph(problem, testbed.OptimumOf(problem), used, invocation.Cancellation);
-        });
+                testbed.Follow(meters, variant.Variance, trial, variant.Scheme switch
+                {
+                    "tree" => options with { Graph = GraphKind.Tree },
+                    "threshold" => options with { Inner = InnerScheme.Threshold },
+                    _ => options with { Inner = exponential },
+                }));
 
         static int Failures(GaussNewtonCourse[] courses) => courses.Count(course => !course.Converges);
         static double Last(GaussNewtonCourse[] courses, Func<CourseStep, double> figure) => StudyCharts.Median(courses.Where(course => course.Converges).Select(course => figure(course.Steps[^1])));

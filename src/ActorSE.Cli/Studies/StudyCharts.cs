@@ -30,7 +30,8 @@ internal static class StudyCharts
             band.Points.AddRange(At(0.25).Select(point => new DataPoint(point.X, point.Y)));
             band.Points2.AddRange(At(0.75).Select(point => new DataPoint(point.X, point.Y)));
             model.Series.Add(band);
-            model.Series.Add(Chart.Line(curve.Name, colour, At(0.5), marked: At(0.5).Length < 20));
+            (double X, double Y)[] medians = At(0.5);
+            model.Series.Add(Chart.Line(curve.Name, colour, medians, marked: medians.Length < 20));
         }
 
         return model.Draw(name);

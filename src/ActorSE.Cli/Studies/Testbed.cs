@@ -28,6 +28,15 @@ internal sealed class Testbed(Grid grid, PowerModel model, int seed, Cancellatio
     public Formulation Pose(IEnumerable<Reading> meters, int trial, EstimatorOptions? options = null) => new(
         grid, [.. meters.Select((meter, index) => meter with { Value = truth.Read(meter) + (meter.Sigma * Hashed.Normal(seed, trial, index)) })], options ?? Options);
 
+    /// <summary>One trial with its own meters and noise, on the tree or else on the scalar graph.</summary>
+    public GaussNewtonCourse Follow(double redundancy, double variance, int trial, SolverOptions options)
+    {
+        Problem problem = Pose(Place(redundancy, variance, trial), trial).Problem;
+        return options.Graph == GraphKind.Tree
+            ? GaussNewtonCourse.OnTree(problem, OptimumOf(problem), options.MaxOuter)
+            : GaussNewtonCourse.OnScalarGraph(problem, OptimumOf(problem), options with { Seed = SeedOf(trial) }, cancellation);
+    }
+
     /// <summary>The centralised optimum nearest to the truth.</summary>
     public double[]? OptimumOf(Problem problem) => Optimum.Find(problem with { Start = Truth }, cancellation);
 }

@@ -14,7 +14,7 @@ public static class CaseFile
 
     internal static Grid Read(TextFile file) =>
         PipeFile.Holds(file) ? throw file.Error(null, "this is a gas or water network, and a power grid is needed here. Pipes work with solve, estimate, measure, simulate and compare.")
-        : BeginsRaw(file.FirstLine()) ? RawReader.Read(file) : Matpower.Read(file);
+        : BeginsRaw(file.FirstLine) ? RawReader.Read(file) : Matpower.Read(file);
 
     // A comment of version 35, or the flag 0 or 1 and then the base power.
     private static bool BeginsRaw(ReadOnlySpan<char> line) =>

@@ -23,7 +23,7 @@ internal static class PipeFile
     // EPANET ignores text before the first section, so some files can be told only by their names.
     private static bool IsWater(TextFile file) => FirstLine(file) is ['[', .., ']'] or [';', ..] || file.Name.EndsWith(".inp", StringComparison.OrdinalIgnoreCase);
 
-    private static string FirstLine(TextFile file) => file.FirstLine() is var line && line is ['[', ..] ? line.Split(';')[0].TrimEnd() : line;
+    private static string FirstLine(TextFile file) => file.FirstLine is var line && line is ['[', ..] ? line.Split(';')[0].TrimEnd() : line;
 }
 
 /// <summary>What a GasLib network file leaves to its user.</summary>

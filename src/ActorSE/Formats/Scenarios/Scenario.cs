@@ -13,7 +13,6 @@ namespace ActorSE.Formats.Scenarios;
 /// <summary>A scenario file, with the files that it names read.</summary>
 internal sealed record Scenario(string Path, RunSettings Settings, INetworkExperiment Experiment, Sweep Sweep)
 {
-    private static readonly Setting[] Known = [.. Setting.All, .. Setting.OfPipes];
     private static readonly string[] OwnKeys = ["case", "measurements", "plan", "compare", .. FaultReader.Keys];
 
     public required string CasePath { get; init; }
@@ -36,7 +35,7 @@ internal sealed record Scenario(string Path, RunSettings Settings, INetworkExper
     public static Scenario Read(string path, Func<RunSettings, RunSettings>? adjust = null, CancellationToken cancellation = default)
     {
         YamlValue root = YamlValue.Load(path);
-        Dictionary<string, YamlValue> keys = root.Keys([.. OwnKeys, .. Known.Select(setting => setting.Key)]);
+        Dictionary<string, YamlValue> keys = root.Keys([.. OwnKeys, .. Setting.OfAnyNetwork.Select(setting => setting.Key)]);
         string folder = System.IO.Path.GetDirectoryName(path) ?? "";
 
         // A scenario written on Windows should run anywhere.
@@ -45,7 +44,7 @@ internal sealed record Scenario(string Path, RunSettings Settings, INetworkExper
             : throw value.Error($"there is no file {found}. Paths are relative to the scenario.");
 
         var settings = new RunSettings { Areas = "case" };
-        foreach (Setting setting in Known.Where(setting => keys.GetValueOrDefault(setting.Key) is { IsEmpty: false }))
+        foreach (Setting setting in Setting.OfAnyNetwork.Where(setting => keys.GetValueOrDefault(setting.Key) is { IsEmpty: false }))
         {
             YamlValue value = keys[setting.Key];
             IEnumerable<string> texts = setting.IsRepeatable ? value.Pairs : [setting.Name == "damping" ? string.Join(',', value.Items.Select(item => item.Text)) : value.Text];

@@ -57,13 +57,16 @@ internal sealed record Setting(string Name, string? Values, string Help, Func<Ru
             (s, text) => s with { DemandSigma = text.EndsWith('%') ? SettingValues.Number(text[..^1], 0) / 100 : SettingValues.Number(text, 0) }, s => s.DemandSigma),
     ];
 
+    /// <summary>Those of grids, and then those of pipes.</summary>
+    public static IReadOnlyList<Setting> OfAnyNetwork { get; } = [.. All, .. OfPipes];
+
     /// <summary>Each use adds a value.</summary>
     public bool IsRepeatable { get; init; }
 
     /// <summary>The name in YAML and JSON.</summary>
     public string Key => Name.Replace('-', '_');
 
-    public static Setting Named(string name) => All.Concat(OfPipes).First(setting => setting.Name == name);
+    public static Setting Named(string name) => OfAnyNetwork.First(setting => setting.Name == name);
 
     public static JsonObject Describe(RunSettings settings, IEnumerable<Setting>? some = null) =>
         new((some ?? All).Select(setting => KeyValuePair.Create(setting.Key, setting.Show(settings))));

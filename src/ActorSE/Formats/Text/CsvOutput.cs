@@ -5,7 +5,6 @@ namespace ActorSE.Formats.Text;
 /// <summary>Writes CSV with commas and decimal points. Text cannot become a spreadsheet formula.</summary>
 internal sealed class CsvOutput(TextWriter writer)
 {
-
     private readonly char[] scratch = new char[PlainDecimal.MostLength];
     private bool isRowStart = true;
 

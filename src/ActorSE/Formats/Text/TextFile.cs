@@ -55,18 +55,7 @@ internal sealed class TextFile
     public StreamReader OpenReader() => new(open(), encoding, detectEncodingFromByteOrderMarks: true, Block);
 
     /// <summary>The first line that is not blank, without its padding.</summary>
-    public string FirstLine()
-    {
-        using StreamReader reader = OpenReader();
-        string? first;
-        do
-        {
-            first = reader.ReadLine()?.Trim('\uFEFF', ' ', '\t');
-        }
-        while (first is "");
-
-        return first ?? "";
-    }
+    public string FirstLine => field ??= ReadFirstLine();
 
     /// <summary>The whole text, with line ends as \n and without a DOS end-of-file mark.</summary>
     public string ReadAll()
@@ -104,6 +93,19 @@ internal sealed class TextFile
         }
 
         return copy.ToArray();
+    }
+
+    private string ReadFirstLine()
+    {
+        using StreamReader reader = OpenReader();
+        string? first;
+        do
+        {
+            first = reader.ReadLine()?.Trim('\uFEFF', ' ', '\t');
+        }
+        while (first is "");
+
+        return first ?? "";
     }
 
     private Encoding DetectEncoding()

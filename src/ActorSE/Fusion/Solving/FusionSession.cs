@@ -41,7 +41,7 @@ internal sealed class FusionSession : IAsyncDisposable
         var posterior = new Posterior(posed, solution);
         string? failure = solution.Failure is not null
             ? $"{solution.Failure} {(isExact ? "Check the readings there, their units, and the start." : "Try the tree graph, which is exact.")}"
-            : posterior.BrokenConstraints().ToArray() is [_, ..] broken ? $"The exact values contradict each other: {Spelling.List(broken)}. Correct them, or give them a sigma above 0." : null;
+            : posterior.BrokenConstraints().ToArray() is [_, ..] broken ? RunFigures.Contradiction(broken) : null;
         var run = new RunFigures(failure, solution.Cost, posed.DegreesOfFreedom, solution.Steps, solution.Rounds, solution.Messages) { HasExactDeviations = isExact, SolveTime = recorder.SolveTime };
         return new FusionResult(run, posterior);
     }
