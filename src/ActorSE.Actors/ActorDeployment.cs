@@ -11,7 +11,9 @@ internal sealed class ActorDeployment : IDeployment
     private readonly ActorSystem system;
     private readonly IActorRef parent;
 
-    public ActorDeployment(ActorSystem system, Run run) => (this.system, parent) = (system, system.ActorOf(ActorProps.Of(() => new RunActor(run, stopped))));
+    /// <summary>Starts each node on the dispatcher given for its address.</summary>
+    public ActorDeployment(ActorSystem system, Run run, string[] dispatchers) =>
+        (this.system, parent) = (system, system.ActorOf(ActorProps.Of(() => new RunActor(run, dispatchers, stopped)).WithDispatcher(dispatchers[run.CoordinatorAddress])));
 
     public async Task SolveAsync(Begin begin, CancellationToken cancellation)
     {

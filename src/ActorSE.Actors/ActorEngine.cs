@@ -1,3 +1,4 @@
+using ActorSE.Actors.Lanes;
 using ActorSE.Inference;
 using ActorSE.Inference.Control;
 using Akka.Actor;
@@ -5,7 +6,7 @@ using Akka.Actor;
 namespace ActorSE.Actors;
 
 /// <summary>Runs every node as an Akka.NET actor in this process.</summary>
-internal sealed class ActorEngine(int? threads = null) : IEngine, IAsyncDisposable
+internal sealed class ActorEngine : IEngine, IAsyncDisposable
 {
     /// <summary>
     /// One queue, first come first served. The .NET thread pool favours work that a thread made itself,
@@ -13,9 +14,18 @@ internal sealed class ActorEngine(int? threads = null) : IEngine, IAsyncDisposab
     /// </summary>
     public const string FairDispatcher = "fair-dispatcher";
 
-    private readonly ActorSystem system = ActorSystems.Create(Dispatchers(threads));
+    private readonly ActorSystem system;
+    private readonly LanePool pool;
+    private readonly string[] lanes;
 
-    public bool IsParallel => (threads ?? Environment.ProcessorCount) > 1;
+    public ActorEngine(int? threads = null)
+    {
+        system = ActorSystems.Create(Dispatchers(threads));
+        pool = new LanePool(threads ?? Environment.ProcessorCount);
+        lanes = LaneDispatcher.Register(system, pool);
+    }
+
+    public bool IsParallel => pool.Count > 1;
 
     public static string Dispatchers(int? threads)
     {
@@ -29,7 +39,13 @@ internal sealed class ActorEngine(int? threads = null) : IEngine, IAsyncDisposab
         return $"{FairDispatcher} {pool}\n" + (threads is null ? "" : $"akka.actor.default-dispatcher {pool}\n");
     }
 
-    public IDeployment Deploy(Run run) => new ActorDeployment(system, run);
+    public IDeployment Deploy(Run run) => new ActorDeployment(system, run, run.Options.Schedule == Schedule.Async
+        ? [.. Enumerable.Repeat(FairDispatcher, run.AddressCount)]
+        : Array.ConvertAll(Sharing.Of(run, lanes.Length), lane => lanes[lane]));
 
-    public async ValueTask DisposeAsync() => await system.Terminate().ConfigureAwait(false);
+    public async ValueTask DisposeAsync()
+    {
+        await system.Terminate().ConfigureAwait(false);
+        pool.Dispose();
+    }
 }

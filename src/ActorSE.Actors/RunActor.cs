@@ -1,4 +1,3 @@
-using ActorSE.Inference;
 using ActorSE.Inference.Control;
 using ActorSE.Inference.Nodes;
 using Akka.Actor;
@@ -6,7 +5,7 @@ using Akka.Actor;
 namespace ActorSE.Actors;
 
 /// <summary>The parent of one run's actors. It starts them, hands them each problem, and takes them all down if one fails.</summary>
-internal sealed class RunActor(Run run, TaskCompletionSource stopped) : UntypedActor
+internal sealed class RunActor(Run run, string[] dispatchers, TaskCompletionSource stopped) : UntypedActor
 {
     private readonly IActorRef[] actors = new IActorRef[run.AddressCount];
     private Exception? failure;
@@ -17,7 +16,7 @@ internal sealed class RunActor(Run run, TaskCompletionSource stopped) : UntypedA
         {
             int own = address;
             Props props = NodeActor.Props(() => run.Create(own), new DirectPost(run, actors, own));
-            actors[own] = Context.ActorOf(run.Options.Schedule == Schedule.Async ? props.WithDispatcher(ActorEngine.FairDispatcher) : props);
+            actors[own] = Context.ActorOf(props.WithDispatcher(dispatchers[own]));
         }
     }
 

@@ -1,8 +1,11 @@
 using ActorSE.Actors;
+using ActorSE.Actors.Lanes;
 using ActorSE.Inference;
 using ActorSE.Inference.Control;
+using ActorSE.Inference.Partitioning;
 using ActorSE.Power;
 using Akka.Actor;
+using Akka.Dispatch;
 using BenchmarkDotNet.Attributes;
 
 namespace ActorSE.Benchmarks;
@@ -14,6 +17,8 @@ public class MessageBenchmarks : EngineBenchmarks
     private static readonly EstimatorOptions Link = new() { Graph = GraphKind.Link };
 
     private ActorSystem system = null!;
+    private LanePool pool = null!;
+    private string[] laneOfBus = [];
     private Grid grid = null!;
     private IReadOnlyList<Measurement> meters = [];
     private (int One, int Other)[] links = [];
@@ -29,20 +34,38 @@ public class MessageBenchmarks : EngineBenchmarks
         links = [.. grid.Topology.Neighbours.SelectMany((others, bus) => others.Where(other => other > bus).Select(other => (bus, other)))];
         Solution solution = (await Inputs.SolveColdAsync(Actors, grid, meters, Link)).Recorder.Solution;
         rounds = solution.Messages / (4 * links.Length);
-        system = ActorSystems.Create();
+        (system, pool) = (ActorSystems.Create(), new LanePool(Environment.ProcessorCount));
+        string[] lanes = LaneDispatcher.Register(system, pool);
+        laneOfBus = Array.ConvertAll(Partitioner.Split(grid.Topology.Neighbours, lanes.Length), part => lanes[part]);
         Console.WriteLine($"// {solution.Messages} messages in {rounds} rounds");
     }
 
-    [GlobalCleanup(Target = nameof(BareActors))]
-    public Task StopBareAsync() => system.Terminate();
+    [GlobalCleanup(Targets = [nameof(BareActors), nameof(BareActorsOnLanes)])]
+    public async Task StopBareAsync()
+    {
+        await system.Terminate();
+        pool.Dispose();
+    }
 
     [Benchmark(Baseline = true)]
-    public async Task BareActors()
+    public Task BareActors() => PassTokensAsync(_ => Dispatchers.DefaultDispatcherId);
+
+    [Benchmark]
+    public Task BareActorsOnLanes() => PassTokensAsync(bus => laneOfBus[bus]);
+
+    [Benchmark]
+    public Task LinkOnActors() => Inputs.SolveColdAsync(Actors, grid, meters, Link);
+
+    [Benchmark]
+    public Task LinkInline() => Inputs.SolveColdAsync(new Pipeline(InlineEngine.Instance) { WantsDeviations = false }, grid, meters, Link);
+
+    private async Task PassTokensAsync(Func<int, string> dispatcherOfBus)
     {
         int buses = grid.Buses.Count;
         List<IActorRef>[] neighbours = [.. Enumerable.Range(0, buses + links.Length).Select(_ => new List<IActorRef>())];
         TaskCompletionSource[] done = Array.ConvertAll(neighbours, _ => new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously));
-        IActorRef[] actors = [.. neighbours.Select((own, node) => system.ActorOf(ActorProps.Of(() => new Counter(own, node < buses, rounds, done[node]))))];
+        IActorRef[] actors = [.. neighbours.Select((own, node) => system.ActorOf(
+            ActorProps.Of(() => new Counter(own, node < buses, rounds, done[node])).WithDispatcher(dispatcherOfBus(node < buses ? node : links[node - buses].One))))];
         foreach ((int link, (int one, int other)) in links.Index())
         {
             neighbours[buses + link].AddRange([actors[one], actors[other]]);
@@ -54,12 +77,6 @@ public class MessageBenchmarks : EngineBenchmarks
         await Task.WhenAll(done.Select(node => node.Task));
         Array.ForEach(actors, system.Stop);
     }
-
-    [Benchmark]
-    public Task LinkOnActors() => Inputs.SolveColdAsync(Actors, grid, meters, Link);
-
-    [Benchmark]
-    public Task LinkInline() => Inputs.SolveColdAsync(new Pipeline(InlineEngine.Instance) { WantsDeviations = false }, grid, meters, Link);
 
     private sealed class Counter(List<IActorRef> neighbours, bool leads, long rounds, TaskCompletionSource done) : UntypedActor
     {

@@ -62,6 +62,7 @@ internal sealed class EstimateCommand : ResultCommand
         }
 
         (Estimate estimate, TimeSpan time) = await RepeatAsync(invocation, pipeline, settings.Repeat, once => once.EstimateAsync(grid, meters, options, invocation.Cancellation), last => last.Run);
+        engine.Release();
         return Publish(invocation, output, Presentation.Of(Name, estimate with { SolveTime = time }, settings, Setting.Describe(settings)));
     }
 
@@ -91,6 +92,7 @@ internal sealed class EstimateCommand : ResultCommand
         using OutputFolder? output = OpenFolderFor(PipeResults.FileNames, invocation, casePath(invocation), meterPath(invocation), settings.AreaFile);
         (PipeState state, TimeSpan time) = await RepeatAsync(
             invocation, new Pipeline(await engine.GetAsync()), settings.Repeat, once => PipeEstimator.EstimateAsync(once, network, meters, options, invocation.Cancellation), last => last.Run);
+        engine.Release();
         return Publish(invocation, output, Presentation.Of(Name, state with { Run = state.Run with { SolveTime = time } }, settings, Setting.Describe(settings, Settings, ofPipes: true)));
     }
 

@@ -53,6 +53,16 @@ internal abstract class Term(int[] sites)
     public abstract IEnumerable<SingleRow> Split();
 }
 
+/// <summary>Ties some sites and has no rows. That is enough to build a graph from.</summary>
+internal sealed class EmptyTerm(int[] sites) : Term(sites)
+{
+    public override void Linearise(Stage stage, ReadOnlySpan<double> state, RowBuffer rows)
+    {
+    }
+
+    public override IEnumerable<SingleRow> Split() => [];
+}
+
 /// <summary>A term of one row, and the only columns of it that can be other than zero.</summary>
 internal sealed record SingleRow(Term Term, int[] Columns)
 {

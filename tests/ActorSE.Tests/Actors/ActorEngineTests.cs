@@ -4,6 +4,7 @@ using ActorSE.Inference.Control;
 using ActorSE.Inference.Graphs;
 using ActorSE.Power;
 using ActorSE.Power.Estimation;
+using ActorSE.Power.Model;
 using ActorSE.Power.Synthesis;
 using ActorSE.Tests.Support;
 
@@ -29,6 +30,27 @@ public class ActorEngineTests
         Assert.Equal(inline.Trace.Select(point => point.Checkpoint.State), onActors.Trace.Select(point => point.Checkpoint.State));
         Assert.Equal(inline.Buses, onActors.Buses);
         Assert.Equal((inline.Wrss, inline.Messages), (onActors.Wrss, onActors.Messages));
+    }
+
+    [Theory]
+    [InlineData(GraphKind.Tree)]
+    [InlineData(GraphKind.Area)]
+    [InlineData(GraphKind.Link)]
+    [InlineData(GraphKind.Scalar)]
+    public async Task Nodes_shared_among_threads_give_the_iterates_of_one_thread(GraphKind graph)
+    {
+        Grid grid = Grids.ThreeArea;
+        Measurement[] meters = grid.Meters(MeterPlan.Pmu);
+        var options = new EstimatorOptions { Graph = graph, Areas = Areas.Split(grid, 3), MaxInner = 300 };
+        Problem problem = new Formulation(grid, Reading.From(grid, meters), options.Resolved()).Problem;
+        int[] threadOf = Sharing.Of(new Run(problem, FactorGraph.Build(problem, graph), options), threads: 64);
+        Assert.Equal([0, 1, 2], threadOf.Distinct().Order());
+
+        await using var actors = new ActorEngine(threads: 3);
+        Estimate shared = await new Pipeline(actors) { TracesValues = true }.EstimateAsync(grid, meters, options, default);
+        Estimate inline = await new Pipeline(InlineEngine.Instance) { TracesValues = true }.EstimateAsync(grid, meters, options, default);
+        Assert.True(inline.Trace.Count > 3);
+        Assert.Equal(inline.Trace.Select(point => point.Checkpoint.State), shared.Trace.Select(point => point.Checkpoint.State));
     }
 
     [Theory]

@@ -212,9 +212,9 @@ internal sealed class Evaluator(List<Token> tokens, Func<string, Matrix?> lookUp
         for (bool separated = true; !Skip("]");)
         {
             Token token = Next;
-            if (token.Cells is { } cells)
+            if (token.Rows is { } plain)
             {
-                rows.AddRow(cells, token.Line);
+                rows.AddRows(plain);
                 At++;
                 continue;
             }

@@ -7,8 +7,8 @@ internal enum TokenKind : byte
 {
     Number,
 
-    /// <summary>A whole line of plain numbers between square brackets, as nearly every line of a case is.</summary>
-    Row,
+    /// <summary>Whole lines of plain numbers between square brackets, as nearly all lines of a case are.</summary>
+    Rows,
     Name,
     Text,
     Symbol,
@@ -19,7 +19,7 @@ internal enum TokenKind : byte
 /// <summary>Inside brackets, the space before a token decides between [1 -2] and [1 - 2].</summary>
 internal readonly record struct Token(TokenKind Kind, bool AfterSpace, int Line, double Number = 0, string Text = "")
 {
-    public double[]? Cells { get; init; }
+    public Matrix? Rows { get; init; }
 
     public bool Is(string symbol) => Kind is TokenKind.Symbol or TokenKind.Name && Text == symbol;
 
@@ -35,6 +35,7 @@ internal sealed class Lexer(TextFile file)
     private readonly string source = file.ReadAll() is var text && text.EndsWith('\n') ? text : text + "\n";
     private readonly List<Token> tokens = [];
     private readonly Stack<(char Bracket, int Line)> open = [];
+    private readonly PlainRows plainRows = new();
     private int at;
     private int line = 1;
     private bool afterSpace;
@@ -52,10 +53,7 @@ internal sealed class Lexer(TextFile file)
             {
                 Add(TokenKind.LineEnd, 1);
                 line++;
-                while (open.TryPeek(out (char Bracket, int Line) inner) && inner.Bracket == '[' && TryReadRow())
-                {
-                    line++;
-                }
+                ReadRows();
             }
             else if (char.IsWhiteSpace(next) || next is '\uFEFF' or '\u200B')
             {
@@ -86,46 +84,13 @@ internal sealed class Lexer(TextFile file)
         (at, afterSpace) = (at + length, false);
     }
 
-    private bool TryReadRow()
+    private void ReadRows()
     {
-        ReadOnlySpan<char> rest = Rest;
-        Span<double> cells = stackalloc double[32];
-        for (int end = 0, count = 0; end < rest.Length;)
+        while (open.TryPeek(out (char Bracket, int Line) inner) && inner.Bracket == '[' && plainRows.Read(Rest, line) is ({ } rows, int length))
         {
-            if (rest[end] is ' ' or '\t')
-            {
-                end++;
-            }
-            else if (rest[end..] is ['\n', ..] or [';', '\n', ..] && count > 0)
-            {
-                tokens.Add(new Token(TokenKind.Row, false, line) { Cells = cells[..count].ToArray() });
-                at += end + (rest[end] == ';' ? 2 : 1);
-                return true;
-            }
-            else if (count < cells.Length && ReadCell(rest[end..], out cells[count++]) is > 0 and int length)
-            {
-                end += length;
-            }
-            else
-            {
-                break;
-            }
+            tokens.Add(new Token(TokenKind.Rows, false, line) { Rows = rows });
+            (at, line) = (at + length, line + rows.Rows);
         }
-
-        return false;
-    }
-
-    // The length of a number that stands alone, or 0.
-    private static int ReadCell(ReadOnlySpan<char> rest, out double value)
-    {
-        int length = PlainDecimal.ReadStart(rest, out value);
-        if (length > 0 && rest[length] is 'e' or 'E')
-        {
-            length = rest.IndexOfAny(" \t;\n");
-            return PlainDecimal.TryRead(rest[..length], out value) ? length : 0;
-        }
-
-        return rest[length] is ' ' or '\t' or ';' or '\n' ? length : 0;
     }
 
     private void ReadOther(char next)
@@ -161,7 +126,7 @@ internal sealed class Lexer(TextFile file)
 
     private void SkipComment()
     {
-        bool isAlone = tokens.Count == 0 || tokens[^1].Kind is TokenKind.LineEnd or TokenKind.Row;
+        bool isAlone = tokens.Count == 0 || tokens[^1].Kind is TokenKind.LineEnd or TokenKind.Rows;
         int depth = isAlone && RestOfLine.Trim() is "%{" or "#{" ? 1 : 0;
         at += RestOfLine.Length;
         while (depth > 0 && at + 1 < source.Length)

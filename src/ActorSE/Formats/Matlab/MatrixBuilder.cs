@@ -3,11 +3,9 @@ namespace ActorSE.Formats.Matlab;
 /// <summary>Gathers what stands between square brackets: numbers or blocks side by side, in rows of one width.</summary>
 internal sealed class MatrixBuilder
 {
-    private readonly List<double[]> rows = [];
-    private readonly List<int> lines = [];
+    private readonly List<Matrix> parts = [];
     private readonly List<double> numbers = [];
     private readonly List<Matrix> blocks = [];
-    private int columns = -1;
     private int line;
 
     public void Add(double number, int onLine)
@@ -29,17 +27,15 @@ internal sealed class MatrixBuilder
         }
     }
 
-    /// <summary>Adds a whole row, after the last has ended.</summary>
-    public void AddRow(double[] row, int onLine)
+    /// <summary>Adds whole rows that know their lines, after the last has ended.</summary>
+    public void AddRows(Matrix rows)
     {
-        if (columns >= 0 && row.Length != columns)
+        if (parts is [Matrix first, ..] && rows.Columns != first.Columns)
         {
-            throw new ScriptException($"this row has {row.Length} cells, but the rows above it have {columns}", onLine);
+            throw new ScriptException($"this row has {rows.Columns} cells, but the rows above it have {first.Columns}", rows.Lines![0]);
         }
 
-        columns = row.Length;
-        rows.Add(row);
-        lines.Add(onLine);
+        parts.Add(rows);
     }
 
     public void EndRow()
@@ -65,18 +61,21 @@ internal sealed class MatrixBuilder
     public Matrix Finish()
     {
         EndRow();
-        double[] cells = new double[rows.Count * Math.Max(columns, 0)];
-        for (int row = 0; row < rows.Count; row++)
+        int rows = parts.Sum(part => part.Rows), columns = parts is [Matrix first, ..] ? first.Columns : 0, row = 0;
+        (double[] cells, int[] lines) = (new double[rows * columns], new int[rows]);
+        foreach (Matrix part in parts)
         {
-            rows[row].CopyTo(cells, row * columns);
+            part.Cells.CopyTo(cells, row * columns);
+            part.Lines!.CopyTo(lines, row);
+            row += part.Rows;
         }
 
-        return new Matrix(rows.Count, Math.Max(columns, 0), cells) { Lines = [.. lines] };
+        return new Matrix(rows, columns, cells) { Lines = lines };
     }
 
     private void TakeNumbers(int onLine)
     {
-        AddRow([.. numbers], onLine);
+        AddRows(new Matrix(1, numbers.Count, [.. numbers]) { Lines = [onLine] });
         numbers.Clear();
     }
 }

@@ -15,7 +15,7 @@ internal abstract class CsvRows : IDisposable
     /// <summary>A cell, which lasts until the next row is read.</summary>
     public abstract ReadOnlySpan<char> this[int column] { get; }
 
-    public static CsvRows Open(TextFile file, char delimiter) => file.MayHaveQuotes ? new Quoted(file.OpenReader(), delimiter) : new Plain(file.OpenReader(), delimiter);
+    public static CsvRows Open(TextFile file, char delimiter) => file.MayHaveQuotes ? new Quoted(file.OpenReader(), delimiter) : new Plain(new LineReader(file.OpenReader()), delimiter);
 
     /// <exception cref="CsvHelperException">A quote never closes.</exception>
     public abstract bool Read();
@@ -47,10 +47,9 @@ internal abstract class CsvRows : IDisposable
     }
 
     // With no quotes a row is a line, and its cells need no strings of their own. On a large grid they would cost as much as the solve.
-    private sealed class Plain(TextReader reader, char delimiter) : CsvRows
+    private sealed class Plain(LineReader lines, char delimiter) : CsvRows
     {
         private int[] starts = new int[16];
-        private string line = "";
         private int count;
         private int linesRead;
 
@@ -58,19 +57,20 @@ internal abstract class CsvRows : IDisposable
 
         public override int LinesRead => linesRead;
 
-        public override ReadOnlySpan<char> this[int column] => line.AsSpan(starts[column], starts[column + 1] - starts[column] - 1);
+        public override ReadOnlySpan<char> this[int column] => lines.Line.Slice(starts[column], starts[column + 1] - starts[column] - 1);
 
         public override bool Read()
         {
-            if (reader.ReadLine() is not { } next)
+            if (!lines.Read())
             {
                 return false;
             }
 
-            (line, count, linesRead) = (next, 0, linesRead + 1);
-            for (int at = 0; at <= next.Length; at++)
+            ReadOnlySpan<char> line = lines.Line;
+            (count, linesRead) = (0, linesRead + 1);
+            for (int at = 0; at <= line.Length; at++)
             {
-                if (at == next.Length || next[at] == delimiter)
+                if (at == line.Length || line[at] == delimiter)
                 {
                     if (++count == starts.Length)
                     {
@@ -84,6 +84,6 @@ internal abstract class CsvRows : IDisposable
             return true;
         }
 
-        public override void Dispose() => reader.Dispose();
+        public override void Dispose() => lines.Dispose();
     }
 }

@@ -29,6 +29,11 @@ internal sealed class ReportTally(int senders)
 
     private double[] Join(Func<Report, double[]> select)
     {
+        if (reports is [Report only])
+        {
+            return select(only);
+        }
+
         double[] whole = new double[reports.Sum(part => select(part).Length)];
         int written = 0;
         foreach (Report part in reports)

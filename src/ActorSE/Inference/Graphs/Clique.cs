@@ -22,5 +22,10 @@ internal sealed class Clique
     public int SeparatorSize => Size - Pivots;
 }
 
-/// <summary>Something added to a clique, and where its variables stand there.</summary>
-internal readonly record struct Attachment(int Index, int[] Positions);
+/// <summary>Something added to a clique, and where its variables stand there. Those of one node share an array.</summary>
+internal readonly struct Attachment(int index, int[] shared, int start, int count)
+{
+    public int Index => index;
+
+    public ReadOnlySpan<int> Positions => shared.AsSpan(start, count);
+}

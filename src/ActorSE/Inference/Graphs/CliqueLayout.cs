@@ -1,10 +1,12 @@
+using System.Buffers;
+
 namespace ActorSE.Inference.Graphs;
 
 /// <summary>Turns cliques of sites into the cliques of variables that one factor node works through.</summary>
-internal sealed class CliqueLayout(Problem problem)
+internal sealed class CliqueLayout(Problem problem) : IDisposable
 {
     // Scratch, by site: where its first variable stands in the clique being laid out.
-    private readonly int[] positionOf = new int[problem.SiteCount];
+    private readonly int[] positionOf = ArrayPool<int>.Shared.Rent(problem.SiteCount);
 
     /// <summary>
     /// Lays out <paramref name="cliques"/>, given children first. Their children that are the tops of other nodes
@@ -12,6 +14,15 @@ internal sealed class CliqueLayout(Problem problem)
     /// </summary>
     public Clique[] Lay(List<SiteClique> cliques, List<SiteClique> outside)
     {
+        int[] positions = GC.AllocateUninitializedArray<int>(cliques.Sum(CountAttached));
+        int written = 0;
+        Attachment Attach(int index, ReadOnlySpan<int> sites)
+        {
+            int count = WritePositions(sites, positions.AsSpan(written));
+            written += count;
+            return new Attachment(index, positions, written - count, count);
+        }
+
         var laid = new Clique[cliques.Count];
         List<Attachment> children = [], inputs = [];
         for (int i = 0; i < laid.Length; i++)
@@ -22,18 +33,17 @@ internal sealed class CliqueLayout(Problem problem)
             inputs.Clear();
             foreach (SiteClique child in clique.Children)
             {
-                (child.IsTop ? inputs : children).Add(new Attachment(child.IsTop ? outside.IndexOf(child) : child.Place, Positions(child.Separator)));
+                (child.IsTop ? inputs : children).Add(Attach(child.IsTop ? outside.IndexOf(child) : child.Place, child.Separator));
+            }
+
+            var terms = new Attachment[clique.Members.Count];
+            for (int t = 0; t < terms.Length; t++)
+            {
+                terms[t] = Attach(clique.Members[t], problem.Terms[clique.Members[t]].Sites);
             }
 
             clique.Place = i;
-            laid[i] = new Clique
-            {
-                Variables = problem.VariablesOf(clique.Sites),
-                Pivots = pivots,
-                Terms = Attach(clique.Members),
-                Children = [.. children],
-                Inputs = [.. inputs],
-            };
+            laid[i] = new Clique { Variables = problem.VariablesOf(clique.Sites), Pivots = pivots, Terms = terms, Children = [.. children], Inputs = [.. inputs] };
         }
 
         return laid;
@@ -43,6 +53,30 @@ internal sealed class CliqueLayout(Problem problem)
     public int[] Positions(ReadOnlySpan<int> sites)
     {
         int[] positions = new int[problem.CountVariables(sites)];
+        WritePositions(sites, positions);
+        return positions;
+    }
+
+    public void Dispose() => ArrayPool<int>.Shared.Return(positionOf);
+
+    private int CountAttached(SiteClique clique)
+    {
+        int count = 0;
+        foreach (SiteClique child in clique.Children)
+        {
+            count += problem.CountVariables(child.Separator);
+        }
+
+        foreach (int term in clique.Members)
+        {
+            count += problem.CountVariables(problem.Terms[term].Sites);
+        }
+
+        return count;
+    }
+
+    private int WritePositions(ReadOnlySpan<int> sites, Span<int> positions)
+    {
         int written = 0;
         foreach (int site in sites)
         {
@@ -52,18 +86,7 @@ internal sealed class CliqueLayout(Problem problem)
             }
         }
 
-        return positions;
-    }
-
-    private Attachment[] Attach(List<int> terms)
-    {
-        var attached = new Attachment[terms.Count];
-        for (int t = 0; t < attached.Length; t++)
-        {
-            attached[t] = new Attachment(terms[t], Positions(problem.Terms[terms[t]].Sites));
-        }
-
-        return attached;
+        return written;
     }
 
     private int Number(int[] sites, int pivotSites)

@@ -12,7 +12,7 @@ internal static class ClusterGraph
     {
         List<Cluster> clusters = Cluster.Of(problem, groupOf);
         var builder = new CliqueTreeBuilder(problem);
-        var layout = new CliqueLayout(problem);
+        using var layout = new CliqueLayout(problem);
         List<NodeSpec> factors = [], variables = [];
         Dictionary<int, int> addressOf = clusters.Index().ToDictionary(entry => entry.Item.Id, entry => entry.Index);
         List<Edge>[] edges = [.. clusters.Select(_ => new List<Edge>())];

@@ -61,8 +61,11 @@ internal static class TreeGraph
         return new FactorGraph(nodes, isExact: true, nodes.Count - 1, 2 * nodes.Count);
     }
 
-    private static Lazy<Clique[]> LayLater(Problem problem, List<SiteClique> cliques, List<SiteClique> below) =>
-        new(() => new CliqueLayout(problem).Lay(cliques, below));
+    private static Lazy<Clique[]> LayLater(Problem problem, List<SiteClique> cliques, List<SiteClique> below) => new(() =>
+    {
+        using var layout = new CliqueLayout(problem);
+        return layout.Lay(cliques, below);
+    });
 
     private static SiteClique JoinAreas(Problem problem)
     {

@@ -68,6 +68,8 @@ internal sealed class CliqueGroup
     /// <summary>The variables of the last separator, at the point of linearisation.</summary>
     public Span<double> SeparatorState => Of(state, cliques.Length - 1)[cliques[^1].Pivots..];
 
+    private int EliminatedCount => cliques.Sum(clique => clique.Pivots);
+
     public static int[] EliminatedBy(Clique[] cliques)
     {
         List<int> variables = [];
@@ -204,16 +206,19 @@ internal sealed class CliqueGroup
     /// <summary>The step of the variables at some positions of a clique.</summary>
     public void CopyStep(int clique, ReadOnlySpan<int> positions, Span<double> target) => Gather(Of(solutions[0], clique), positions, target);
 
-    /// <summary>Appends the estimates of the eliminated variables, with a share of the present step.</summary>
-    public void AppendValues(List<double> values, double stepLength)
+    /// <summary>The estimates of the eliminated variables, with a share of the present step.</summary>
+    public double[] Values(double stepLength)
     {
-        for (int i = 0; i < cliques.Length; i++)
+        double[] values = new double[EliminatedCount];
+        for (int i = 0, written = 0; i < cliques.Length; i++)
         {
             for (int k = variableStarts[i]; k < variableStarts[i] + cliques[i].Pivots; k++)
             {
-                values.Add(state[k] + (stepLength * solutions[0][k]));
+                values[written++] = state[k] + (stepLength * solutions[0][k]);
             }
         }
+
+        return values;
     }
 
     /// <summary>
@@ -223,7 +228,7 @@ internal sealed class CliqueGroup
     public (double[] Variances, double[] Readouts) ReadOut(ReadOnlySpan<double> separatorCovariance, bool withReadouts, Action<Clique, Covariance>? visit = null)
     {
         ArrayPool<double> pool = ArrayPool<double>.Shared;
-        double[] variances = new double[cliques.Sum(clique => clique.Pivots)];
+        double[] variances = new double[EliminatedCount];
         double[] readouts = withReadouts ? new double[terms.Sum(term => term.ReadoutCount)] : [];
         int variancesLeft = variances.Length, readoutsLeft = readouts.Length;
         double[][] separators = new double[cliques.Length][];
@@ -281,7 +286,7 @@ internal sealed class CliqueGroup
         }
     }
 
-    private static double AddGradient(Term term, int[] positions, ReadOnlySpan<double> cliqueState, Span<double> gradient)
+    private static double AddGradient(Term term, ReadOnlySpan<int> positions, ReadOnlySpan<double> cliqueState, Span<double> gradient)
     {
         int size = positions.Length;
         Span<double> local = size <= 128 ? stackalloc double[2 * size] : new double[2 * size];
@@ -329,7 +334,7 @@ internal sealed class CliqueGroup
     // A term's rows at a stage, or its readouts if there is none, with columns as positions in the clique.
     private RowBuffer Evaluate(Stage? stage, int clique, int term)
     {
-        int[] positions = cliques[clique].Terms[term].Positions;
+        ReadOnlySpan<int> positions = cliques[clique].Terms[term].Positions;
         Span<double> local = positions.Length <= 128 ? stackalloc double[positions.Length] : new double[positions.Length];
         Gather(Of(state, clique), positions, local);
         RowBuffer rows = RowBuffer.Borrow();

@@ -120,15 +120,10 @@ internal sealed class CliqueNode(NodeContext context, Clique[] cliques, Edge[] c
             (variances, readouts) = group.ReadOut(separator, current.WantsReadouts, (clique, covariance) => SendCovariances(current, clique, covariance, post));
         }
 
-        List<double> values = [];
-        if (current.WantsValues)
-        {
-            group.AppendValues(values, current.Stage == Stage.Readout ? 0 : 1);
-        }
-
+        double[] values = current.WantsValues ? group.Values(current.Stage == Stage.Readout ? 0 : 1) : [];
         progress.Messages = messages;
         (command, lastStep, completeInputs, messages) = (null, current.Step, 0, 0);
-        post.Send(context.Hub, new Report(context.HubSlot, progress) { Values = [.. values], Variances = variances, Readouts = readouts });
+        post.Send(context.Hub, new Report(context.HubSlot, progress) { Values = values, Variances = variances, Readouts = readouts });
     }
 
     // Each answer goes back in the message that came, so that the child can use it again.

@@ -144,23 +144,11 @@ internal sealed class ClusterNode : LeadingNode
             SolveStep(rounds, ref progress);
         }
 
-        List<double> values = [];
-        if (current.WantsValues)
-        {
-            group.AppendValues(values, Stage == Stage.Readout ? 0 : 1);
-            AppendOwnedValues(values);
-        }
-
-        return new Report(Context.HubSlot, progress) { Values = [.. values], Variances = variances, Readouts = readouts };
+        double[] values = current.WantsValues ? [.. group.Values(Stage == Stage.Readout ? 0 : 1), .. OwnedValues()] : [];
+        return new Report(Context.HubSlot, progress) { Values = values, Variances = variances, Readouts = readouts };
     }
 
-    private void AppendOwnedValues(List<double> values)
-    {
-        foreach (int position in owned)
-        {
-            values.Add(origin[position] + group.SeparatorSolution(0)[position]);
-        }
-    }
+    private IEnumerable<double> OwnedValues() => owned.Select(position => origin[position] + group.SeparatorSolution(0)[position]);
 
     private void FormBelief()
     {

@@ -78,7 +78,7 @@ internal sealed class LeaveOneOut
 
         (int first, int count) = served.GetOffsetAndLength(positions.Length);
         double[] result = count == 1 ? Outgoing[first] : new double[Packed.Length(kept.Length, sides)];
-        Attachment[] messages = [.. positions[absorbed].Select((edge, i) => new Attachment(absorbed.Start.Value + i, Places(edge)))];
+        Attachment[] messages = [.. positions[absorbed].Select((edge, i) => new Attachment(absorbed.Start.Value + i, Places(edge), 0, edge.Length))];
         halves.Add(new Half(source, Places(variables), messages, variables.Length - kept.Length, result));
         Divide(result, kept, first, first + count);
     }

@@ -99,7 +99,10 @@ internal sealed class Coverage
 
     private Placement Place(MeterType direct, MeterType power)
     {
+        // Room for a flow and a voltage everywhere, so that the lists of a large grid seldom grow.
         var placement = new Placement(topology.Neighbours);
+        placement.Differences.Capacity = Math.Min(readings.Length, grid.Branches.Count + grid.Buses.Count);
+        placement.Balances.Capacity = Math.Min(readings.Length, grid.Buses.Count);
         for (int meter = 0; meter < readings.Length; meter++)
         {
             ref readonly Reading reading = ref readings[meter];

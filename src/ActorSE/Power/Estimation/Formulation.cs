@@ -103,18 +103,13 @@ internal sealed class Formulation
     public int[] RowOfMeter => layout.RowOfMeter;
 
     /// <summary>The shape that the problem has if every live bus is observable, without any rows.</summary>
-    public static Problem Outline(Grid grid, EstimatorOptions options)
+    public static Problem Outline(Grid grid, EstimatorOptions options) => new()
     {
-        var metering = new Metering(grid, options.Model, []);
-        return new Problem
-        {
-            Offsets = Offsets(grid, options.Model.Dimension()),
-            Start = [],
-            Terms = [.. Enumerable.Range(0, grid.Buses.Count).Where(bus => !grid.Topology.IsIsolated[bus])
-                .Select(bus => BusTerm.Create(metering, new BusShape(grid, bus, grid.Topology.EndsAt[bus], ArraySegment<RowSource>.Empty)))],
-            AreaOf = options.Areas?.IndexOfBus ?? new int[grid.Buses.Count],
-        };
-    }
+        Offsets = Offsets(grid, options.Model.Dimension()),
+        Start = [],
+        Terms = [.. grid.Topology.Stars.Where(star => !grid.Topology.IsIsolated[star[0]]).Select(star => new EmptyTerm(star))],
+        AreaOf = options.Areas?.IndexOfBus ?? new int[grid.Buses.Count],
+    };
 
     /// <summary>Whether a reading is there, and has a place in the model.</summary>
     public static bool IsUsable(Grid grid, PowerModel model, in Reading meter) =>

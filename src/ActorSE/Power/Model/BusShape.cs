@@ -9,7 +9,7 @@ internal sealed class BusShape(Grid grid, int bus, int[] ends, ArraySegment<RowS
     public int[] Ends { get; } = ends;
 
     /// <summary>The bus, then the far buses.</summary>
-    public int[] Sites { get; } = ends == grid.Topology.EndsAt[bus] ? [bus, .. grid.Topology.Neighbours[bus]] : [bus, .. grid.Topology.FarBuses(ends)];
+    public int[] Sites { get; } = ends == grid.Topology.EndsAt[bus] ? grid.Topology.Stars[bus] : [bus, .. grid.Topology.FarBuses(ends)];
 
     public ArraySegment<RowSource> Sources { get; } = sources;
 

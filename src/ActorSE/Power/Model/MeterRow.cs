@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace ActorSE.Power.Model;
 
 internal enum RowRole : byte
@@ -44,6 +46,7 @@ internal sealed record Metering(Grid Grid, PowerModel Model, Reading[] Readings,
 /// <param name="Partner">For half of a current phasor, the reading of the other half; else NaN.</param>
 /// <param name="Role">Why the row is there.</param>
 /// <param name="IsExact">It is a constraint.</param>
+[StructLayout(LayoutKind.Auto)]
 internal readonly record struct MeterRow(int Meter, MeterType Type, int Spoke, double Value, double Weight, double Partner, RowRole Role, bool IsExact)
 {
     public bool IsPaired => !double.IsNaN(Partner);

@@ -26,9 +26,9 @@ internal sealed class Topology
         }
 
         // Going through the far buses in order puts parallel ends side by side.
-        int[][] unordered = Gather(degrees, Enumerable.Range(0, Ends.Length).Where(end => IsLive[end / 2]));
-        EndsAt = Gather(degrees, unordered.SelectMany(ends => ends).Select(end => end ^ 1));
+        EndsAt = GatherOpposites(degrees, GatherOpposites(degrees, [[.. Enumerable.Range(0, Ends.Length)]]));
         Neighbours = Array.ConvertAll(EndsAt, FarBuses);
+        Stars = [.. Neighbours.Select((others, bus) => (int[])[bus, .. others])];
         IslandOf = islands.Labels();
         IsIsolated = [.. grid.Buses.Select((bus, index) => EndsAt[index].Length == 0 && bus.Type != BusType.Reference)];
     }
@@ -41,6 +41,9 @@ internal sealed class Topology
     public int[][] EndsAt { get; }
 
     public int[][] Neighbours { get; }
+
+    /// <summary>Each bus, followed by its neighbours.</summary>
+    public int[][] Stars { get; }
 
     /// <summary>For each bus, the first bus of its electrical island.</summary>
     public int[] IslandOf { get; }
@@ -63,13 +66,20 @@ internal sealed class Topology
         return count == far.Length ? far : far[..count];
     }
 
-    private int[][] Gather(int[] degrees, IEnumerable<int> ends)
+    // The other end of each live one, by the bus where it stands.
+    private int[][] GatherOpposites(int[] degrees, int[][] groups)
     {
         int[][] endsAt = Array.ConvertAll(degrees, degree => new int[degree]);
         int[] filled = new int[degrees.Length];
-        foreach (int end in ends)
+        foreach (int[] ends in groups)
         {
-            endsAt[Ends[end].Near][filled[Ends[end].Near]++] = end;
+            foreach (int end in ends)
+            {
+                if (IsLive[end / 2])
+                {
+                    endsAt[Ends[end].Far][filled[Ends[end].Far]++] = end ^ 1;
+                }
+            }
         }
 
         return endsAt;
