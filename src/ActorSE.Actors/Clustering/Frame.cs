@@ -14,7 +14,7 @@ namespace ActorSE.Actors.Clustering;
 internal sealed record Frame(string[] Identity, int AreaNumber, long StartedAt, long Serial, int Index, int Count, byte[] Bytes)
 {
     /// <summary>Raise it with any change to a packet, or to how a graph is derived from a plan.</summary>
-    public const int ProtocolVersion = 1;
+    public const int ProtocolVersion = 2;
 
     // Akka drops a frame of more than 128,000 bytes, and does not tell the sender.
     private const int MostBytes = 100_000;

@@ -1,24 +1,27 @@
-using System.Runtime.InteropServices;
+using System.Runtime.Serialization;
 using ActorSE.Inference;
 using ActorSE.Inference.Centres;
 using ActorSE.Inference.Control;
 using ActorSE.Inference.Nodes;
 using Akka.Actor;
 using Akka.Configuration;
-using Akka.Serialization;
 using Hyperion;
 
 namespace ActorSE.Actors.Clustering;
 
 /// <summary>
-/// Hyperion, limited to the protocol's own types. The filter has to come through the constructor:
-/// Akka ignores one given in a setup, and its HOCON list refuses even the types on it.
+/// Hyperion, limited to the protocol's own types. Akka's own wrapper takes no serialiser for arrays, ignores a filter
+/// given in a setup, and refuses even the types on its HOCON list.
 /// </summary>
-internal sealed class WireSerializer(ExtendedActorSystem system) : HyperionSerializer(
-    system,
-    new HyperionSerializerSettings(
-        preserveObjectReferences: false, versionTolerance: false, typeof(NoKnownTypes), packageNameOverrides: [], surrogates: [Block.Surrogate], disallowUnsafeType: true, new ProtocolFilter()))
+internal sealed class WireSerializer(ExtendedActorSystem system) : Akka.Serialization.Serializer(system)
 {
+    // A stream that grew anew for each packet would allocate several times its length.
+    [ThreadStatic]
+    private static MemoryStream? scratch;
+
+    private readonly Serializer hyperion = new(
+        SerializerOptions.Default.WithSerializerFactory([new NumbersSerializer()]).WithDisallowUnsafeType(true).WithTypeFilter(new ProtocolFilter()));
+
     /// <summary>Akka passes the settings of the serialiser that this one replaces.</summary>
     public WireSerializer(ExtendedActorSystem system, Config _)
         : this(system)
@@ -28,23 +31,37 @@ internal sealed class WireSerializer(ExtendedActorSystem system) : HyperionSeria
     // It takes the place of the JSON serialiser, which would make any type that a peer names.
     public static string Hocon => $"akka.actor.serializers.json = \"{typeof(WireSerializer).AssemblyQualifiedName}\"\n";
 
-    // Hyperion writes an array of numbers one boxed element at a time, but bytes in one go.
-    private sealed record Block(byte[] Bytes)
+    /// <summary>The number by which Akka knows Hyperion.</summary>
+    public override int Identifier => -5;
+
+    public override bool IncludeManifest => false;
+
+    public override byte[] ToBinary(object obj)
     {
-        public static Surrogate Surrogate { get; } = Surrogate.Create<double[], Block>(
-            numbers => new Block(MemoryMarshal.AsBytes(numbers.AsSpan()).ToArray()), block => MemoryMarshal.Cast<byte, double>(block.Bytes).ToArray());
+        MemoryStream stream = scratch ??= new MemoryStream();
+        stream.SetLength(0);
+        hyperion.Serialize(obj, stream);
+        return stream.ToArray();
     }
 
-    private sealed class NoKnownTypes : IKnownTypesProvider
+    public override object FromBinary(byte[] bytes, Type type)
     {
-        public IEnumerable<Type> GetKnownTypes() => [];
+        try
+        {
+            return hyperion.Deserialize<object>(new MemoryStream(bytes, writable: false));
+        }
+        catch (Exception failure) when (failure is not SerializationException)
+        {
+            // Akka drops a message that fails in this way, and keeps the connection.
+            throw new SerializationException($"A packet cannot be read. {failure.Message}", failure);
+        }
     }
 
     private sealed class ProtocolFilter : ITypeFilter
     {
         private static readonly Type[] Allowed =
         [
-            typeof(Frame), typeof(Block), typeof(Controls), typeof(LinkControl), typeof(LinkControl[]),
+            typeof(Frame), typeof(Controls), typeof(LinkControl), typeof(LinkControl[]),
             typeof(Heartbeat), typeof(Mail), typeof(Acknowledgement), typeof(PlanId),
             typeof(Advance), typeof(Changed),
             typeof(Invitation), typeof(Survey), typeof(Survey[]), typeof(Plan), typeof(Ready), typeof(Parcel), typeof(Outcome), typeof(Suspicion), typeof(Solution),

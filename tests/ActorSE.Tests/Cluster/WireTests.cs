@@ -37,6 +37,20 @@ public sealed class WireTests : IDisposable
     }
 
     [Fact]
+    public void Numbers_are_written_without_an_object_for_each()
+    {
+        double[] numbers = [.. Enumerable.Range(0, 100_000).Select(index => Math.Sqrt(index - 1))];
+        Assert.Equal(numbers, Wire.FromBinary(Wire.ToBinary(numbers), null));
+        long before = GC.GetAllocatedBytesForCurrentThread();
+        Wire.FromBinary(Wire.ToBinary(numbers), null);
+        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 2.1 * sizeof(double) * numbers.Length);
+    }
+
+    [Fact]
+    public void A_packet_that_is_cut_short_is_refused() =>
+        Assert.Contains("too short for the 3 numbers", Assert.Throws<SerializationException>(() => Wire.FromBinary(Wire.ToBinary(new double[3])[..^1], null)).Message);
+
+    [Fact]
     public void Any_other_type_is_refused_also_inside_a_packet()
     {
         var open = new HyperionSerializer((ExtendedActorSystem)system, ConfigurationFactory.ParseString("preserve-object-references = off, version-tolerance = off"));

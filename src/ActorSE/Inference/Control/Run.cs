@@ -77,7 +77,7 @@ internal sealed class Run
     /// <summary>The values and variances in a report of all the nodes, for the problem that they now hold.</summary>
     public Solution Interpret(Report report, Problem problem)
     {
-        int[] readoutStarts = [.. Enumerable.Repeat(-1, problem.Terms.Length)];
+        int[] readoutStarts = [.. Enumerable.Repeat(-1, report.Readouts.Length == 0 ? 0 : problem.Terms.Length)];
         int start = 0;
         foreach (int term in report.Readouts.Length == 0 ? [] : Reporters.SelectMany(node => node.Terms))
         {

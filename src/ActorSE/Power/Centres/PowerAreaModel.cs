@@ -55,7 +55,8 @@ internal sealed class PowerAreaModel(Grid grid, EstimatorOptions options, int ar
             return null;
         }
 
-        Reading[] all = last.Readings[..last.MeterCount];
+        Reading[] all = GC.AllocateUninitializedArray<Reading>(last.MeterCount);
+        last.Readings.AsSpan(0, all.Length).CopyTo(all);
         readings.CopyTo(all, firstOwn);
         formulation = new Formulation(grid, all, options, last.Lost, last.Removed, start, last);
         return formulation.Likeness == Likeness.Weights ? formulation.Problem : null;
