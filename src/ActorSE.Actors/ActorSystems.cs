@@ -8,6 +8,12 @@ internal static class ActorSystems
 {
     public const string Name = "actorse";
 
+    /// <summary>
+    /// One queue, first come first served. The .NET thread pool favours work that a thread made itself,
+    /// so a few asynchronous nodes would keep each other busy and starve the rest.
+    /// </summary>
+    public const string FairDispatcher = "fair-dispatcher";
+
     private const string Defaults = """
         akka {
           # Standard output is for results.
@@ -25,6 +31,16 @@ internal static class ActorSystems
     public static string Logging { get; set; } = "";
 
     public static ActorSystem Create(string hocon = "") => ActorSystem.Create(Name, Configure(hocon));
+
+    /// <summary>HOCON for a dispatcher with threads of its own, by default one for each core.</summary>
+    public static string Pool(string id, int? threads) => $$"""
+        {{id}} {
+          type = Dispatcher
+          executor = fork-join-executor
+          fork-join-executor.dedicated-thread-pool { thread-count = {{threads ?? Environment.ProcessorCount}}, threadtype = background }
+        }
+
+        """;
 
     public static Config Configure(string hocon) => ConfigurationFactory.ParseString($"{Defaults}\n{Logging}\n{hocon}");
 }

@@ -13,7 +13,8 @@ internal sealed class ClusterMember(MemberSettings given, Func<IAreaModel> creat
 {
     private readonly MemberSettings settings = given with { Identity = [$"protocol version={Frame.ProtocolVersion}", .. given.Identity] };
     private readonly long startedAt = DateTimeOffset.UtcNow.ToUnixTimeMilliseconds();
-    private readonly ActorSystem local = ActorSystems.Create(ActorEngine.Dispatchers(given.Threads));
+    private readonly ActorSystem local = ActorSystems.Create(
+        ActorSystems.Pool(ActorSystems.FairDispatcher, given.Threads) + (given.Threads is null ? "" : ActorSystems.Pool(Akka.Dispatch.Dispatchers.DefaultDispatcherId, given.Threads)));
     private readonly RealClock clock = new();
     private readonly TaskCompletionSource<bool> fatal = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly ConcurrentDictionary<string, double> warnedAt = [];

@@ -26,7 +26,7 @@ internal sealed class MemberArea(ClusterMember member, IMemberObserver observer,
         }
     }
 
-    public override string? DispatcherFor(Run run) => run.Options.Schedule == Schedule.Async ? ActorEngine.FairDispatcher : null;
+    public override string? DispatcherFor(Run run) => run.Options.Schedule == Schedule.Async ? ActorSystems.FairDispatcher : null;
 
     public override void Checked(Plan plan, Checkpoint checkpoint) => observer.Checked(plan, checkpoint);
 
