@@ -1,3 +1,5 @@
+using ActorSE.Pipes.Model;
+
 namespace ActorSE.Pipes;
 
 /// <summary>Opens and closes the links whose state depends on the solution: check valves, pumps, those at full or empty tanks, and those under a pressure control.</summary>
@@ -11,7 +13,14 @@ internal sealed class LinkSwitching(PipeNetwork network)
 
     private readonly PipeLink[] commanded = [.. network.Links];
     private readonly HashSet<int> blocked = [];
+    private readonly HashSet<int> overruled = [];
+    private readonly HashSet<int> stalled = [];
     private int updates;
+
+    public IEnumerable<int> Pumps => Enumerable.Range(0, commanded.Length).Where(index => commanded[index] is { Law: PumpLaw, BlocksForward: false });
+
+    /// <summary>The pumps that run or stand against what the file says.</summary>
+    public IEnumerable<int> Overruled => overruled.Order();
 
     public bool CanSwitch => network.Controls.Count > 0 || commanded.Any(link => link.BlocksForward || link.BlocksBackward);
 
@@ -19,6 +28,24 @@ internal sealed class LinkSwitching(PipeNetwork network)
     {
         Links = [.. commanded.Select((link, index) => blocked.Contains(index) || link is { BlocksForward: true, BlocksBackward: true } ? link with { IsOpen = false } : link)],
     };
+
+    public LinkSwitching Copy()
+    {
+        var copy = new LinkSwitching(network);
+        commanded.CopyTo(copy.commanded, 0);
+        copy.blocked.UnionWith(blocked);
+        copy.overruled.UnionWith(overruled);
+        return copy;
+    }
+
+    /// <summary>A copy in which a pump that runs is stopped, or one that stands is started.</summary>
+    public LinkSwitching Overruling(int pump)
+    {
+        LinkSwitching copy = Copy();
+        copy.commanded[pump] = commanded[pump] with { IsOpen = copy.blocked.Remove(pump) || !commanded[pump].IsOpen };
+        copy.overruled.SymmetricExceptWith([pump]);
+        return copy;
+    }
 
     /// <summary>Switches what a solution of <see cref="Network"/> calls for, and returns the ids of those links.</summary>
     public string[] Update(PipeState state, int[][] cutOff, double flowScale)
@@ -31,7 +58,9 @@ internal sealed class LinkSwitching(PipeNetwork network)
             Array.ForEach(part, node => potentials[node] = surplus * double.PositiveInfinity);
         }
 
-        int[] switched = Switch(Wrong(state, potentials, flowScale));
+        // A pump that lifts higher than its curve goes is shut. If the lift is then less, it runs again and is left to it.
+        int[] switched = Switch(Wrong(state, potentials, flowScale) is [_, ..] wrong ? wrong
+            : [.. Pumps.Where(pump => state.Network.Links[pump] is { IsOpen: true, Law: PumpLaw law } && law.IsAboveCurve(state.Flows[pump].Value) && stalled.Add(pump)).Take(1)]);
         return [.. (switched.Length > 0 ? switched : Obey(potentials)).Select(link => commanded[link].Id)];
     }
 
@@ -51,7 +80,7 @@ internal sealed class LinkSwitching(PipeNetwork network)
     private int[] Wrong(PipeState state, double[] potentials, double flowScale) => [.. Enumerable.Range(0, commanded.Length).Where(index =>
     {
         (PipeLink link, (double flow, double doubt)) = (commanded[index], state.Flows[index]);
-        double drive = potentials[link.From] - potentials[link.To] - link.Law.At(0).Drop, least = Margin(doubt, flowScale);
+        double drive = potentials[link.From] - potentials[link.To] + ((link.Law as PumpLaw)?.MostHead ?? 0), least = Margin(doubt, flowScale);
         double push = Margin(double.Hypot(state.Nodes[link.From].Potential.Deviation, state.Nodes[link.To].Potential.Deviation), network.PotentialScale);
         return blocked.Contains(index)
             ? (drive > push && !link.BlocksForward) || (drive < -push && !link.BlocksBackward)

@@ -1,5 +1,4 @@
 using ActorSE.Inference;
-using ActorSE.Inference.Control;
 using ActorSE.Pipes.Estimation;
 using ActorSE.Pipes.Model;
 
@@ -15,39 +14,20 @@ internal static class PipeEstimator
         LinkSwitching switching = SteadyState.Settle(network, cancellation);
         var layout = new PipeLayout(switching.Network);
         PipeMeter[] all = Assumptions.Complete(layout, meters, options);
-        HashSet<int> removed = [];
-
-        // Bad data and wrong links are judged by exact beliefs, and so on a tree whichever graph is asked for.
-        bool screens = options.BadDataLimit is not null || switching.CanSwitch;
-        PipeOptions screening = screens ? options with { Graph = GraphKind.Tree } : options;
+        PipeFit? fit = options.BadDataLimit is not null || switching.CanSwitch
+            ? await new PipeScreening(run, all, options with { Graph = GraphKind.Tree }).RunAsync(switching).ConfigureAwait(false)
+            : null;
         PipeFormulation formulation;
-        Solution? solution = null;
-        for (int passes = 0; ;)
+        if (fit is not null && (options.Graph == GraphKind.Tree || fit.Solution.Failure is not null))
         {
-            formulation = new PipeFormulation(layout, all, screening, null, removed, solution?.State);
-            solution = await run.SolveAsync(formulation, pipeline.WantsDeviations || screens).ConfigureAwait(false);
-            if (solution.Failure is not null || !screens)
-            {
-                break;
-            }
-
-            if (switching.Wrong(StateAssembly.Assemble(formulation, solution), layout.FlowScale) is [_, ..] wrong && passes++ < LinkSwitching.MostPasses)
-            {
-                switching.Switch(wrong);
-                (layout, solution) = (new PipeLayout(switching.Network), null);
-            }
-            else if (formulation.Worst(solution, Enumerable.Range(0, all.Length)) is not ( >= 0 and int worst, _) || !removed.Add(worst))
-            {
-                break;
-            }
+            formulation = fit.Formulation;
         }
-
-        if (screening.Graph != options.Graph && solution.Failure is null)
+        else
         {
-            formulation = new PipeFormulation(layout, all, options, null, removed);
+            formulation = new PipeFormulation(fit?.Formulation.Layout ?? layout, all, options, null, fit?.Removed);
             await run.SolveAsync(formulation, pipeline.WantsDeviations).ConfigureAwait(false);
         }
 
-        return PipeDiagnosis.Explain(run.Present(formulation), switching, layout.FlowScale);
+        return PipeDiagnosis.Explain(run.Present(formulation), fit?.Switching ?? switching, formulation.Layout.FlowScale);
     }
 }

@@ -106,8 +106,11 @@ internal static class SteadyState
         if (cutOff.SelectMany(part => part).Where(node => network.Nodes[node].Injection != 0).ToArray() is [_, ..] starved)
         {
             HashSet<int> inside = [.. cutOff.Where(part => part.Intersect(starved).Any()).SelectMany(part => part)];
-            IEnumerable<string> closed = network.Links.Where(link => inside.Contains(link.From) != inside.Contains(link.To)).Select(link => link.Id);
-            throw new InputException($"In {network.Name}, node {network.List(starved)} has a demand but is cut off from every known pressure, since link {Spelling.List(closed, most: 5)} is closed. Open a way to it, or remove the demand.");
+            PipeLink[] closed = [.. network.Links.Where(link => inside.Contains(link.From) != inside.Contains(link.To))];
+            throw new InputException(
+                $"In {network.Name}, node {network.List(starved)} has a demand but is cut off from every known pressure, since link {Spelling.List(closed.Select(link => link.Id), most: 5)} is closed. " +
+                (closed.Any(link => link.BlocksForward || link.BlocksBackward) ? "A link also closes rather than drain an empty tank, fill a full one, or let a pump or a check valve run backwards. " : "") +
+                "Open a way to it, or remove the demand.");
         }
 
         if (PipeDiagnosis.WithoutGas(state) is [int lowest, ..] empty)
@@ -122,7 +125,7 @@ internal static class SteadyState
             Status = found.Status == NodeStatus.Ok ? NodeStatus.Ok : NodeStatus.Isolated,
             Injection = node.Potential is null ? new Uncertain(node.Injection, double.NaN) : found.Injection,
         })];
-        return state with { Nodes = nodes, Run = state.Run with { Warnings = [.. Warnings(network, nodes), .. PipeDiagnosis.OfChokedPumps(state), .. PipeDiagnosis.OfDryNodes(network, nodes)] } };
+        return state with { Nodes = nodes, Run = state.Run with { Warnings = [.. Warnings(network, nodes), .. PipeDiagnosis.OfPumps(state), .. PipeDiagnosis.OfDryNodes(network, nodes)] } };
     }
 
     private static IEnumerable<string> Warnings(PipeNetwork network, NodeState[] nodes)

@@ -83,6 +83,7 @@ public sealed class GasTests : IDisposable
     [Theory]
     [InlineData("<pressure bound=\"both\"", "<pressure bound=\"lower\"", "", "g has no known pressure. Give one with --pressure")]
     [InlineData("id=\"valley\"", "id=\"vally\"", "", "g.scn, line 11: g has no node \"vally\". Did you mean valley?")]
+    [InlineData("type=\"exit\" id=\"city\"", "type=\"entry\" id=\"city\"", "", "line 7: node city is a sink in the network, but an entry here")]
     [InlineData("value=\"20\"", "value=\"200\"", "", "negative squared pressure at node village")]
     [InlineData("\"city\"><flow bound=\"both\"", "\"city\"><flow bound=\"upper\"", "", "no single flow or pressure for node city")]
     [InlineData("unit=\"bar\"", "unit=\"torr\"", "", "line 5: \"torr\" is not a unit")]

@@ -115,6 +115,31 @@ public class PipeEstimationTests
         Assert.StartsWith("Link p1 is taken as", simulated.Run.Warnings[0], StringComparison.Ordinal);
     }
 
+    [Theory]
+    [InlineData("Open", "Closed", "stopped", null)]
+    [InlineData("Open", "Closed", "stopped", 4.0)]
+    [InlineData("Closed", "Open", "running", 4.0)]
+    public void A_pump_follows_the_meters_and_not_the_file(string inFile, string inTruth, string verdict, double? badDataLimit)
+    {
+        PipeState state = Pumped(inFile).Estimate(PipeMeterSimulator.Simulate(Pumped(inTruth), 1, 1, noise: 0), new() { BadDataLimit = badDataLimit });
+        Networks.AssertSame(SteadyState.Solve(Pumped(inTruth)), state);
+        Assert.StartsWith($"Pump u is taken as {verdict}", state.Run.Warnings[0], StringComparison.Ordinal);
+        Assert.DoesNotContain(state.Meters, fit => fit.Status == FitStatus.Removed);
+    }
+
+    [Fact]
+    public void No_single_wrong_meter_is_taken_for_a_stopped_pump()
+    {
+        PipeNetwork network = Pumped("Open");
+        PipeMeter[] meters = PipeMeterSimulator.Simulate(network, 1, 1, noise: 0);
+        Assert.All(meters.Where(meter => Math.Abs(meter.Value) > 20 * meter.Sigma), dead =>
+        {
+            PipeState state = network.Estimate([.. meters.Select(meter => meter == dead ? meter with { Value = 0 } : meter)], new() { BadDataLimit = 4 });
+            Assert.True(state.Network.Links[network.FindLink("u")].IsOpen);
+            Assert.Equal(dead.Id, Assert.Single(state.Meters, fit => fit.Status == FitStatus.Removed).Meter.Id);
+        });
+    }
+
     [Fact]
     public void Meters_may_be_in_other_units_and_at_either_end()
     {
@@ -123,6 +148,9 @@ public class PipeEstimationTests
         Assert.Equal([(49.99, 0.1), (-10, 1), (10, 1), (30.48, 0.3)], meters.Select(meter => (Math.Round(meter.Value, 2), Math.Round(meter.Sigma, 2))));
         Assert.Equal([("market", 1), ("mill", 1)], meters[1..3].Select(meter => (Networks.Water.Nodes[meter.Node].Id, meter.Link)));
     }
+
+    private static PipeNetwork Pumped(string status) => Networks.Inp(
+        $"[OPTIONS]|Units LPS|[JUNCTIONS]|a 0 10|b 0 20|[RESERVOIRS]|r 20|s 50|[PIPES]|p1 a b 1000 200 120|p2 s b 1000 200 120|[PUMPS]|u r a HEAD c|[CURVES]|c 20 30|[STATUS]|u {status}");
 
     private static Division Split(PipeNetwork network) => Division.Split(network.Name, network.Neighbours(_ => true), 3);
 

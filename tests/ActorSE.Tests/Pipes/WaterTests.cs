@@ -76,6 +76,7 @@ public class WaterTests
     [Theory]
     [InlineData("[RESERVOIRS]|S 50|[PIPES]|X S J 100 200 100 0 CV")]
     [InlineData("[RESERVOIRS]|S 0|[PUMPS]|X S J HEAD c|[CURVES]|c 10 20")]
+    [InlineData("[RESERVOIRS]|S 45|[PUMPS]|X S J HEAD c|[CURVES]|c 20 30|c 40 20")]
     [InlineData("[TANKS]|T 40 5 0 5 10 0|[PIPES]|X J T 100 200 100")]
     [InlineData("[TANKS]|T 140 1 1 5 10 0|[PIPES]|X J T 100 200 100")]
     [InlineData("[PIPES]|X R J 100 200 100 Closed")]
@@ -112,6 +113,9 @@ public class WaterTests
     [InlineData("[STATUS]|P Closed", "node J has a demand but is cut off from every known pressure, since link P is closed")]
     [InlineData("[JUNCTIONS]|K 0|L 0|[PIPES]|X K L 10 100 100", "no known pressure in the connected part with node K and L")]
     [InlineData("[PIPES]|X J j2 10 100 100", "line 10: w has no node \"j2\". Did you mean J?")]
+    [InlineData("[STATUS]|P Closed|[TANKS]|T 140 1 1 5 10 0|[PIPES]|X J T 100 200 100", "rather than drain an empty tank")]
+    [InlineData("[OPTIONS]|Untis CFS", "line 10: \"Untis\" is not an option. Did you mean UNITS?")]
+    [InlineData("[OPTIONS]|Head loss D-W", "Did you mean HEADLOSS?")]
     [InlineData("[PIPE]", "Did you mean [PIPES]?")]
     public void What_cannot_be_solved_is_refused_by_name(string more, string expected) =>
         Assert.Contains(expected, Assert.Throws<InputException>(() => Solve(Line + more)).Message, StringComparison.Ordinal);
@@ -119,6 +123,18 @@ public class WaterTests
     [Fact]
     public void A_pump_of_constant_power_into_a_dead_end_is_named() =>
         Assert.StartsWith("Pump U has a constant power and next to no flow", Assert.Single(Solve(Line + "[JUNCTIONS]|K 0|[PUMPS]|U J K POWER 3").Run.Warnings), StringComparison.Ordinal);
+
+    [Fact]
+    public void A_pump_that_must_run_below_the_first_point_of_its_curve_is_named()
+    {
+        PipeState state = Solve("[OPTIONS]|Units LPS|[RESERVOIRS]|R 0|[JUNCTIONS]|J 0 10|[PUMPS]|U R J HEAD c|[CURVES]|c 20 30|c 40 20");
+        Assert.Equal(35, state.Potential("J"), 1e-6);
+        Assert.StartsWith("Pump U runs at less flow than its curve begins with", Assert.Single(state.Run.Warnings), StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void A_default_pattern_that_is_missing_is_named() =>
+        Assert.StartsWith("There is no pattern \"Day\"", Assert.Single(Networks.Inp(Line + "[PATTERNS]|day 4|[OPTIONS]|Pattern Day").Simplifications), StringComparison.Ordinal);
 
     private static PipeState Solve(string text)
     {

@@ -8,6 +8,13 @@ internal sealed class EpanetOptions
 {
     private static readonly string[] Metric = ["lps", "lpm", "mld", "cmh", "cmd", "cms"];
 
+    // EPANET reads four letters of most.
+    private static readonly string[] Keywords =
+    [
+        "UNITS", "PRESSURE", "HEADLOSS", "HYDRAULICS", "QUALITY", "MAP", "VERIFY", "UNBALANCED", "PATTERN", "DEMAND", "SEGMENTS", "SPECIFIC", "EMITTER", "BACKFLOW", "MINIMUM", "REQ",
+        "TOLERANCE", "DIFFUSIVITY", "DAMPLIMIT", "FLOWCHANGE", "HEADERROR", "VISCOSITY", "TRIALS", "ACCURACY", "HTOL", "QTOL", "RQTOL", "CHECKFREQ", "MAXCHECK",
+    ];
+
     private readonly ILookup<string, InpRow> patterns;
     private readonly string formula;
     private readonly bool isMetric;
@@ -17,6 +24,11 @@ internal sealed class EpanetOptions
 
     public EpanetOptions(InpFile file)
     {
+        if (file.Rows("OPTIONS").FirstOrDefault(row => !Keywords.Any(keyword => row.Is(0, keyword[..Math.Min(keyword.Length, keyword is ['H', 'E', ..] ? 5 : 4)]))) is { } unknown)
+        {
+            throw unknown.Error($"{Spelling.Quote(unknown.Id)} is not an option. Did you mean {Spelling.Nearest(string.Concat(unknown.Words.SkipLast(1).DefaultIfEmpty(unknown.Id)), Keywords)}?");
+        }
+
         InpRow? Option(params string[] keywords) => file.Keyed("OPTIONS", keywords);
         string flow = Option("UNIT") is { } units ? units.Is(1, "SI") ? "lps" : units.Blame(() => UnitTable.WaterFlow.Find(units.Word(1, "flow unit")).Name) : "gpm";
         flow = flow switch { "l/s" => "lps", "m3/h" => "cmh", "m3/s" => "cms", _ => flow };
@@ -58,6 +70,9 @@ internal sealed class EpanetOptions
 
     /// <summary>The time of day at time 0, in seconds.</summary>
     public long StartClock { get; }
+
+    /// <summary>A default pattern that is named but not defined. Editors write the name 1 whether or not there is one.</summary>
+    public string? MissingPattern => DefaultPattern == "1" || patterns.Contains(DefaultPattern) ? null : DefaultPattern;
 
     private string DefaultPattern { get; }
 

@@ -54,6 +54,11 @@ internal static class EpanetReader
             yield return "The [RULES] are left out: in EPANET, too, they first act after time 0.";
         }
 
+        if (options.MissingPattern is { } pattern)
+        {
+            yield return $"There is no pattern {Spelling.Quote(pattern)}, which [OPTIONS] names, so demands without their own are steady, as in EPANET. Ids keep their letter case.";
+        }
+
         if (options.Medium.Head == "m" && file.Rows("PUMPS").Any(row => Enumerable.Range(3, row.Words.Length).Any(word => row.Is(word, "POWER"))))
         {
             yield return "A pump's POWER is taken in kW. EPANET 2.3.5 gives such a pump 1.34 times that.";

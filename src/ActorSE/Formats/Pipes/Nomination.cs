@@ -28,6 +28,11 @@ internal static class Nomination
                 string other => throw entry.Error($"{Spelling.Quote(other)} is not a type of node. Use entry or exit."),
             };
             double flow = sign * Fixed(entry, "flow", UnitTable.GasFlow), pressure = Fixed(entry, "pressure", UnitTable.GasPressure);
+            if ((nodes[index].Kind, entry.Required("type")) is ("sink", "entry") or ("source", "exit"))
+            {
+                throw entry.Error($"node {nodes[index].Id} is a {nodes[index].Kind} in the network, but an {entry.Required("type")} here. Correct its type; a negative flow runs the other way.");
+            }
+
             nodes[index] = !named.Add(index) ? throw entry.Error($"node {nodes[index].Id} is nominated twice. Keep one.")
                 : pressure <= 0 ? throw entry.Error($"the pressure at node {nodes[index].Id} is not above vacuum. Check it and its unit.")
                 : nodes[index] with { Injection = flow, IsPassive = nodes[index].IsPassive && flow == 0, Potential = double.IsNaN(pressure) ? null : pressure * pressure };

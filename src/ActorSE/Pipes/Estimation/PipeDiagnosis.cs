@@ -13,7 +13,7 @@ internal static class PipeDiagnosis
         state = state with { IsEstimate = true };
         return (state.Run.Converged ? Impossibility(state, flowScale) : null) is { } failure
             ? state with { Run = state.Run with { Failure = failure }, Nodes = [], Flows = [], Meters = [] }
-            : state with { Run = state.Run with { Warnings = state.Run.Converged ? Warnings(state, switching.Wrong(state, flowScale)) : [] } };
+            : state with { Run = state.Run with { Warnings = state.Run.Converged ? Warnings(state, switching, flowScale) : [] } };
     }
 
     /// <summary>The gas nodes whose squared pressure is not positive, the lowest first.</summary>
@@ -25,13 +25,27 @@ internal static class PipeDiagnosis
             ? [$"The pressure is negative at node {network.List(dry)}, so the demand there could not really be met."]
             : [];
 
-    public static IEnumerable<string> OfChokedPumps(PipeState state) =>
-        state.Network.Links.Where((link, index) => link is { IsOpen: true, Law: PumpLaw pump } && state.Flows[index].Value < pump.LeastFlow).Select(link => link.Id).ToArray() is [_, ..] choked
-            ? [$"Pump {Spelling.List(choked, most: 5)} has a constant power and next to no flow, so the heads beyond it mean nothing. Give it a curve, or close it."]
-            : [];
+    public static IEnumerable<string> OfPumps(PipeState state)
+    {
+        string[] Running(Func<PumpLaw, double, bool> isOdd) =>
+            [.. state.Network.Links.Where((link, index) => link is { IsOpen: true, Law: PumpLaw pump } && isOdd(pump, state.Flows[index].Value)).Select(link => link.Id)];
+        if (Running((pump, flow) => flow < pump.LeastFlow) is [_, ..] choked)
+        {
+            yield return $"Pump {Spelling.List(choked, most: 5)} has a constant power and next to no flow, so the heads beyond it mean nothing. Give it a curve, or close it.";
+        }
 
-    private static string[] Warnings(PipeState state, int[] wrongLinks) =>
-        [.. OfLinks(state, wrongLinks), .. OfChokedPumps(state), .. OfDryNodes(state.Network, state.Nodes), .. OfCoverage(state), .. OfMeters(state), .. OfFit(state)];
+        if (Running((pump, flow) => pump.IsAboveCurve(flow)) is [_, ..] above)
+        {
+            yield return $"Pump {Spelling.List(above, most: 5)} runs at less flow than its curve begins with, so the first segment is extended. Add a point for zero flow.";
+        }
+    }
+
+    private static string[] Warnings(PipeState state, LinkSwitching switching, double flowScale) =>
+    [
+        .. switching.Overruled.Select(pump => state.Network.Links[pump]).Select(pump =>
+            $"Pump {pump.Id} is taken as {(pump.IsOpen ? "running" : "stopped")}, against the file, since the meters fit that far better. Check its status."),
+        .. OfLinks(state, switching.Wrong(state, flowScale)), .. OfPumps(state), .. OfDryNodes(state.Network, state.Nodes), .. OfCoverage(state), .. OfMeters(state), .. OfFit(state),
+    ];
 
     private static IEnumerable<string> OfLinks(PipeState state, int[] wrong) => wrong.Select(link => state.Network.Links[link]).GroupBy(link => link.IsOpen, link => link.Id).Select(links =>
         $"Link {Spelling.List(links, most: 5)} is taken as {(links.Key ? "open, but its flow runs the way that it blocks" : "closed, but the heads at its ends would open it")}. " +

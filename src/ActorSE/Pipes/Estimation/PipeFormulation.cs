@@ -94,9 +94,9 @@ internal sealed class PipeFormulation
         return share > CriticalShare ? Math.Abs(meter.Value - Read(meter, solution.State)) / (meter.Sigma * Math.Sqrt(share)) : double.NaN;
     }
 
-    /// <summary>The worst of some meters that is over the limit for bad data, or (-1, 0).</summary>
-    public (int Meter, double Score) Worst(Solution solution, IEnumerable<int> candidates) => candidates
-        .Select(meter => (Meter: meter, Score: Score(meter, solution))).Where(candidate => candidate.Score > Options.BadDataLimit)
+    /// <summary>The worst of some meters that is over a limit, by default that for bad data, or (-1, 0).</summary>
+    public (int Meter, double Score) Worst(Solution solution, IEnumerable<int> candidates, double? limit = null) => candidates
+        .Select(meter => (Meter: meter, Score: Score(meter, solution))).Where(candidate => candidate.Score > (limit ?? Options.BadDataLimit))
         .DefaultIfEmpty((-1, 0)).MaxBy(candidate => candidate.Item2);
 
     // The laws of a lost node's links still hold, so the nearest area that is left works on them.

@@ -21,6 +21,8 @@ internal sealed class PipeRun(Pipeline pipeline, CancellationToken cancellation)
         return last.Solution;
     }
 
+    public bool IsLast(Solution solution) => ReferenceEquals(solution, last?.Solution);
+
     /// <summary>The result of the last solve, with the counts of all.</summary>
     public PipeState Present(PipeFormulation formulation)
     {

@@ -11,7 +11,15 @@ internal abstract record PumpLaw : LinkLaw
     /// <summary>Below this flow the head has no bound, and the law only stands in for it.</summary>
     public virtual double LeastFlow => double.NegativeInfinity;
 
+    /// <summary>It does not start against more than this.</summary>
+    public double MostHead => -At(Speed * FirstFlow).Drop;
+
     protected abstract double RatedFlow { get; }
+
+    /// <summary>Where its curve begins.</summary>
+    protected virtual double FirstFlow => 0;
+
+    public bool IsAboveCurve(double flow) => FirstFlow > 0 && flow < (1 - 1e-6) * Speed * FirstFlow;
 
     /// <summary>A curve of (flow, head) points, read as EPANET does: one or three points fix a power law, and any others are joined by lines.</summary>
     /// <exception cref="InputException">The head does not fall as the flow rises. The message has no place.</exception>
@@ -65,6 +73,8 @@ internal abstract record PumpLaw : LinkLaw
     private sealed record Piecewise((double Flow, double Head)[] Points) : PumpLaw
     {
         protected override double RatedFlow => (Points[0].Flow + Points[^1].Flow) / 2;
+
+        protected override double FirstFlow => Points[0].Flow;
 
         protected override (double Drop, double Slope) AtRatedSpeed(double flow)
         {
