@@ -55,6 +55,28 @@ public class AlarmTests
     }
 
     [Fact]
+    public async Task A_wrong_row_of_a_smart_meter_is_not_blamed_on_both_forecasts()
+    {
+        HourInput Wrong(double demand, double solar) => Hours.Change(
+            Hours.Change(Ieee14.At(12, noise: 0), reading => reading is { Source: Source.SmartMeter, Bus: 9, Quantity: Quantity.Demand }, value => value + demand),
+            reading => reading is { Source: Source.SmartMeter, Bus: 9, Quantity: Quantity.Solar }, value => value + solar);
+        FusedHour fused = await Ieee14.FuseAsync(Wrong(200, 210), Ieee14.Plan with { RemovesOutliers = true });
+        Assert.Equal([(Source.SmartMeter, 9, 200), (Source.SmartMeter, 9, 210)], fused.Alarms.Select(alarm => (alarm.Channel.Source, alarm.Channel.Bus, Math.Round(alarm.Size))).Order());
+        Assert.Equal(Ieee14.Truth(12, 9, Quantity.Solar), fused.Buses.Single(bus => bus.Bus == 9).Solar.Value, 0.01);
+
+        // Equal errors leave the injection as it is, so nothing says which source has them.
+        IReadOnlyList<Alarm> alarms = (await Ieee14.FuseAsync(Wrong(60, 60))).Alarms;
+        Assert.Equal(2, alarms.Count(alarm => alarm.Alternatives.Contains(alarm.Channel with { Source = Source.SmartMeter })));
+    }
+
+    [Fact]
+    public async Task A_meter_at_an_exact_zero_injection_has_no_drift()
+    {
+        SeriesPlan plan = Ieee14.Plan with { FalseAlarmsPerDay = 0.001, Options = new() { ZeroInjections = true } };
+        Assert.Empty((await Ieee14.FuseAsync(Enumerable.Range(0, 48).Select(hour => Ieee14.At(hour)), plan)).SelectMany(hour => hour.Alarms));
+    }
+
+    [Fact]
     public async Task Several_errors_are_named_and_nothing_that_they_spread_to()
     {
         HourInput input = Hours.Change(Hours.Change(Ieee14.At(12), MeterType.ActivePower, 4, value => value + 200), MeterType.VoltageMagnitude, 12, value => value - 0.05);

@@ -55,6 +55,23 @@ public sealed class FuseCommandTests : IDisposable
     }
 
     [Fact]
+    public async Task A_marker_for_a_missing_reading_is_not_a_reading()
+    {
+        CliResult run = await Fuse(Header + Noon + ",4,40,-9999\n", "");
+        Assert.Equal(("40", ""), (Table.Parse(run.Out)[0]["demand_mw"], Table.Parse(run.Out)[0]["solar_mw"]));
+        Assert.Contains("count as missing. The first is on line 2.", run.Error);
+    }
+
+    [Fact]
+    public async Task Sources_whose_clocks_are_seconds_apart_are_refused()
+    {
+        scratch.Write("f.csv", "time,bus,solar_mw,solar_sd_mw\n2026-06-01T12:00:02Z,4,5,1\n");
+        CliResult run = await Fuse(Header + Noon + ",4,40,5\n", "forecasts: f.csv");
+        Assert.Equal(2, run.Status);
+        Assert.Contains("f.csv has the time 2026-06-01T12:00:02", run.Error);
+    }
+
+    [Fact]
     public async Task Sources_are_joined_on_the_moment_however_it_is_written()
     {
         scratch.Write("f.csv", "Bus;Time;Solar kW;Solar SD kW\n4;13.06.2026 14:00;7000,5;1000\n");

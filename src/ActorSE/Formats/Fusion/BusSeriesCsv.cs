@@ -46,6 +46,7 @@ internal sealed class BusSeriesCsv(Grid grid, TimeZoneInfo zone, List<string> wa
         }
 
         BusSeries series = [];
+        int? firstMark = null;
         int busColumn = cells.Column("bus");
         while (cells.Read())
         {
@@ -55,7 +56,9 @@ internal sealed class BusSeriesCsv(Grid grid, TimeZoneInfo zone, List<string> wa
             {
                 Dictionary<DateTimeOffset, Uncertain> values = series.GetValueOrDefault((bus, quantity)) ?? (series[(bus, quantity)] = []);
                 double sigma = sigmaColumn.Read(table);
-                var reading = new Uncertain(valueColumn.Read(table), double.IsNaN(sigma) ? fallback : sigma);
+                bool isMark = table.Number(valueColumn.Index) is -999 or -9999 or -99_999;
+                firstMark ??= isMark ? cells.Line : null;
+                var reading = new Uncertain(isMark ? double.NaN : valueColumn.Read(table), double.IsNaN(sigma) ? fallback : sigma);
                 if (reading.IsKnown && !(reading.Deviation >= 0))
                 {
                     throw cells.Error(sigma < 0
@@ -72,6 +75,7 @@ internal sealed class BusSeriesCsv(Grid grid, TimeZoneInfo zone, List<string> wa
         }
 
         warnings.AddRange(table.Warnings($"time, bus and {known}{(remedy is null ? "" : ", with deviations such as demand_sd_mw")}"));
+        warnings.AddRange(firstMark is null ? [] : [$"In {path}, -999, -9999 and -99999 count as missing. The first is on line {firstMark}."]);
         warnings.AddRange(quantities.Where(quantity => IsMostlyNegative(series, quantity))
             .Select(quantity => $"In {path}, {Channel.NameOf(quantity)} is negative on the whole. Both what is drawn and what is generated count as positive."));
         return series;

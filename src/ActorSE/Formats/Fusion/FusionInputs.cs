@@ -81,6 +81,12 @@ internal sealed class FusionInputs : IDisposable
             throw config.Error("there is nothing to fuse, since no reading or forecast falls in the period. Check from and to; with history alone, give both.");
         }
 
+        if (Timeline.NearMiss([.. files.Select(file => file.Times)]) is (DateTimeOffset early, DateTimeOffset late))
+        {
+            string Whose(DateTimeOffset time) => $"{Array.Find(files, file => file.Times.Contains(time)).Path} has the time {Moments.Write(time, config.Calendar.Zone)}";
+            throw config.Error($"{Whose(early)}, and {Whose(late)}. Sources are joined on equal times, so round them to the same.");
+        }
+
         warnings.AddRange(files.Where(file => files.Length > 1 && !files.Any(other => other.Times != file.Times && other.Times.Overlaps(file.Times)))
             .Select(file => $"No time in {file.Path} is also in another file. Sources are joined on equal times: check the dates, offsets and time_zone."));
         return Timeline.Fill(given, config.From, config.To) ?? throw config.Error(

@@ -74,6 +74,8 @@ internal sealed class DriftTest(Grid grid, double alarmsPerDay, TimeSpan spacing
             totals.Add(default);
         }
 
+        // A share of nothing is nothing. The score ignores the size of its weights, so rounding error would count in full.
+        expected = Math.Abs(expected) < 1e-3 * fit.Sigma ? 0 : expected;
         double weight = expected / (fit.Sigma * fit.Sigma), variance = weight * expected * fit.Residual.Redundancy;
         totals[indexOf[fit.Channel]] = totals[indexOf[fit.Channel]].Plus(1, new Sums(trust * weight * fit.Residual.Value, variance, trust * variance));
     }

@@ -105,7 +105,14 @@ internal sealed class SeriesFusion(IEngine engine, SeriesPlan plan) : IAsyncDisp
             worst = outliers.Worst(next.Fits.Where(fit => !screened.Removed.Contains(fit.Channel)));
         }
 
-        return (screened, outlying, worst.Count == 0);
+        if (worst.Count == 0 && WrongRows.Instead(outlying, whole.Fits) is { } fewer &&
+            await EstimateAsync(SetAside(whole.Input, fewer), cancellation).ConfigureAwait(false) is { Result.Converged: true } rival &&
+            Blamed(fewer) is var removed && outliers.Worst(rival.Fits.Where(fit => !removed.Contains(fit.Channel))).Count == 0)
+        {
+            return (rival with { Removed = removed, VoltageFailure = whole.VoltageFailure }, fewer, true);
+        }
+
+        return (screened, WrongRows.AsAlternatives(outlying, whole.Fits), worst.Count == 0);
     }
 
     // It may have been an outlier that kept the voltages from converging.
