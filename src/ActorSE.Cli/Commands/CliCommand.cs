@@ -15,6 +15,7 @@ internal abstract class CliCommand(string name, string description, bool readsEn
     protected const string NetworkHelp = "A power grid (MATPOWER or PSS/E RAW), a gas network (GasLib .net) or a water network (EPANET .inp).";
 
     private readonly List<(Setting Setting, Option Flag)> settingFlags = [];
+    private readonly List<(string Name, Func<Invocation, object?> Read)> valueFlags = [];
 
     public abstract string Examples { get; }
 
@@ -41,8 +42,12 @@ internal abstract class CliCommand(string name, string description, bool readsEn
     {
         var flag = new Option<string>(name) { Description = help, HelpName = values };
         Options.Add(flag);
+        valueFlags.Add((name, invocation => Parse(invocation, flag, parse, fallback)));
         return invocation => Parse(invocation, flag, parse, fallback);
     }
+
+    /// <summary>What each flag made by <see cref="Flag{T}"/> comes to, given or not.</summary>
+    protected IEnumerable<(string Name, object? Value)> ValuesOfFlags(Invocation invocation) => valueFlags.Select(flag => (flag.Name, flag.Read(invocation)));
 
     protected Func<Invocation, string?> Flag(string name, string values, string help) => Flag<string?>(name, values, help, text => text, null);
 

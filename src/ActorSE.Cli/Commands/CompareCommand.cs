@@ -29,7 +29,7 @@ internal sealed class CompareCommand : ResultCommand
             listFlags.Add((invocation, sweep) => values(invocation) is { } given ? sweep.With(axis, given) : sweep);
         }
 
-        AddSettings("threads");
+        AddSettings("model", "threads");
     }
 
     public override string Examples => """

@@ -18,7 +18,7 @@ internal abstract class ScenarioCommand : ResultCommand
         : base(name, description)
     {
         path = Positional("SCENARIO", "A YAML file that names the case, the areas, the network's faults and the events.");
-        AddSettings("model", "graph", "schedule", "inner", "damping", "areas", "bad-data", "tolerance", "max-outer", "max-inner", "seed", "threads");
+        AddSettings("model", "graph", "schedule", "inner", "damping", "areas", "start", "reference", "bad-data", "bad-data-limit", "loss", "zero-injections", "tolerance", "max-outer", "max-inner", "seed", "threads");
     }
 
     protected abstract bool IsVirtual { get; }

@@ -44,6 +44,8 @@ internal sealed class AccuracyStudy : GridStudy
 
     protected override string Source => Papers.GaussNewton + ", figures 8 to 10";
 
+    protected override Damping PaperDamping => new(0.6, 0.5);
+
     protected override string[] ResultNames => ["wrss.csv"];
 
     protected override double SecondsPerBus => 0.08;
@@ -51,8 +53,13 @@ internal sealed class AccuracyStudy : GridStudy
     protected override async Task<Findings> ConductAsync(Invocation invocation, RunSettings settings, Grid grid, int trials)
     {
         var testbed = new Testbed(grid, PowerModel.Ac, settings.Options.Seed, invocation.Cancellation);
-        var options = new SolverOptions { Graph = GraphKind.Scalar, Damping = settings.Options.Damping ?? new Damping(0.6, 0.5), Inner = InnerScheme.Exponential(), MaxOuter = Steps };
+        var options = new SolverOptions { Graph = GraphKind.Scalar, Damping = settings.Options.EffectiveDamping, Inner = InnerScheme.Exponential(), MaxOuter = Steps };
         Reading[] meters = [.. testbed.Place(redundancy(invocation), 1, 0)];
+        if (testbed.Pose(meters, 0).DegreesOfFreedom < 1)
+        {
+            throw new InputException("--redundancy: with no meter to spare, the optimum has no WRSS to compare with. Give more, such as 2.");
+        }
+
         long[] rounds = [.. Enumerable.Range(1, Steps).Select(step => Enumerable.Range(1, step).Sum(k => (long)Math.Pow(k, 4)))];
         Prior kind = prior(invocation);
 
@@ -75,6 +82,7 @@ internal sealed class AccuracyStudy : GridStudy
         });
 
         static double Final(double[][][] results, int method) => StudyCharts.Median(results.Select(trial => trial[method][^1]));
+        static string Verdict(double ratio) => ratio < 1e3 ? $"{ratio:G7}" : $"does not converge ({ratio:0.0e0})";
         static string Paper(double variance, int method) => (variance, method) switch
         {
             (Testbed.LowNoise, 0) => "1, and sooner than GN-BP",
@@ -84,7 +92,7 @@ internal sealed class AccuracyStudy : GridStudy
         };
         return new Findings(
             $"{meters.Length} meters, damping {options.Damping}, prior {Names.Of(kind)}. Each figure is the median WRSS over the optimum's, after {rounds[^1]:N0} rounds or {Steps} sweeps.",
-            [.. levels.SelectMany(level => Methods.Select((name, method) => new Claim($"Variance {level.Variance:0e0}: {name}", Paper(level.Variance, method), $"{Final(level.Trials, method):G7}")))],
+            [.. levels.SelectMany(level => Methods.Select((name, method) => new Claim($"Variance {level.Variance:0e0}: {name}", Paper(level.Variance, method), Verdict(Final(level.Trials, method)))))],
             new JsonObject { ["levels"] = new JsonArray([.. levels.Select(level => Object([("variance", level.Variance), .. Methods.Select((name, method) => (name.Replace('-', '_'), Final(level.Trials, method)))]))]) },
             [new("wrss.csv", ["variance", "trial", "method", "step", "iterations", "normalized_wrss"], levels.SelectMany(level => level.Trials.SelectMany((result, trial) => Methods.SelectMany((name, method) =>
                 result[method].Select((ratio, step) => new object?[] { level.Variance, trial + 1, name, step + 1, name == "tree" ? step + 1 : rounds[step], ratio })))))],
@@ -92,7 +100,7 @@ internal sealed class AccuracyStudy : GridStudy
                 $"WRSS at variance {level.Variance:0e0}", Chart.Logarithmic("rounds, or sweeps of the tree"), "WRSS over the optimum's, less 1", Methods.Select((name, method) => new Spread(
                     name, rounds.Select((total, step) => (name == "tree" ? step + 1.0 : total, level.Trials.Select(trial => Math.Max(trial[method][step] - 1, 1e-9)))))))))])
         {
-            Notes = ["The paper does not list its 61 meters or give the prior of AC-BP. Here the meters are one random set, which the seed chooses."],
+            Notes = ["The paper does not list its 61 meters or give the prior of AC-BP. Here the meters are one random set, which the seed chooses, and the figures depend much on it."],
         };
     }
 }

@@ -36,6 +36,8 @@ internal sealed class ClusteringStudy : GridStudy
 
     protected override string Source => Papers.Clustering + ", figures 5 and 6";
 
+    protected override Damping PaperDamping => new(0.5, 0.5);
+
     protected override string[] ResultNames => ["errors.csv"];
 
     protected override int PaperTrials => 100;
@@ -45,7 +47,7 @@ internal sealed class ClusteringStudy : GridStudy
     protected override async Task<Findings> ConductAsync(Invocation invocation, RunSettings settings, Grid grid, int trials)
     {
         var testbed = new Testbed(grid, PowerModel.Dc, settings.Options.Seed, invocation.Cancellation);
-        Damping damping = settings.Options.Damping ?? new Damping(0.5, 0.5);
+        Damping damping = settings.Options.EffectiveDamping;
         (int most, double settled) = (mostRounds(invocation), threshold(invocation));
         Curve[] curves = [.. (await RunTrialsAsync(invocation, settings, [.. ((bool[])[true, false]).SelectMany(hasAngles => Graphs.Select(graph => (HasAngles: hasAngles, graph.Name, graph.Kind)))], trials, (variant, trial) =>
             new FlowErrors(testbed.Pose(Meters(grid, testbed.Truth, variant.HasAngles), trial, testbed.Options with { Reference = ReferenceRule.Auto }), invocation.Cancellation).Follow(
@@ -65,7 +67,8 @@ internal sealed class ClusteringStudy : GridStudy
         return new Findings(
             $"DC model, naive graph damped by {damping}. The paper's figures are for IEEE 300.",
             [
-                new("Rounds, naive over clustered, with angle meters", "about 400", double.IsFinite(ratio) ? $"{ratio:N0}" : "not reached: raise --max-inner"),
+                new("Rounds, naive over clustered, with angle meters", "about 400", double.IsFinite(ratio) ? $"{ratio:N0}"
+                    : Of(true, "naive").Errors[^1].Rounds == most || Of(true, "clustered").Errors[^1].Rounds == most ? "not reached: raise --max-inner" : "not reached: a run stands still or diverges above --threshold"),
                 .. curves.Select(curve => new Claim($"{(curve.HasAngles ? "With" : "Without")} angle meters: {curve.Graph}", Paper(curve), curve.Verdict)),
                 new("Without angle meters: flow-only beats naive", "in practice, always", Lead(Of(false, "flow-only"), Of(false, "naive"))),
             ],

@@ -46,6 +46,8 @@ internal sealed class GasStudy : Study
 
     protected override string Source => Papers.Clustering + ", figure 7";
 
+    protected override Damping PaperDamping => new(0.5, 0.5);
+
     protected override string[] ResultNames => ["errors.csv", "steps.csv"];
 
     protected override IEnumerable<string?> Inputs(Invocation invocation) => [casePath(invocation)];
@@ -69,7 +71,7 @@ internal sealed class GasStudy : Study
         {
             Graph = graph.Kind,
             Seed = settings.Options.Seed,
-            Damping = graph.Kind == GraphKind.Scalar ? settings.Options.Damping ?? new Damping(0.5, 0.5) : null,
+            Damping = graph.Kind == GraphKind.Scalar ? settings.Options.EffectiveDamping : null,
         }, invocation.Cancellation)))]);
 
         string Elsewhere(Func<PaperCase, string> figure) => paper is null ? string.Join("; ", PaperCases.Select(known => $"{known.Name}: {figure(known)}")) : figure(paper);

@@ -33,6 +33,8 @@ internal sealed class InnerStudy : GridStudy
 
     protected override string Source => Papers.GaussNewton + ", figures 11 to 13, 20 and 21";
 
+    protected override Damping PaperDamping => new(0.4, 0.7);
+
     protected override string[] ResultNames => ["steps.csv"];
 
     protected override double SecondsPerBus => 0.028;
@@ -40,7 +42,7 @@ internal sealed class InnerStudy : GridStudy
     protected override async Task<Findings> ConductAsync(Invocation invocation, RunSettings settings, Grid grid, int trials)
     {
         var testbed = new Testbed(grid, PowerModel.Ac, settings.Options.Seed, invocation.Cancellation);
-        var options = new SolverOptions { Graph = GraphKind.Scalar, Damping = settings.Options.Damping ?? new Damping(0.4, 0.7), MaxOuter = steps(invocation), MaxInner = mostRounds(invocation) };
+        var options = new SolverOptions { Graph = GraphKind.Scalar, Damping = settings.Options.EffectiveDamping, MaxOuter = steps(invocation), MaxInner = mostRounds(invocation) };
         (double meters, InnerScheme exponential) = (redundancy(invocation), InnerScheme.Exponential(exponent(invocation)));
         ((double Variance, string Scheme) Variant, GaussNewtonCourse[] Trials)[] runs = await RunTrialsAsync(
             invocation, settings, [.. variances(invocation).SelectMany(variance => Schemes.Select(scheme => (Variance: variance, Scheme: scheme)))], trials, (variant, trial) =>

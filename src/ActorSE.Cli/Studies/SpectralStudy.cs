@@ -25,6 +25,8 @@ internal sealed class SpectralStudy : GridStudy
 
     protected override string Source => Papers.GaussNewton + ", figure 6";
 
+    protected override Damping PaperDamping => new(0.6, 0.5);
+
     protected override string[] ResultNames => ["radii.csv"];
 
     protected override double SecondsPerBus => 0.003;
@@ -32,7 +34,7 @@ internal sealed class SpectralStudy : GridStudy
     protected override async Task<Findings> ConductAsync(Invocation invocation, RunSettings settings, Grid grid, int trials)
     {
         var testbed = new Testbed(grid, PowerModel.Dc, settings.Options.Seed, invocation.Cancellation);
-        Damping damping = settings.Options.Damping ?? new Damping(0.6, 0.5);
+        Damping damping = settings.Options.EffectiveDamping;
         (double Redundancy, Radii[] Trials)[] sets = await RunTrialsAsync(invocation, settings, redundancies(invocation), trials, (redundancy, trial) =>
         {
             Problem problem = testbed.Pose(testbed.Place(redundancy, Testbed.HighNoise, trial), trial).Problem;

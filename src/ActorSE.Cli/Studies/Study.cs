@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text.Json.Nodes;
 using ActorSE.Cli.Commands;
 using ActorSE.Cli.Output;
@@ -5,6 +6,7 @@ using ActorSE.Cli.Reports;
 using ActorSE.Formats;
 using ActorSE.Formats.Results;
 using ActorSE.Formats.Settings;
+using ActorSE.Inference;
 using ActorSE.Power;
 
 namespace ActorSE.Cli.Studies;
@@ -17,9 +19,17 @@ internal abstract class Study(string name, string description) : ResultCommand(n
     /// <summary>The authors and title of the paper.</summary>
     protected abstract string Source { get; }
 
+    /// <summary>The default of --damping, in a study that takes it.</summary>
+    protected virtual Damping? PaperDamping => null;
+
     public sealed override async Task<int> RunAsync(Invocation invocation)
     {
         RunSettings settings = ReadSettings(invocation);
+        if (PaperDamping is { } damping)
+        {
+            settings = settings with { Options = settings.Options with { Graph = GraphKind.Scalar, Damping = settings.Options.Damping ?? damping } };
+        }
+
         using OutputFolder? output = OpenFolder(invocation, Inputs(invocation));
         Findings findings = await ConductAsync(invocation, settings);
         foreach (StudyTable table in output is null ? [] : findings.Tables)
@@ -30,7 +40,7 @@ internal abstract class Study(string name, string description) : ResultCommand(n
         string[][] cells = [.. findings.Claims.Select(claim => new[] { claim.What, claim.Paper, claim.Measured })];
         string text = SummaryText.Line("Study", $"{Name}: {findings.Subject}") + SummaryText.Line("Paper", Source) +
             string.Concat(findings.Notes.Select(note => SummaryText.Line("Note", note))) + "\n" + Readable.Table(Headings, cells, alignsNumbers: false);
-        Finish(invocation, output, Summarise(findings, settings), text, findings.Tables[0].Write, summary => Page.Of(
+        Finish(invocation, output, Summarise(invocation, findings, settings), text, findings.Tables[0].Write, summary => Page.Of(
             $"Study: {Name}",
             findings.Subject,
             [
@@ -64,7 +74,7 @@ internal abstract class Study(string name, string description) : ResultCommand(n
 
     protected abstract Task<Findings> ConductAsync(Invocation invocation, RunSettings settings);
 
-    private JsonObject Summarise(Findings findings, RunSettings settings)
+    private JsonObject Summarise(Invocation invocation, Findings findings, RunSettings settings)
     {
         JsonObject summary = Summary.Begin("study");
         summary["study"] = Name;
@@ -75,6 +85,20 @@ internal abstract class Study(string name, string description) : ResultCommand(n
 
         summary["claims"] = new JsonArray([.. findings.Claims.Select(claim => new JsonObject { ["figure"] = claim.What, ["paper"] = claim.Paper, ["measured"] = claim.Measured })]);
         (summary["notes"], summary["settings"]) = (Summary.List(findings.Notes), Setting.Describe(settings, Settings));
+        foreach ((string flag, object? value) in ValuesOfFlags(invocation).Where(flag => flag.Name is not ("--out" or "--format")))
+        {
+            summary["settings"]![flag[2..].Replace('-', '_')] = value switch
+            {
+                null => null,
+                int count => count,
+                double number => Summary.Number(number),
+                double[] numbers => new JsonArray([.. numbers.Select(Summary.Number)]),
+                DateOnly day => day.ToString("O", CultureInfo.InvariantCulture),
+                Enum choice => choice.ToString().ToLowerInvariant(),
+                _ => Convert.ToString(value, CultureInfo.InvariantCulture),
+            };
+        }
+
         return summary;
     }
 }

@@ -37,7 +37,7 @@ public static class Matpower
         }));
         Table("gen", "bus Pg Qg Qmax Qmin Vg mBase status Pmax Pmin", grid.Generators.Select(unit => new[]
         {
-            unit.Bus, unit.ActivePower, unit.ReactivePower, 9999, -9999, unit.Setpoint, grid.BaseMva, unit.InService ? 1 : 0, 9999, -9999,
+            unit.Bus, unit.ActivePower, unit.ReactivePower, 9999, -9999, unit.VoltageSetpoint, grid.BaseMva, unit.InService ? 1 : 0, 9999, -9999,
         }));
         Table("branch", "from to r x b rateA rateB rateC tap shift status angmin angmax", grid.Branches.Select(branch => new[]
         {
@@ -86,7 +86,7 @@ public static class Matpower
         IEnumerable<Generator> generators = Enumerable.Range(0, gen.Rows).Select(row => new Generator(Whole(gen, row, 0), gen[row, 1])
         {
             ReactivePower = gen[row, 2],
-            Setpoint = gen[row, 5],
+            VoltageSetpoint = gen[row, 5],
             InService = gen[row, 7] > 0,
         });
 

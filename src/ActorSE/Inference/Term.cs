@@ -45,7 +45,7 @@ internal abstract class Term(int[] sites)
 
     /// <summary>
     /// For a term of one row: the value of one column at which the row holds, nearest to a prior, or NaN if it has nothing to say.
-    /// The state is used as scratch, and restored. The variance is that of the column's last message.
+    /// The state is used as scratch, and restored. The variance is that of the message that will carry the value.
     /// </summary>
     public virtual double Invert(int column, Span<double> state, double prior, double variance) => throw new NotSupportedException("This physics has no inverse rows.");
 

@@ -75,7 +75,7 @@ public sealed record Generator(int Bus, double ActivePower)
     public double ReactivePower { get; init; }
 
     /// <summary>The voltage that it holds, in p.u.</summary>
-    public double Setpoint { get; init; } = 1;
+    public double VoltageSetpoint { get; init; } = 1;
 
     /// <summary>Whether it runs.</summary>
     public bool InService { get; init; } = true;

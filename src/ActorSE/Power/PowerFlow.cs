@@ -89,7 +89,7 @@ public static class PowerFlow
         foreach (Generator generator in grid.Generators.Where(generator => generator.InService))
         {
             injections[grid.IndexOf(generator.Bus)] += new Complex(generator.ActivePower, generator.ReactivePower);
-            setpoints[grid.IndexOf(generator.Bus)] = generator.Setpoint;
+            setpoints[grid.IndexOf(generator.Bus)] = generator.VoltageSetpoint;
         }
 
         IEnumerable<int> connected = Enumerable.Range(0, injections.Length).Where(bus => !grid.Topology.IsIsolated[bus]);

@@ -28,6 +28,24 @@ public sealed class StudyTests : IDisposable
     }
 
     [Fact]
+    public async Task AC_BP_is_not_drawn_to_the_zero_voltage_that_explains_an_idle_line() =>
+        Assert.InRange((double)(await Study("accuracy", "--trials", "1", "--variances", "1e-10", "--seed", "2"))["levels"][0]["ac_bp"], 1, 1.1);
+
+    [Fact]
+    public async Task The_summary_has_the_settings_that_were_used()
+    {
+        JsonNode settings = (await Study("spectral", "--trials", "1", "--redundancy", "3"))["settings"];
+        Assert.Equal(("0.6,0.5", 3), ((string)settings["damping"], (double)settings["redundancy"][0]));
+    }
+
+    [Fact]
+    public async Task Accuracy_needs_a_meter_to_spare()
+    {
+        CliResult result = await Actorse.Run("study", "accuracy", "--trials", "1", "--redundancy", "1");
+        Assert.Equal((2, true), (result.Status, result.Error.Contains("no meter to spare", StringComparison.Ordinal)));
+    }
+
+    [Fact]
     public async Task The_threshold_scheme_gets_further_with_more_rounds()
     {
         JsonNode schemes = (await Study("inner", "--trials", "3", "--max-outer", "6", "--variances", "1e-10"))["schemes"];

@@ -258,7 +258,7 @@ public class ValidationTests(Xunit.Abstractions.ITestOutputHelper output)
         Enumerable.Range(1, branches.Max(branch => Math.Max(branch.From, branch.To)))
             .Select(number => number == 1 ? new Bus(1, BusType.Reference) : new Bus(number) { ActiveLoad = 20, ReactiveLoad = 5 }).Select(change ?? (bus => bus)),
         branches,
-        [new Generator(1, 0) { Setpoint = 1.02 }]);
+        [new Generator(1, 0) { VoltageSetpoint = 1.02 }]);
 
     private static Estimate AssertRecovers(Grid grid, Measurement[] meters)
     {

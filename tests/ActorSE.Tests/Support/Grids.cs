@@ -40,7 +40,7 @@ internal static class Grids
             ShuntConductance = random.Next(8) == 0 ? Between(0, 1) : 0,
             Angle = index == slack ? Between(-30, 30) : 0,
         });
-        return new Grid(100, buses, branches, [new Generator(numbers[slack], 0) { Setpoint = 1.03 }]);
+        return new Grid(100, buses, branches, [new Generator(numbers[slack], 0) { VoltageSetpoint = 1.03 }]);
     }
 
     public static void AssertSameVoltages(Estimate expected, Estimate actual, double tolerance = 1e-7)

@@ -84,11 +84,11 @@ internal sealed class RawReader
     private void ReadGenerator(RawRecord record)
     {
         Bus bus = draft.BusAt(record, 0);
-        var generator = new Generator(bus.Number, record.Number(2, 0)) { ReactivePower = record.Number(3, 0), Setpoint = record.Number(6, 1), InService = record.Integer(Is35 ? 15 : 14, 1) != 0 };
+        var generator = new Generator(bus.Number, record.Number(2, 0)) { ReactivePower = record.Number(3, 0), VoltageSetpoint = record.Number(6, 1), InService = record.Integer(Is35 ? 15 : 14, 1) != 0 };
         if (generator.InService && record.Integer(7, 0) is not 0 and int remote && remote != bus.Number)
         {
             draft.Remark("In a power flow, generators that regulate a remote bus hold their own bus at its stored voltage", record);
-            generator = generator with { Setpoint = bus.Magnitude };
+            generator = generator with { VoltageSetpoint = bus.Magnitude };
         }
 
         draft.Generators.Add((generator, record.Line));

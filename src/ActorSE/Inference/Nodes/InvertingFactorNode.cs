@@ -8,14 +8,17 @@ namespace ActorSE.Inference.Nodes;
 /// </summary>
 internal sealed class InvertingFactorNode(NodeContext context, SingleRow source, Edge[] edges) : ScalarFactorNode(context, source, edges)
 {
+    // In p.u. or radians from the prior.
+    private const double Implausible = 0.5;
+
     private readonly double[] gradient = new double[edges.Length];
     private double[]? prior;
 
-    protected override void Compute(ReadOnlySpan<ScalarGaussian> incoming, ReadOnlySpan<ScalarGaussian> sent, Span<ScalarGaussian> outgoing)
+    protected override void Compute(ReadOnlySpan<ScalarGaussian> incoming, Span<ScalarGaussian> outgoing)
     {
         if (Stage == Stage.Start)
         {
-            base.Compute(incoming, sent, outgoing);
+            base.Compute(incoming, outgoing);
             return;
         }
 
@@ -32,9 +35,16 @@ internal sealed class InvertingFactorNode(NodeContext context, SingleRow source,
         for (int slot = 0; slot < columns.Length; slot++)
         {
             int column = columns[slot];
-            double mean = state[column], root = Source.Term.Invert(column, state, prior[column], (sent[slot].Precision > 0 ? sent[slot] : incoming[slot]).Variance);
+            ScalarGaussian expected = MessageAt(slot, state, incoming);
+            double mean = state[column], root = Source.Term.Invert(column, state, prior[column], expected.Variance);
             state[column] = root;
             outgoing[slot] = double.IsFinite(root) ? MessageAt(slot, state, incoming) : default;
+
+            // A flow of zero is also explained by a voltage of zero, and the gradient there would make that root look certain.
+            if (Math.Abs(root - prior[column]) > Implausible && expected.Precision < outgoing[slot].Precision)
+            {
+                outgoing[slot] = outgoing[slot] with { Precision = expected.Precision };
+            }
 
             // The prior stands in for a missing root, and passes on no error.
             outgoing[slot] = root == prior[column] ? outgoing[slot] with { ProbeMean = ProbeAnswer(slot) } : outgoing[slot];

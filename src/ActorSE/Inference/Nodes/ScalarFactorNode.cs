@@ -87,7 +87,7 @@ internal class ScalarFactorNode(NodeContext context, SingleRow source, Edge[] ed
     protected double ProbeAnswer(int slot) => Probe.Answer(variables[source.Columns[slot]]);
 
     /// <summary>The undamped messages of a round.</summary>
-    protected virtual void Compute(ReadOnlySpan<ScalarGaussian> incoming, ReadOnlySpan<ScalarGaussian> sent, Span<ScalarGaussian> outgoing) =>
+    protected virtual void Compute(ReadOnlySpan<ScalarGaussian> incoming, Span<ScalarGaussian> outgoing) =>
         ScalarRules.FactorToVariables(row, residual, probe, incoming, outgoing);
 
     private void TakeOrigin(int slot, double value, IPost post)
@@ -130,7 +130,7 @@ internal class ScalarFactorNode(NodeContext context, SingleRow source, Edge[] ed
     private void Fire(IPost post)
     {
         round++;
-        Compute(incoming, sent, fresh);
+        Compute(incoming, fresh);
         for (int slot = 0; slot < edges.Length; slot++)
         {
             // Equation 37 of Cosovic and Vukobratovic: only means are damped.

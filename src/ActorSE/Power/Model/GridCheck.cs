@@ -86,7 +86,7 @@ internal static class GridCheck
             return $"generator {number} is at bus {generator.Bus}, which is not in the case. Add the bus or correct the number.";
         }
 
-        return !generator.InService || AreFinite(generator.ActivePower, generator.ReactivePower, generator.Setpoint)
+        return !generator.InService || AreFinite(generator.ActivePower, generator.ReactivePower, generator.VoltageSetpoint)
             ? null
             : $"generator {number} has an output or set point that is not a finite number. Give it a value.";
     }

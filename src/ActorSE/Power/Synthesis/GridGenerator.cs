@@ -152,7 +152,7 @@ internal sealed class GridGenerator
             }),
             branches,
             buses.Where(bus => bus.Type != BusType.Load).Select(bus =>
-                new Generator(bus.Number, Math.Round((state.Injection(bus.Number - 1).Real * BaseMva) + bus.ActiveLoad, 3)) { Setpoint = bus.Magnitude }))
+                new Generator(bus.Number, Math.Round((state.Injection(bus.Number - 1).Real * BaseMva) + bus.ActiveLoad, 3)) { VoltageSetpoint = bus.Magnitude }))
         { Name = name };
     }
 
