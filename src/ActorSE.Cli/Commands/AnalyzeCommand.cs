@@ -19,6 +19,7 @@ internal sealed class AnalyzeCommand : ResultCommand
         casePath = Positional("CASE", CaseHelp);
         meterPath = Required("--measurements", "FILE", "The meters. Of a series, the first snapshot is used.");
         AddSettings("model", "graph", "areas", "reference", "zero-injections", "damping", "seed");
+        Narrow("graph", "tree|area|link|scalar|flow", "Every graph is sized, and the radii are those of scalar. area also makes areas where --areas gives none.");
     }
 
     public override string Examples => "actorse analyze cases/awkward.m --measurements cases/awkward.csv --out out";

@@ -74,6 +74,13 @@ internal abstract class CliCommand(string name, string description, bool readsEn
         }
     }
 
+    /// <summary>Changes the help of a setting that does less in this command than in the others.</summary>
+    protected void Narrow(string name, string values, string help)
+    {
+        Option flag = settingFlags.Single(entry => entry.Setting.Name == name).Flag;
+        (flag.HelpName, flag.Description) = (values, help);
+    }
+
     /// <summary>Applies the flags that were given.</summary>
     protected RunSettings ReadSettings(Invocation invocation, RunSettings? defaults = null)
     {

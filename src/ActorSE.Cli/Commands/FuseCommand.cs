@@ -16,6 +16,7 @@ internal sealed class FuseCommand : ResultCommand
     {
         configPath = Positional("CONFIG", "A YAML file that names the case and the CSV files: measurements, smart_meters, and forecasts or history with weather.");
         AddSettings(FusionConfig.SettingNames);
+        Narrow("method", "gn-bp|wls", "Gauss-Newton belief propagation, or centralised least squares.");
     }
 
     public override string Examples => """

@@ -20,6 +20,7 @@ internal sealed class SolveCommand : ResultCommand
     {
         networkPath = Positional("NETWORK", NetworkHelp);
         AddSettings("model", "graph", "engine", "schedule", "inner", "damping", "areas", "tolerance", "max-outer", "max-inner", "seed", "threads", "nomination", "pressure", "coefficient");
+        Narrow("graph", "tree|area|link|scalar", "The factor graph. tree is exact and fast; the others have loops.");
     }
 
     public override string Examples => """

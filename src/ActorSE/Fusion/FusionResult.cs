@@ -27,7 +27,7 @@ public sealed class FusionResult
     public int DegreesOfFreedom => run.DegreesOfFreedom;
 
     /// <summary>The chi-squared test: the chance that noise alone gives so large a WRSS. It is NaN with no redundancy.</summary>
-    public double FitChance => run.FitChance;
+    public double ChiSquaredP => run.ChiSquaredP;
 
     /// <summary>False on a graph with loops, where the values are right but the deviations and normalised residuals are not.</summary>
     public bool HasExactDeviations => run.HasExactDeviations;

@@ -41,7 +41,7 @@ public sealed record Estimate
     public int DegreesOfFreedom { get; internal init; }
 
     /// <summary>The chi-squared test: the chance that noise alone gives so large a WRSS. It is NaN with no redundancy.</summary>
-    public double FitChance => Run.FitChance;
+    public double ChiSquaredP => Run.ChiSquaredP;
 
     /// <summary>True for AC-BP and the flow graph, which converge to something near the least-squares optimum and not to it.</summary>
     public bool IsApproximate => Options.IsApproximate;

@@ -130,6 +130,21 @@ public sealed class CommandTests : IDisposable
         Assert.Matches(warning, result.Error);
     }
 
+    [Fact]
+    public async Task A_huber_loss_keeps_a_gross_error_from_spreading()
+    {
+        scratch.Write("meters.csv", File.ReadAllText(Paths.Case("ieee14.csv")).Replace("m1,p,1,,,231.", "m1,p,1,,,281."));
+        async Task<double> Residual(string loss)
+        {
+            CliResult result = await Actorse.Run("estimate", Paths.Case("ieee14.m"), "--measurements", scratch["meters.csv"], "--loss", loss, "--out", scratch["out"], "--no-report", "--format", "json");
+            Assert.Equal(loss, (string)result.Json["settings"]["loss"]);
+            return Table.Read(scratch["out/measurements.csv"])[0].Number("residual");
+        }
+
+        Assert.InRange(await Residual("huber:3"), 47, 53);
+        Assert.InRange(await Residual("squares"), 0, 40);
+    }
+
     [Theory]
     [InlineData("--graph bush", "--graph: \"bush\" is not known. Use tree")]
     [InlineData("--grpah tree", "Did you mean --graph?")]
@@ -178,6 +193,14 @@ public sealed class CommandTests : IDisposable
         Assert.Equal(0, result.Status);
         Assert.Contains("Examples:\n  actorse ", result.Out);
     }
+
+    [Theory]
+    [InlineData("estimate", "--method <gn-bp|wls|ac-bp>")]
+    [InlineData("fuse", "--method <gn-bp|wls>")]
+    [InlineData("node", "--method <gn-bp|ac-bp>")]
+    [InlineData("solve", "--graph <tree|area|link|scalar>")]
+    public async Task Help_lists_only_the_values_that_a_command_takes(string command, string flag) =>
+        Assert.Contains(flag, (await Actorse.Run(command, "--help")).Out);
 
     [Theory]
     [InlineData("actors")]

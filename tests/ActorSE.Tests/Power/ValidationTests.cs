@@ -189,7 +189,7 @@ public class ValidationTests(Xunit.Abstractions.ITestOutputHelper output)
     {
         Grid grid = ActorSE.Formats.Matpower.Read(Paths.Data("matpower", "case16am.m"));
         AssertRecovers(grid, grid.Meters(MeterPlan.Sparse, noise: 0));
-        Assert.InRange(Estimator.Estimate(grid, grid.Meters()).FitChance, 0.001, 1);
+        Assert.InRange(Estimator.Estimate(grid, grid.Meters()).ChiSquaredP, 0.001, 1);
     }
 
     [Fact]

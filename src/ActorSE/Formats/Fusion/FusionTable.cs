@@ -53,7 +53,7 @@ internal sealed record FusionTable(string Name, string Columns, Func<SeriesPlan,
         "status,wrss,degrees_of_freedom,chi_squared_p,outer_iterations,solve_ms,grid_readings,smart_meter_readings,forecasts,buses_ok,alarms,message",
         (_, hour) => Each([hour.Result], (csv, result) =>
         {
-            csv.Text(Names.Of(hour.Status)).Number(result.Converged ? result.Wrss : double.NaN).Integer(result.DegreesOfFreedom).Number(result.FitChance, DeviationDigits)
+            csv.Text(Names.Of(hour.Status)).Number(result.Converged ? result.Wrss : double.NaN).Integer(result.DegreesOfFreedom).Number(result.ChiSquaredP, DeviationDigits)
                 .Integer(result.OuterIterations).Number(Math.Round(result.SolveTime.TotalMilliseconds, 3));
             return Enum.GetValues<Source>().Aggregate(csv, (row, source) => row.Integer(hour.Input.CountOf(source)))
                 .Integer(hour.Buses.Count(bus => hour.StatusOf(bus) == SplitStatus.Ok)).Integer(hour.Alarms.Count).Text(hour.Trouble);

@@ -24,7 +24,7 @@ internal static class Summary
         summary["failure"] = run.Failure;
         summary["wrss"] = Number(run.Wrss);
         summary["degrees_of_freedom"] = run.DegreesOfFreedom;
-        summary["chi_squared_p"] = Number(run.FitChance);
+        summary["chi_squared_p"] = Number(run.ChiSquaredP);
         summary["outer_iterations"] = run.Steps;
         summary["inner_iterations"] = run.Rounds;
         summary["messages"] = run.Messages;

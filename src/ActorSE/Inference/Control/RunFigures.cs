@@ -12,12 +12,12 @@ namespace ActorSE.Inference.Control;
 internal sealed record RunFigures(string? Failure, double Wrss, int DegreesOfFreedom, int Steps, long Rounds, long Messages)
 {
     /// <summary>Honest meters fit worse than this by chance once in a hundred times.</summary>
-    public const double PoorFitChance = 0.01;
+    public const double PoorFitP = 0.01;
 
     public bool Converged => Failure is null;
 
     /// <summary>The chi-squared test: the chance of so large a WRSS from noise alone, or NaN with no redundancy.</summary>
-    public double FitChance =>
+    public double ChiSquaredP =>
         Converged && DegreesOfFreedom > 0 && Wrss is >= 0 and < double.PositiveInfinity ? SpecialFunctions.GammaUpperRegularized(DegreesOfFreedom / 2.0, Wrss / 2) : double.NaN;
 
     public bool HasExactDeviations { get; init; }

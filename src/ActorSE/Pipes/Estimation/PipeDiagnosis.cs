@@ -93,7 +93,7 @@ internal static class PipeDiagnosis
 
     private static IEnumerable<string> OfFit(PipeState state)
     {
-        if (state.Run.FitChance < RunFigures.PoorFitChance)
+        if (state.Run.ChiSquaredP < RunFigures.PoorFitP)
         {
             MeterFit? worst = state.Meters.Where(fit => fit.Score > 0).MaxBy(fit => fit.Score);
             string culprit = worst is null ? "" : Invariant($" The worst is {worst.Meter.Id} at node {state.Network.Nodes[worst.Meter.Node].Id}, {worst.Score:0.#} deviations off.");

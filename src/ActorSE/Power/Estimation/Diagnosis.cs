@@ -82,7 +82,7 @@ internal static class Diagnosis
 
     private static IEnumerable<string> OfFit(Estimate estimate)
     {
-        if (estimate.FitChance < RunFigures.PoorFitChance)
+        if (estimate.ChiSquaredP < RunFigures.PoorFitP)
         {
             MeasurementEstimate? worst = estimate.Measurements.Where(fit => fit.NormalizedResidual > 0).MaxBy(fit => fit.NormalizedResidual);
             string culprit = worst is null ? "" : Invariant($" The worst is meter {worst.Measurement.Id} at bus {worst.Measurement.Bus}, {worst.NormalizedResidual:0.#} deviations off.");

@@ -70,7 +70,7 @@ internal sealed class EstimationSession : IAsyncDisposable
             estimate = estimate with { Failure = $"{estimate.Failure} No meter was removed, since residuals mean nothing without an estimate; --loss huber may cope." };
         }
 
-        bool needsExplaining = (!estimate.Converged || estimate.FitChance < RunFigures.PoorFitChance || solved.Removed.Count > 10) && !options.IsApproximate && explanations++ < MostExplanations;
+        bool needsExplaining = (!estimate.Converged || estimate.ChiSquaredP < RunFigures.PoorFitP || solved.Removed.Count > 10) && !options.IsApproximate && explanations++ < MostExplanations;
         return needsExplaining ? Misreadings.Explain(estimate, solved, meters, cancellation) : estimate;
     }
 
