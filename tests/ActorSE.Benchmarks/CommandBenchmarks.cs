@@ -25,6 +25,9 @@ public class CommandBenchmarks
     [Benchmark]
     public void Pegase9241WithTables() => Run("actorse", [.. large, "--out", output, "--no-report"]);
 
+    [Benchmark]
+    public void Pegase9241WithReport() => Run("actorse", [.. large, "--out", output]);
+
     private static string[] Estimate(string name) => ["estimate", Inputs.CasePath(name), "--measurements", Inputs.MeterPath(name)];
 
     private static void Run(string program, string[] arguments)
