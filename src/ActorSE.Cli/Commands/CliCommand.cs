@@ -81,6 +81,8 @@ internal abstract class CliCommand(string name, string description, bool readsEn
         (flag.HelpName, flag.Description) = (values, help);
     }
 
+    protected void NarrowToPropagation() => Narrow("method", "gn-bp|ac-bp", "Gauss-Newton belief propagation, or the approximate, native AC algorithm.");
+
     /// <summary>Applies the flags that were given.</summary>
     protected RunSettings ReadSettings(Invocation invocation, RunSettings? defaults = null)
     {

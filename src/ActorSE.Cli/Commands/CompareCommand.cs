@@ -44,6 +44,7 @@ internal sealed class CompareCommand : ResultCommand
         var scenario = Scenario.Read(path(invocation), settings => ReadSettings(invocation, settings), invocation.Cancellation);
         List<INetworkExperiment> runs = listFlags.Aggregate(scenario.Sweep, (sweep, apply) => apply(invocation, sweep)).Expand(scenario.Experiment);
         using OutputFolder? output = OpenFolder(invocation, scenario.Inputs);
+        Logs.Warn(invocation, scenario.WarningsFor(runs));
 
         var comparison = new Comparison(await Progress.WhileCountingAsync(invocation, "runs", runs.Count, onDone =>
             RunAllAsync(runs, scenario.Settings.Threads, tracesValues: WantsReport(invocation), onDone, invocation.Cancellation)));

@@ -127,7 +127,7 @@ internal sealed class EstimateCommand : ResultCommand
         });
         (string shownTime, Estimate shown) = results.Shown ?? throw firstError!;
         JsonObject summary = results.Extend(Summary.Of(Name, shown, Setting.Describe(settings)));
-        Estimate titled = shown with { Warnings = [$"This page shows snapshot {shownTime}, one of {results.Count:N0}. {SeriesResults.FileName} lists them all.", .. shown.Warnings] };
+        Estimate titled = shown with { Warnings = [$"This page shows snapshot {shownTime}, one of {results.Count:N0}. {SeriesResults.FileName} lists them all.", .. results.Remarks, .. shown.Warnings] };
         Finish(invocation, output, summary, results.Text() + SummaryText.Of(shown, settings), null, whole => EstimateReport.Of(titled, whole));
         return results.ExitStatus;
     }

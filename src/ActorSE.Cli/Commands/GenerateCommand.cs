@@ -15,7 +15,7 @@ internal sealed class GenerateCommand : CliCommand
     public GenerateCommand()
         : base("generate", "Write a synthetic, solvable grid of any size as a MATPOWER case.")
     {
-        outputPath = Required("--output", "FILE", "The case to write.");
+        outputPath = Required("--output", "FILE", "The case to write. An existing file is replaced.");
         buses = Flag("--buses", "N", "How many buses (120).", text => SettingValues.Integer(text, GridGenerator.SmallestArea, 3_000_000), 120);
         areas = Flag("--areas", "N", "How many areas (3, or fewer in a tiny grid).", text => SettingValues.Integer(text, 1), 0);
         AddSettings("seed");

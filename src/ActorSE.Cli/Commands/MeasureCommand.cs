@@ -23,7 +23,7 @@ internal sealed class MeasureCommand : CliCommand
         : base("measure", "Write simulated meter readings: the network's steady state with Gaussian noise.")
     {
         casePath = Positional("CASE", NetworkHelp);
-        outputPath = Required("--output", "FILE", "The measurement file to write.");
+        outputPath = Required("--output", "FILE", "The measurement file to write. An existing one is replaced.");
         plan = Choice<MeterPlan>("--plan", "Every meter; injections and a third of the rest; that with phasors; or a random observable set.");
         redundancy = Flag<double?>("--redundancy", "R", "For the random plan: meters for each unknown (3).", text => SettingValues.Number(text, 1), null);
         snapshots = Flag("--snapshots", "N", "Write a series, with fresh noise in each snapshot (1).", text => SettingValues.Integer(text, 1), 1);

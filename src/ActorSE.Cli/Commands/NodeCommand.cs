@@ -57,7 +57,7 @@ internal sealed class NodeCommand : CliCommand
         supervised = Flag("--supervised", "MODE", "For the cluster command.");
         Options[^1].Hidden = true;
         AddSettings(Shared.Select(setting => setting.Name));
-        Narrow("method", "gn-bp|ac-bp", "Gauss-Newton belief propagation, or the approximate, native AC algorithm.");
+        NarrowToPropagation();
     }
 
     private enum NodeFormat

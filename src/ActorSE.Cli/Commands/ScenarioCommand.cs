@@ -18,7 +18,8 @@ internal abstract class ScenarioCommand : ResultCommand
         : base(name, description)
     {
         path = Positional("SCENARIO", "A YAML file that names the case, the areas, the network's faults and the events.");
-        AddSettings("model", "graph", "schedule", "inner", "damping", "areas", "start", "reference", "bad-data", "bad-data-limit", "loss", "zero-injections", "tolerance", "max-outer", "max-inner", "seed", "threads");
+        AddSettings("model", "method", "graph", "schedule", "inner", "damping", "areas", "start", "reference", "bad-data", "bad-data-limit", "loss", "zero-injections", "tolerance", "max-outer", "max-inner", "seed", "threads");
+        NarrowToPropagation();
     }
 
     protected abstract bool IsVirtual { get; }
@@ -29,7 +30,7 @@ internal abstract class ScenarioCommand : ResultCommand
         scenario = scenario with { Experiment = scenario.Experiment.With(scenario.Experiment.Solver, Adapt(scenario.Experiment.Faults)) };
         using OutputFolder? output = OpenFolderFor(scenario.Experiment is PipeExperiment ? PipeResults.FileNames : ResultNames, invocation, scenario.Inputs);
         output?.Spare(scenario.Settings.StartFile);
-        Logs.Warn(invocation, scenario.Warnings.Concat(scenario.Settings.Idle()));
+        Logs.Warn(invocation, scenario.WarningsFor(scenario.Experiment).Concat(scenario.Settings.Idle()));
         var watch = Stopwatch.StartNew();
         ExperimentResult result = await Progress.WhileSolvingAsync(invocation, onProgress =>
             RunAsync(invocation, scenario, WantsReport(invocation), point => onProgress(point.Checkpoint)));

@@ -32,7 +32,7 @@ internal sealed record Trial(Variant Variant, int Seed, bool Converged, double E
 /// <summary>The runs of one variant. Its figures are medians over those that converged.</summary>
 internal sealed record ComparisonRow(Variant Variant, Trial[] Trials)
 {
-    public static readonly string[] Columns = ["runs", "convergence_rate", "elapsed_ms", "rounds", "messages", "messages_between_areas", "bytes_between_areas"];
+    public static readonly string[] Columns = ["runs", "convergence_rate", "elapsed_ms", "inner_iterations", "messages", "messages_between_areas", "bytes_between_areas"];
 
     public double ConvergenceRate => Trials.Average(trial => trial.Converged ? 1.0 : 0);
 
@@ -87,7 +87,7 @@ internal sealed class Comparison(Trial[] trials)
     public void WriteTrials(TextWriter writer)
     {
         var csv = new CsvOutput(writer);
-        csv.Header(Variant.Columns).Header("seed", "converged", "elapsed_ms", "rounds", "messages", "messages_between_areas", "bytes_between_areas", "messages_lost").EndRow();
+        csv.Header(Variant.Columns).Header("seed", "converged", "elapsed_ms", "inner_iterations", "messages", "messages_between_areas", "bytes_between_areas", "messages_lost").EndRow();
         foreach (Trial trial in trials)
         {
             trial.Variant.Write(csv).Integer(trial.Seed).Text(trial.Converged ? "true" : "false").Number(Math.Round(trial.ElapsedMs, 3)).Integer(trial.Rounds)

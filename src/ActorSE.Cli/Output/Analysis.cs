@@ -57,7 +57,8 @@ internal sealed class Analysis
         {
             int[] dark = [.. BusesWith(BusStatus.Unobservable)], cut = [.. BusesWith(BusStatus.Isolated)];
             yield return ("Grid", $"{Grid.Name}: {SummaryText.Count(Grid.Buses.Count, "bus")}, {SummaryText.Count(Grid.Branches.Count, "branch")}");
-            yield return ("Meters", $"{Used:N0} of {meters.Count:N0} in use, for {Unknowns:N0} unknowns");
+            yield return ("Meters", $"{Used:N0} of {meters.Count:N0} in use, for {Unknowns:N0} unknowns" +
+                (Unread == 0 ? "" : $"; {Unread:N0} left out for want of a value or sigma. Any numbers serve to judge a placement"));
             yield return ("Observable", $"{BusesWith(BusStatus.Ok).Count():N0} buses{(dark.Length > 0 ? $"; not bus {Spelling.List(dark)}" : "")}{(cut.Length > 0 ? $"; isolated: bus {Spelling.List(cut)}" : "")}");
             yield return ("Islands", $"{observability.Islands.Length:N0}, of {Spelling.List(observability.Islands.Select(island => island.Length))} buses");
             yield return ("Critical", observability.Critical.Length == 0 ? "no meter" : $"meter {Spelling.List(CriticalIds)}");
@@ -66,6 +67,8 @@ internal sealed class Analysis
     }
 
     private int Used => formulation.Coverage.IsUsed.AsSpan(0, meters.Count).Count(true);
+
+    private int Unread => meters.Count(meter => double.IsNaN(meter.Value));
 
     private int Unknowns => formulation.Coverage.IsUsed.AsSpan().Count(true) - formulation.DegreesOfFreedom;
 
@@ -78,7 +81,7 @@ internal sealed class Analysis
     {
         JsonObject summary = Summary.Begin(command);
         (summary["case"], summary["observable"]) = (Grid.Name, !Statuses.Contains(BusStatus.Unobservable));
-        (summary["meters_used"], summary["unknowns"]) = (Used, Unknowns);
+        (summary["meters_used"], summary["missing_readings"], summary["unknowns"]) = (Used, Unread, Unknowns);
         (summary["unobservable_buses"], summary["isolated_buses"]) = (Summary.List(BusesWith(BusStatus.Unobservable)), Summary.List(BusesWith(BusStatus.Isolated)));
         summary["islands"] = new JsonArray([.. observability.Islands.Select(island => Summary.List(island.Select(bus => Grid.Buses[bus].Number)))]);
         summary["critical_meters"] = Summary.List(CriticalIds);

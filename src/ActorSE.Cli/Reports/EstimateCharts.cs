@@ -19,20 +19,28 @@ internal static class EstimateCharts
     public static Html Convergence(RunFigures run, string errorUnit, IReadOnlyList<FaultEvent> events, double[] planTimes, double endMs, string clock)
     {
         (double unit, string unitName) = endMs > 5000 ? (1000, "s") : (1, "ms");
-        LinearAxis time = Chart.Linear($"{clock} time ({unitName})", 0);
-        time.Maximum = 1.03 * Math.Max(endMs, 1e-3) / unit;
+
+        // Outside a scenario, the time before the first report is set-up, and would crowd the steps into a corner.
+        double startMs = planTimes.Length == 0 ? run.Trace[0].TimeMs : 0, margin = 0.03 * Math.Max(endMs - startMs, 1e-3);
+        LinearAxis time = Chart.Linear($"{clock} time ({unitName})", Math.Max(startMs - margin, 0) / unit);
+        time.Maximum = (endMs + margin) / unit;
         PlotModel model = Chart.Create(time, Chart.Logarithmic(errorUnit));
 
-        // The line breaks at each event, where the optimum that it is measured against changes, and at each new plan.
+        // The line breaks at each event, where the optimum that it is measured against changes, and at each new plan or solve.
+        double[] breaks = [.. events.Select(happening => happening.AtMs), .. planTimes, .. run.Trace.Where(point => point.Checkpoint.IsRestart).Select(point => point.TimeMs)];
         IEnumerable<(double, double)> Points(Func<TracePoint, double> select) => run.Trace
-            .GroupBy(point => events.Count(happening => happening.AtMs <= point.TimeMs) + planTimes.Count(at => at <= point.TimeMs))
+            .GroupBy(point => breaks.Count(at => at <= point.TimeMs))
             .SelectMany(stretch => stretch.Select(point => (point.TimeMs / unit, Math.Max(select(point), SmallestError))).Append((double.NaN, double.NaN)));
 
         bool marked = run.Trace.Count < 150;
         LineSeries steps = Chart.Line("size of the step", 1, Points(point => point.Checkpoint.Progress.StepSize), marked);
         (steps.LineStyle, steps.StrokeThickness) = (LineStyle.Dash, 1);
         model.Series.Add(steps);
-        model.Series.Add(Chart.Line("largest error against the centralised optimum", 0, Points(point => point.Error), marked));
+        if (run.Trace.Any(point => !double.IsNaN(point.Error)))
+        {
+            model.Series.Add(Chart.Line("largest error against the centralised optimum", 0, Points(point => point.Error), marked));
+        }
+
         foreach ((int index, FaultEvent happening) in events.Take(40).Index())
         {
             model.Annotations.Add(new LineAnnotation

@@ -47,8 +47,12 @@ internal static class Page
         """);
 
     public static Html Settings(JsonObject summary) => Section(
-        "Settings", string.Join("; ", summary["settings"]!.AsObject().Where(setting => setting.Value is not null).Select(setting => $"{setting.Key}: {Plain(setting.Value!)}")));
+        "Settings", string.Join("; ", summary["settings"]!.AsObject().Where(setting => setting.Value is not null).Select(setting => $"{setting.Key}: {Plain(setting.Value)}")));
 
-    private static string Plain(JsonNode value) =>
-        value is JsonObject keys ? $"{{{string.Join(", ", keys.Select(key => $"{key.Key}: {key.Value}"))}}}" : value.ToString();
+    private static string Plain(JsonNode? value) => value switch
+    {
+        JsonObject keys => $"{{{string.Join(", ", keys.Select(key => $"{key.Key}: {Plain(key.Value)}"))}}}",
+        JsonArray items => string.Join(", ", items.Select(Plain)),
+        _ => $"{value}",
+    };
 }

@@ -74,7 +74,7 @@ internal sealed class InnerStudy : GridStudy
                     return figures;
                 })]),
             },
-            [new("steps.csv", ["variance", "scheme", "trial", "step", "mad", "iterations", "converges"], runs.SelectMany(run => run.Trials.SelectMany((course, trial) => course.Steps.Select((step, index) =>
+            [new("steps.csv", ["variance", "scheme", "trial", "step", "mad", "iterations", "converged"], runs.SelectMany(run => run.Trials.SelectMany((course, trial) => course.Steps.Select((step, index) =>
                 new object?[] { run.Variant.Variance, run.Variant.Scheme, trial + 1, index + 1, step.Change, step.Rounds, course.Converges }))))],
             () => [.. runs.GroupBy(run => run.Variant.Variance).Select(level => Page.Section(
                 $"Variance {level.Key:0e0}",

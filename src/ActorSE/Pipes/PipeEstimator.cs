@@ -28,6 +28,6 @@ internal static class PipeEstimator
             await run.SolveAsync(formulation, pipeline.WantsDeviations).ConfigureAwait(false);
         }
 
-        return PipeDiagnosis.Explain(run.Present(formulation), fit?.Switching ?? switching, formulation.Layout.FlowScale);
+        return PipeDiagnosis.Explain(run.Present(formulation), fit?.Switching ?? switching, formulation, cancellation);
     }
 }

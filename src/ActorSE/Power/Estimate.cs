@@ -151,9 +151,9 @@ public readonly record struct BranchFlow(double Active, double Reactive, double 
 
 /// <summary>The flows of a branch. Their sum is its loss.</summary>
 /// <param name="Number">The branch's row in the case, from 1.</param>
-/// <param name="From">The flow at its from end.</param>
-/// <param name="To">The flow at its to end.</param>
-public sealed record BranchEstimate(int Number, BranchFlow From, BranchFlow To);
+/// <param name="FromEnd">The flow at its from end.</param>
+/// <param name="ToEnd">The flow at its to end.</param>
+public sealed record BranchEstimate(int Number, BranchFlow FromEnd, BranchFlow ToEnd);
 
 /// <summary>How a meter fits the estimate, in the meter's own unit.</summary>
 /// <param name="Measurement">The meter.</param>

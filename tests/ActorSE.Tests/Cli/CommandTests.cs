@@ -131,6 +131,21 @@ public sealed class CommandTests : IDisposable
     }
 
     [Fact]
+    public async Task Swapped_files_are_recognised()
+    {
+        CliResult result = await Actorse.Run("estimate", Paths.Case("ieee14.csv"), "--measurements", Paths.Case("ieee14.m"));
+        Assert.Equal(2, result.Status);
+        Assert.Contains("this is a table of meters", result.Error);
+    }
+
+    [Fact]
+    public async Task An_analysis_says_that_it_leaves_out_meters_with_no_reading()
+    {
+        string meters = scratch.Write("m.csv", File.ReadAllText(Paths.Case("ieee14.csv")) + "planned,p,4,,,,\n");
+        Assert.Contains("82 of 83 in use, for 27 unknowns; 1 left out", (await Actorse.Run("analyze", Paths.Case("ieee14.m"), "--measurements", meters)).Out);
+    }
+
+    [Fact]
     public async Task A_huber_loss_keeps_a_gross_error_from_spreading()
     {
         scratch.Write("meters.csv", File.ReadAllText(Paths.Case("ieee14.csv")).Replace("m1,p,1,,,231.", "m1,p,1,,,281."));

@@ -81,5 +81,17 @@ public sealed class ScenarioTests : IDisposable
         Assert.Equal(result.Out, (await Actorse.Run("compare", scenario, "--seeds", "4,5", "--format", "csv", "--threads", "1")).Out);
     }
 
+    [Theory]
+    [InlineData("simulate", "between_areas: { loss: 0.2 }", "one area, so faults between areas have no effect")]
+    [InlineData("compare", "compare: { loss: [0, 0.2], seed: [1] }", "one area, so faults between areas have no effect")]
+    [InlineData("simulate", "engine: inline", "engine has no effect")]
+    [InlineData("simulate", "links: { loss: 0.2 }", "^$")]
+    public async Task A_key_that_has_no_effect_is_pointed_out(string command, string keys, string warning)
+    {
+        CliResult result = await Actorse.Run(command, scratch.Write("s.yaml", $"case: {Paths.Case("ieee14.m")}\n{keys}\n"));
+        Assert.Equal(0, result.Status);
+        Assert.Matches(warning, result.Error);
+    }
+
     private string Scenario(string keys) => scratch.Write("s.yaml", $"case: {Paths.Case("ieee14.m")}\nmeasurements: {Paths.Case("ieee14.csv")}\nareas: 3\n{keys}\n");
 }

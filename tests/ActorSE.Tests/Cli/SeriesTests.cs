@@ -86,6 +86,18 @@ public sealed class SeriesTests : IDisposable
         }
     }
 
+    [Theory]
+    [InlineData(false, 1, "The worst is 1, with")]
+    [InlineData(true, 0, "removed in 1 snapshot: meter m1.")]
+    public async Task Trouble_in_an_early_snapshot_shows_in_the_summary_and_the_report(bool removes, int poor, string remark)
+    {
+        string path = scratch.Write("s.csv", string.Join('\n', (await Series(3)).Select(line => line.Split(',') is ["1", "m1", ..] cells ? string.Join(',', [.. cells[..6], "260", cells[7]]) : line)));
+        CliResult result = await Actorse.Run(["estimate", Case, "--measurements", path, "--out", scratch["out"], .. removes ? ["--bad-data"] : Array.Empty<string>()]);
+        Assert.All([result.Out, File.ReadAllText(scratch["out/report.html"])], text => Assert.Contains(remark, text));
+        Assert.Contains($"\"poor_fit_snapshots\": {poor},", File.ReadAllText(scratch["out/summary.json"]));
+        Assert.Equal(poor, Table.Read(scratch["out/snapshots.csv"]).Count(row => row.Number("chi_squared_p") < 0.01));
+    }
+
     [Fact]
     public async Task Split_files_hold_each_areas_own_meters_at_every_time()
     {

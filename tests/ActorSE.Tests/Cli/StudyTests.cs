@@ -96,7 +96,7 @@ public sealed class StudyTests : IDisposable
         CliResult result = await Actorse.Run(["study", .. arguments, "--out", scratch.Folder, "--format", "json"]);
         Assert.Equal((0, ""), (result.Status, result.Error));
         Assert.Contains("<svg", File.ReadAllText(scratch["report.html"]), StringComparison.Ordinal);
-        Assert.DoesNotContain("NaN", File.ReadAllText(scratch["report.html"]), StringComparison.Ordinal);
+        Assert.DoesNotMatch("NaN|\uFFFD", File.ReadAllText(scratch["report.html"]));
         return result.Json;
     }
 }

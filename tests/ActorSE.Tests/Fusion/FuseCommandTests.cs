@@ -178,6 +178,13 @@ public sealed class FuseCommandTests : IDisposable
         Assert.Equal((2, "", false), (run.Status, run.Out, Directory.Exists(scratch["out"])));
     }
 
+    [Fact]
+    public async Task Kilowatts_given_as_megawatts_get_a_warning()
+    {
+        scratch.Write("g.csv", string.Join('\n', File.ReadLines(Paths.Case("ieee14.csv")).Select((line, row) => $"{(row == 0 ? "time" : Noon)},{line}")));
+        Assert.Contains("a column in kW ends in _kw", (await Fuse($"{Header}{Noon},4,52800,5000", "measurements: g.csv")).Error);
+    }
+
     private static string Example(string name) => Paths.Case(Path.Combine("fusion", name));
 
     private static List<Dictionary<string, string>> ExampleTable(string name) => Table.Parse(string.Join('\n', File.ReadLines(Example(name)).Skip(1)));

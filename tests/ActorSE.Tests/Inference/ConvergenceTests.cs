@@ -126,8 +126,8 @@ public class ConvergenceTests
         foreach (BranchEstimate branch in estimate.Branches)
         {
             var flow = new Measurement("", MeterType.ReactivePower, estimate.Grid.Branches[branch.Number - 1].To, 0, 1) { Branch = branch.Number };
-            Assert.Equal(dense.Read(flow, dense.State), branch.To.Reactive, 1e-8);
-            Assert.Equal(1, branch.To.ReactiveDeviation / dense.DeviationOf(flow), 1e-4);
+            Assert.Equal(dense.Read(flow, dense.State), branch.ToEnd.Reactive, 1e-8);
+            Assert.Equal(1, branch.ToEnd.ReactiveDeviation / dense.DeviationOf(flow), 1e-4);
         }
 
         foreach ((int row, MeasurementEstimate fit) in estimate.Measurements.Index().Where(entry => !double.IsNaN(entry.Item.NormalizedResidual)))

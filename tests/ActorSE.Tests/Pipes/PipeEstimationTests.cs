@@ -55,6 +55,16 @@ public class PipeEstimationTests
         Assert.Equal((node, PipeQuantity.Injection), (state.Network.Nodes[removed.Meter.Node].Id, removed.Meter.Quantity));
         Assert.Equal(leak, removed.Residual, 4 * state.Nodes[removed.Meter.Node].Injection.Deviation);
         Assert.StartsWith($"Node {node} loses", Assert.Single(state.Run.Warnings), StringComparison.Ordinal);
+        Assert.DoesNotContain("cannot place", state.Run.Warnings[0]);
+    }
+
+    [Fact]
+    public void A_leak_that_the_meters_cannot_place_is_not_pinned_on_one_node()
+    {
+        PipeNetwork network = Networks.Inp("[JUNCTIONS]|a 0 5|b 0 5|c 0 5|[RESERVOIRS]|r 50|[PIPES]|ra r a 100 200 120|ab a b 100 200 120|rc r c 100 200 120|[OPTIONS]|Units LPS");
+        PipeMeter Inflow(string link, double value) => new(link, PipeQuantity.Flow, network.FindNode("r"), network.FindLink(link), value, 0.1);
+        PipeState state = network.Estimate([Inflow("ra", 14), Inflow("ra", 14), Inflow("rc", 5)], new() { BadDataLimit = 4, DemandSigma = 0.02 });
+        Assert.Matches(@"^Node (a loses 4 .* at node b|b loses 4 .* at node a)\.$", Assert.Single(state.Run.Warnings));
     }
 
     [Fact]

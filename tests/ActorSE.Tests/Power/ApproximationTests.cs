@@ -69,7 +69,7 @@ public class ApproximationTests
         Measurement[] meters = grid.Meters(MeterPlan.Sparse, seed, model: PowerModel.Dc);
         Estimate exact = Estimator.Estimate(grid, meters, Flow with { Graph = GraphKind.Tree }), flows = Estimator.Estimate(grid, meters, Flow);
         Grids.AssertSameVoltages(exact, flows);
-        Assert.All(exact.Branches.Zip(flows.Branches), pair => Assert.Equal(1, pair.Second.To.ActiveDeviation / pair.First.To.ActiveDeviation, 1e-4));
+        Assert.All(exact.Branches.Zip(flows.Branches), pair => Assert.Equal(1, pair.Second.ToEnd.ActiveDeviation / pair.First.ToEnd.ActiveDeviation, 1e-4));
         Assert.Equal((exact.DegreesOfFreedom, Math.Round(exact.Wrss, 6)), (flows.DegreesOfFreedom, Math.Round(flows.Wrss, 6)));
     });
 
@@ -84,7 +84,7 @@ public class ApproximationTests
         var areas = new PowerExperiment(grid, meters, Flow with { Areas = Areas.Split(grid, 3) }, new Faults { BetweenAreas = new(10, 5, 0.1) });
         foreach (Estimate estimate in new[] { Estimator.Estimate(grid, meters, Flow), (await areas.Simulate(tracesValues: true)).Estimate })
         {
-            Assert.All(estimate.Branches, branch => Assert.Equal(expected[branch.Number - 1], branch.From.Active, 1e-5));
+            Assert.All(estimate.Branches, branch => Assert.Equal(expected[branch.Number - 1], branch.FromEnd.Active, 1e-5));
             Assert.True(estimate.IsApproximate);
         }
     }
@@ -102,7 +102,7 @@ public class ApproximationTests
     public void A_loop_without_a_flow_meter_is_flagged()
     {
         Estimate estimate = Estimator.Estimate(Grids.Ieee14, [.. Grids.Ieee14.Meters(model: PowerModel.Dc).Where(meter => meter.Branch is null)], Flow);
-        Assert.Equal([14], estimate.Branches.Where(branch => double.IsFinite(branch.From.Active)).Select(branch => branch.Number));
+        Assert.Equal([14], estimate.Branches.Where(branch => double.IsFinite(branch.FromEnd.Active)).Select(branch => branch.Number));
         Assert.Contains(estimate.Warnings, warning => warning.Contains("needs a flow meter in every loop", StringComparison.Ordinal));
     }
 

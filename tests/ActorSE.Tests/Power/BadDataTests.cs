@@ -34,7 +34,9 @@ public class BadDataTests
         Estimate without = Estimator.Estimate(Grids.Ieee14, [.. Clean.Where(meter => meter.Id != "m50")]), plain = Estimator.Estimate(Grids.Ieee14, meters);
         Assert.Empty(without.Warnings);
         Assert.Contains("The worst is meter m50", Assert.Single(plain.Warnings));
-        Grids.AssertSameVoltages(without, Estimator.Estimate(Grids.Ieee14, meters, new() { BadData = true }));
+        Estimate screened = Estimator.Estimate(Grids.Ieee14, meters, new() { BadData = true });
+        Grids.AssertSameVoltages(without, screened);
+        Assert.Empty(screened.Warnings);
 
         Estimate robust = Estimator.Estimate(Grids.Ieee14, meters, new() { HuberLimit = 3 });
         double Off(Estimate estimate) => estimate.Buses.Zip(without.Buses, (a, b) => Math.Abs(a.Angle - b.Angle) + (57 * Math.Abs(a.Magnitude - b.Magnitude))).Max();
@@ -54,6 +56,33 @@ public class BadDataTests
         Estimate estimate = Estimator.Estimate(Grids.Ieee14, meters, new() { BadData = true });
         Assert.Equal(MeterStatus.Used, estimate.Measurements.Single(fit => fit.Measurement.Value == 40).Status);
         Assert.All(estimate.Buses, bus => Assert.Equal(BusStatus.Ok, bus.Status));
+    }
+
+    [Theory]
+    [InlineData(GraphKind.Tree)]
+    [InlineData(GraphKind.Link)]
+    public async Task Meters_that_only_check_each_other_are_both_named(GraphKind graph)
+    {
+        Measurement flow = Clean.Single(meter => meter is { Type: MeterType.ActivePower, Branch: 14 });
+        Measurement[] meters = [.. Clean.Where(meter => !(meter is { Type: MeterType.ActivePower, Bus: 7 or 8, Branch: null })), flow with { Id = "twin", Value = 40 }];
+        var options = new EstimatorOptions { BadData = true, Graph = graph, Areas = Areas.Split(Grids.Ieee14, 2) };
+        foreach (Estimate estimate in (Estimate[])[Estimator.Estimate(Grids.Ieee14, meters, options), (await new PowerExperiment(Grids.Ieee14, meters, options, new()).Simulate()).Estimate])
+        {
+            string removed = Assert.Single(estimate.RemovedIds), kept = removed == "twin" ? flow.Id : "twin";
+            Assert.StartsWith($"Meter {removed} was removed, but the fault could as well be in meter {kept}.", Assert.Single(estimate.Warnings));
+        }
+    }
+
+    [Theory]
+    [InlineData(new[] { 4, 5, 7, 9, 10, 11, 12, 13, 14 }, false)]
+    [InlineData(new[] { 3, 4, 5, 6, 7, 9, 10, 11, 12, 13, 14 }, false)]
+    [InlineData(new[] { 3, 4, 5, 7, 9, 10, 11, 12, 13, 14 }, true)]
+    public void Positive_loads_are_recognised_and_do_not_pass_for_many_bad_meters(int[] flipped, bool removes)
+    {
+        Measurement[] meters = [.. Clean.Select(meter => meter is { Branch: null, Type: not MeterType.VoltageMagnitude } && flipped.Contains(meter.Bus) ? meter with { Value = -meter.Value } : meter)];
+        Estimate estimate = Estimator.Estimate(Grids.Ieee14, meters, new() { BadData = removes });
+        Assert.Contains(removes ? "So many errors" : "Poor fit", estimate.Warnings[0]);
+        Assert.StartsWith("The loads look positive", estimate.Warnings[^1]);
     }
 
     [Fact]

@@ -33,14 +33,14 @@ public class ValidationTests(Xunit.Abstractions.ITestOutputHelper output)
     public void Ammeters_on_an_unloaded_line_and_at_a_flat_start(double reading)
     {
         Grid grid = Build([Line(1, 2), Line(2, 3)], bus => bus.Number == 3 ? new Bus(3) : bus);
-        Measurement[] ammeters = [new("idle", CurrentMagnitude, 2, reading, 0.004) { Branch = 2 }, new("busy", CurrentMagnitude, 1, PowerFlow.Solve(grid).Branches[0].From.Current, 0.004) { Branch = 1 }];
+        Measurement[] ammeters = [new("idle", CurrentMagnitude, 2, reading, 0.004) { Branch = 2 }, new("busy", CurrentMagnitude, 1, PowerFlow.Solve(grid).Branches[0].FromEnd.Current, 0.004) { Branch = 1 }];
         foreach (StartKind start in (StartKind[])[StartKind.Dc, StartKind.Flat])
         {
             for (int seed = 0; seed < 20; seed++)
             {
                 Estimate estimate = Estimator.Estimate(grid, [.. grid.Meters(seed: seed, noise: seed == 0 ? 0 : 1), .. ammeters], new() { Start = start });
                 Assert.True(estimate.Converged, $"{seed}: {estimate.Failure}");
-                Assert.InRange(estimate.Branches[1].From.Current, 0, reading == 0 && seed == 0 ? 1e-7 : 0.01);
+                Assert.InRange(estimate.Branches[1].FromEnd.Current, 0, reading == 0 && seed == 0 ? 1e-7 : 0.01);
             }
         }
     }
@@ -86,7 +86,7 @@ public class ValidationTests(Xunit.Abstractions.ITestOutputHelper output)
     {
         Grid grid = Build([Line(1, 3) with { InService = false }, Line(1, 2), Line(2, 3)]);
         Estimate estimate = AssertRecovers(grid, [.. grid.Meters(noise: 0), new("stale", ActivePower, 1, 30, 1) { Branch = 1 }]);
-        Assert.Equal((MeterStatus.Ignored, 0), (estimate.Measurements[^1].Status, estimate.Branches[0].From.Active));
+        Assert.Equal((MeterStatus.Ignored, 0), (estimate.Measurements[^1].Status, estimate.Branches[0].FromEnd.Active));
         Assert.Contains(estimate.Warnings, warning => warning.StartsWith("Meter stale ignored: on a branch that is out of service", StringComparison.Ordinal));
     }
 
@@ -179,8 +179,8 @@ public class ValidationTests(Xunit.Abstractions.ITestOutputHelper output)
         Measurement[] meters = With(1e-6).Meters(model: model);
         Estimate tiny = Estimator.Estimate(With(reactance), meters, options), small = Estimator.Estimate(With(1e-6), meters, options);
         Grids.AssertSameVoltages(small, tiny, 1e-6);
-        Assert.Equal(small.Branches[1].From.Active, tiny.Branches[1].From.Active, 1e-3);
-        Assert.Equal(1, tiny.Branches[1].From.ActiveDeviation / small.Branches[1].From.ActiveDeviation, 1e-3);
+        Assert.Equal(small.Branches[1].FromEnd.Active, tiny.Branches[1].FromEnd.Active, 1e-3);
+        Assert.Equal(1, tiny.Branches[1].FromEnd.ActiveDeviation / small.Branches[1].FromEnd.ActiveDeviation, 1e-3);
         Assert.Equal(PowerFlow.Solve(With(reactance), options).Bus(2).Angle, PowerFlow.Solve(With(reactance), options).Bus(3).Angle, 1e-6);
     }
 

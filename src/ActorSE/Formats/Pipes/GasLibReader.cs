@@ -15,7 +15,7 @@ internal static class GasLibReader
 
     public static PipeNetwork Read(TextFile file, GasConditions conditions, TextFile? nomination)
     {
-        GasXml root = GasXml.Load(file, "network", "a GasLib .net file");
+        GasXml root = GasXml.Load(file, "network", "a GasLib .net file (its .scn goes after --nomination)");
         GasXml[] nodes = Elements(root, "nodes", NodeKinds), links = Elements(root, "connections", LinkKinds);
         if (nodes.Length == 0)
         {

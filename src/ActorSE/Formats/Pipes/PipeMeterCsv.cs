@@ -65,7 +65,7 @@ internal sealed class PipeMeterCsv
     {
         PipeLink? link = meter.Link < 0 ? null : network.Links[meter.Link];
         return csv.Text(meter.Id).Text(Names.Of(meter.Quantity)).Text(network.Nodes[meter.Node].Id)
-            .Text(link is null ? null : network.Nodes[link.From + link.To - meter.Node].Id).Text(link?.Id).Exact(meter.Value).Exact(meter.Sigma);
+            .Text(link is null ? null : network.Nodes[link.From + link.To - meter.Node].Id).Text(link?.Id).Exact(meter.Value + 0.0).Exact(meter.Sigma);
     }
 
     private string? Name(int column) => CsvOutput.Unguard(table.Text(column)) is { Length: > 0 } name ? name : null;

@@ -77,10 +77,12 @@ internal static class PipeResults
     private static void WriteMeters(TextWriter writer, PipeState state)
     {
         var csv = new CsvOutput(writer);
-        csv.Header(PipeMeterCsv.Columns).Header("estimate", "residual", "normalized_residual", "status").EndRow();
+        csv.Header(PipeMeterCsv.Columns).Header("estimate", "residual", "normalized_residual", "status", "unit").EndRow();
         foreach (MeterFit fit in state.Meters)
         {
-            PipeMeterCsv.WriteCells(csv, state.Network, fit.Meter).Number(fit.Estimate).Number(fit.Residual).Number(fit.Score, DeviationDigits).Text(Names.Of(fit.Status)).EndRow();
+            Medium medium = state.Network.Medium;
+            PipeMeterCsv.WriteCells(csv, state.Network, fit.Meter).Number(fit.Estimate).Number(fit.Residual).Number(fit.Score, DeviationDigits).Text(Names.Of(fit.Status))
+                .Text(fit.Meter.Quantity switch { PipeQuantity.Pressure => medium.Pressure, PipeQuantity.Head => medium.Head, _ => medium.Flow }).EndRow();
         }
     }
 }

@@ -49,7 +49,7 @@ internal sealed record ResultTable(string Name, string Columns, Func<Estimate, i
                 .Number(fit.Estimate).Number(fit.Residual).Number(fit.NormalizedResidual, DeviationDigits).Text(Names.Of(fit.Status));
         });
 
-    public static ResultTable Trace { get; } = new("trace.csv", "time_ms,outer,inner,stage,messages,wrss,step,probe_error,error", estimate => estimate.Trace.Count, (csv, estimate, row) => WritePoint(csv, estimate.Trace[row]));
+    public static ResultTable Trace { get; } = new("trace.csv", "time_ms,outer,inner,stage,messages,wrss,step_size,probe_error,error", estimate => estimate.Trace.Count, (csv, estimate, row) => WritePoint(csv, estimate.Trace[row]));
 
     public static ResultTable[] All { get; } = [Buses, Branches, Measurements, Trace];
 

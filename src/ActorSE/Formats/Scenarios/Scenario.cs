@@ -22,12 +22,20 @@ internal sealed record Scenario(string Path, RunSettings Settings, INetworkExper
 
     public string? AreaPath { get; init; }
 
-    /// <summary>What its files hold that was not read.</summary>
+    /// <summary>What its files hold that was not read, or has no effect.</summary>
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
     public string Name => System.IO.Path.GetFileNameWithoutExtension(Path);
 
     public IEnumerable<string?> Inputs => [Path, CasePath, MeterPath, AreaPath];
+
+    /// <summary>The warnings of its files, and one for each setting that has no effect on some runs of it.</summary>
+    public IEnumerable<string> WarningsFor(params IEnumerable<INetworkExperiment> runs) =>
+    [
+        .. Warnings,
+        .. Experiment.Division.Numbers.Length == 1 && runs.Any(run => run.Faults.BetweenAreas != LinkFaults.None)
+            ? ["The network has one area, so faults between areas have no effect. Divide it, with a line such as \"areas: 3\"."] : Array.Empty<string>(),
+    ];
 
     /// <param name="path">The YAML file.</param>
     /// <param name="adjust">Applies flags, which win over the file.</param>
@@ -68,7 +76,7 @@ internal sealed record Scenario(string Path, RunSettings Settings, INetworkExper
         TextFile network = TextFile.Open(casePath);
         MeterPlan plan = keys.GetValueOrDefault("plan")?.As(Names.Parse<MeterPlan>) ?? MeterPlan.Full;
         YamlValue areas = keys.GetValueOrDefault("areas", root);
-        List<string> warnings = [];
+        List<string> warnings = [.. IdleKeys(keys, settings, meterPath)];
         INetworkExperiment experiment = PipeFile.Holds(network)
             ? root.Blame(() => OfPipes(PipeFile.Read(network, settings.Gas), settings, areas, meterPath, plan, warnings, cancellation))
             : OfGrid(CaseFile.Read(network), settings, areas, meterPath, plan, warnings, cancellation);
@@ -80,6 +88,17 @@ internal sealed record Scenario(string Path, RunSettings Settings, INetworkExper
             MeterPath = meterPath,
             AreaPath = settings.AreaFile,
         };
+    }
+
+    private static IEnumerable<string> IdleKeys(Dictionary<string, YamlValue> keys, RunSettings settings, string? meterPath)
+    {
+        (bool IsIdle, string Key, string Why)[] idle =
+        [
+            (settings.Engine != EngineKind.Actors, "engine", "in a scenario, which always runs on actors"),
+            (settings.Repeat > 1, "repeat", "in a scenario. The compare command runs several seeds"),
+            (meterPath is not null && keys.ContainsKey("plan"), "plan", "beside measurements, since no meters are simulated"),
+        ];
+        return idle.Where(key => key.IsIdle).Select(key => $"The setting {key.Key} has no effect {key.Why}.");
     }
 
     private static PowerExperiment OfGrid(Grid grid, RunSettings settings, YamlValue areas, string? meterPath, MeterPlan plan, List<string> warnings, CancellationToken cancellation)

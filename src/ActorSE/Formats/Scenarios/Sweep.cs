@@ -15,7 +15,7 @@ internal sealed record SweepAxis(string Key, string Flag, Func<string, Func<INet
     [
         Of("graph", "--graphs", Names.Parse<GraphKind>, (e, graph) => e.With(e.Solver with { Graph = graph }, e.Faults)),
         Of("inner", "--inner-schemes", SettingValues.Inner, (e, inner) => e.With(e.Solver with { Inner = inner }, e.Faults)),
-        Of("delay_ms", "--delays", FaultReader.Milliseconds, (e, delay) => e.With(e.Solver, e.Faults with { BetweenAreas = e.Faults.BetweenAreas with { DelayMs = delay } })),
+        Of("delay_ms", "--delays-ms", FaultReader.Milliseconds, (e, delay) => e.With(e.Solver, e.Faults with { BetweenAreas = e.Faults.BetweenAreas with { DelayMs = delay } })),
         Of("loss", "--losses", FaultReader.Chance, (e, loss) => e.With(e.Solver, e.Faults with { BetweenAreas = e.Faults.BetweenAreas with { Loss = loss } })),
         Of("schedule", "--schedules", Names.Parse<Schedule>, (e, schedule) => e.With(e.Solver with { Schedule = schedule }, e.Faults)),
         Of("seed", "--seeds", text => SettingValues.Integer(text, int.MinValue), (e, seed) => e.With(e.Solver with { Seed = seed }, e.Faults)),

@@ -1,3 +1,4 @@
+using ActorSE.Inference;
 using static System.FormattableString;
 
 namespace ActorSE.Fusion.Series;
@@ -20,9 +21,6 @@ internal enum TestKind
 /// <param name="Size">By how much it is off: for an outlier in its own unit, and for a drift as a share of the estimate.</param>
 internal sealed record Alarm(TestKind Test, ReadingFit Reading, double Score, double Limit, double Size)
 {
-    // Twice the logarithm of a likelihood ratio of about 7.
-    private const double CloseCall = 4;
-
     public Channel Channel => Reading.Channel;
 
     public double Strength => Math.Abs(Score);
@@ -46,7 +44,7 @@ internal sealed record Alarm(TestKind Test, ReadingFit Reading, double Score, do
         }
     }
 
-    public bool IsRivalledBy(Alarm other) => other.Channel != Channel && (Score * Score) - (other.Score * other.Score) < CloseCall;
+    public bool IsRivalledBy(Alarm other) => other.Channel != Channel && Rivals.IsCloseCall(Score, other.Score);
 
     private static string Rounded(double size) => size < 100 ? Invariant($"{size:G3}") : Invariant($"{size:N0}");
 }

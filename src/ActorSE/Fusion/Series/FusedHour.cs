@@ -72,8 +72,11 @@ internal sealed record FusedHour(HourInput Input, HourModel Model, FusionResult 
             $"{VoltageFailure} Of the grid's meters, demand and solar rest on those of active injection alone. At buses with no meters, even rough readings of q help.",
         HourStatus.BadInput => $"The grid's meters are left out. {Input.Error!.Message}",
         HourStatus.Incomplete => $"Nothing determines demand or solar at bus {Spelling.List(Buses.Where(bus => StatusOf(bus) != SplitStatus.Ok).Select(bus => bus.Bus))}.",
+        _ when ImplausibleBuses is [_, ..] odd => $"The voltage is outside 0.5 to 1.5 p.u. at bus {Spelling.List(odd)}, so the estimate means little. Check the units: a column in kW ends in _kw.",
         _ => HasUnnamedErrors ? "More readings disagree than the test could name. Check the units, signs and deviations of whole files." : null,
     };
+
+    private int[] ImplausibleBuses => [.. Buses.Select(bus => bus.Bus).Where(bus => Model.VoltageOf(bus, Result).Magnitude.Value is < 0.5 or > 1.5)];
 
     public SplitStatus StatusOf(BusSplit bus) => (Result.Converged, bus.Demand.IsKnown, bus.Solar.IsKnown) switch
     {

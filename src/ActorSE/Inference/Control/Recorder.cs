@@ -22,7 +22,13 @@ internal sealed class Recorder(Action<Checkpoint>? onProgress = null) : IRunObse
 
     public void Checked(Checkpoint checkpoint)
     {
-        checkpoint = checkpoint with { Step = earlier.Steps + checkpoint.Step, Rounds = earlier.Rounds + checkpoint.Rounds, Messages = earlier.Messages + checkpoint.Messages };
+        checkpoint = checkpoint with
+        {
+            Step = earlier.Steps + checkpoint.Step,
+            Rounds = earlier.Rounds + checkpoint.Rounds,
+            Messages = earlier.Messages + checkpoint.Messages,
+            IsRestart = Trace is [.., var last] && last.Checkpoint.Step <= earlier.Steps,
+        };
         Trace.Add(new TracePoint(Stopwatch.GetElapsedTime(started).TotalMilliseconds, checkpoint));
         onProgress?.Invoke(checkpoint);
     }

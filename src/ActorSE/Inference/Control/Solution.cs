@@ -23,7 +23,11 @@ internal sealed record Solution(string? Failure, double[] State, double Cost, in
 }
 
 /// <summary>The state of a solve when the nodes had all reported.</summary>
-internal sealed record Checkpoint(int Step, Stage Stage, long Rounds, long Messages, Progress Progress, double[]? State);
+internal sealed record Checkpoint(int Step, Stage Stage, long Rounds, long Messages, Progress Progress, double[]? State)
+{
+    /// <summary>It is the first of a further solve, as after the removal of a meter.</summary>
+    public bool IsRestart { get; init; }
+}
 
 /// <summary>Receives what the coordinator publishes, on the coordinator's thread.</summary>
 internal interface IRunObserver

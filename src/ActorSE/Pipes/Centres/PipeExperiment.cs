@@ -48,7 +48,7 @@ internal sealed record PipeExperiment(LinkSwitching Switching, PipeLayout Layout
             NodeCounts = FactorGraph.Build(formulation.Problem, Options.Graph).Counts,
             Trace = result.TraceAgainst(lost => new PipeFormulation(Layout, Meters, Options, lost, removed).Problem, cancellation),
         };
-        return PipeDiagnosis.Explain(state with { Run = run }, Switching, Layout.FlowScale);
+        return PipeDiagnosis.Explain(state with { Run = run }, Switching, formulation, cancellation);
     }
 
     private IEnumerable<int> PlacesOf(int area) => Enumerable.Range(0, Meters.Length).Where(place => Division.AreaOf[Meters[place].Node] == area);

@@ -8,12 +8,13 @@ namespace ActorSE.Pipes.Estimation;
 /// <summary>Puts into words what a user should know about an estimate, and refuses one that cannot be true.</summary>
 internal static class PipeDiagnosis
 {
-    public static PipeState Explain(PipeState state, LinkSwitching switching, double flowScale)
+    public static PipeState Explain(PipeState state, LinkSwitching switching, PipeFormulation formulation, CancellationToken cancellation)
     {
+        double flowScale = formulation.Layout.FlowScale;
         state = state with { IsEstimate = true };
         return (state.Run.Converged ? Impossibility(state, flowScale) : null) is { } failure
             ? state with { Run = state.Run with { Failure = failure }, Nodes = [], Flows = [], Meters = [] }
-            : state with { Run = state.Run with { Warnings = state.Run.Converged ? Warnings(state, switching, flowScale) : [] } };
+            : state with { Run = state.Run with { Warnings = state.Run.Converged ? Warnings(state, switching, flowScale, formulation.RivalsOfRemoved(cancellation)) : [] } };
     }
 
     /// <summary>The gas nodes whose squared pressure is not positive, the lowest first.</summary>
@@ -40,11 +41,12 @@ internal static class PipeDiagnosis
         }
     }
 
-    private static string[] Warnings(PipeState state, LinkSwitching switching, double flowScale) =>
+    private static string[] Warnings(PipeState state, LinkSwitching switching, double flowScale, ILookup<int, int> rivals) =>
     [
         .. switching.Overruled.Select(pump => state.Network.Links[pump]).Select(pump =>
             $"Pump {pump.Id} is taken as {(pump.IsOpen ? "running" : "stopped")}, against the file, since the meters fit that far better. Check its status."),
-        .. OfLinks(state, switching.Wrong(state, flowScale)), .. OfPumps(state), .. OfDryNodes(state.Network, state.Nodes), .. OfCoverage(state), .. OfMeters(state), .. OfFit(state),
+        .. OfLinks(state, switching.Wrong(state, flowScale)), .. OfPumps(state), .. OfDryNodes(state.Network, state.Nodes), .. OfCoverage(state), .. OfMeters(state),
+        .. OfRemovals(state, rivals), .. OfFit(state),
     ];
 
     private static IEnumerable<string> OfLinks(PipeState state, int[] wrong) => wrong.Select(link => state.Network.Links[link]).GroupBy(link => link.IsOpen, link => link.Id).Select(links =>
@@ -81,14 +83,34 @@ internal static class PipeDiagnosis
         {
             yield return $"Meter {Spelling.List(ignored, most: 4)} ignored: on a link that is closed at time 0; if it reads a flow, the file's status is wrong.";
         }
+    }
 
-        foreach (MeterFit fit in state.Meters.Where(fit => fit is { Status: FitStatus.Removed, Meter.ReadsBalance: true } && double.IsFinite(fit.Residual)).Take(10))
+    private static IEnumerable<string> OfRemovals(PipeState state, ILookup<int, int> rivals)
+    {
+        foreach ((int index, MeterFit fit) in state.Meters.Index().Where(fit => fit.Item.Status == FitStatus.Removed).Take(Rivals.MostExamined))
         {
-            double loss = fit.Meter.Quantity == PipeQuantity.Demand ? -fit.Residual : fit.Residual;
-            string size = Invariant($"{Math.Abs(loss):G4} ± {state.Nodes[fit.Meter.Node].Injection.Deviation:G2} {state.Network.Medium.FlowLabel}");
-            yield return $"Node {state.Network.Nodes[fit.Meter.Node].Id} {(loss > 0 ? "loses" : "gains")} {size} more than {(fit.Meter.IsAssumed ? "its file has" : $"meter {fit.Meter.Id} reads")}: " +
-                $"{(loss > 0 ? "a leak" : "an inflow")} at or near it, or a wrong {(fit.Meter.IsAssumed ? "demand" : "meter")}.";
+            PipeMeter[] others = [.. rivals[index].Select(rival => state.Meters[rival].Meter)];
+            if (fit.Meter.ReadsBalance && double.IsFinite(fit.Residual))
+            {
+                yield return Leak(state, fit, others);
+            }
+            else if (others.Length > 0)
+            {
+                int[] nodes = [.. others.Where(meter => meter.ReadsBalance).Select(meter => meter.Node).Distinct()];
+                yield return Rivals.Warning(fit.Meter.Id, others.Select(meter => meter.Id)) + (nodes.Length == 0 ? "" : $" It may also be a leak, at any of node {state.Network.List(nodes)}.");
+            }
         }
+    }
+
+    private static string Leak(PipeState state, MeterFit fit, PipeMeter[] rivals)
+    {
+        double loss = fit.Meter.Quantity == PipeQuantity.Demand ? -fit.Residual : fit.Residual;
+        string size = Invariant($"{Math.Abs(loss):G4} ± {state.Nodes[fit.Meter.Node].Injection.Deviation:G2} {state.Network.Medium.FlowLabel}");
+        string[] others = [.. rivals.Where(meter => !meter.ReadsBalance || meter.Node != fit.Meter.Node)
+            .Select(meter => meter.ReadsBalance ? $"node {state.Network.Nodes[meter.Node].Id}" : $"meter {meter.Id}").Distinct()];
+        return $"Node {state.Network.Nodes[fit.Meter.Node].Id} {(loss > 0 ? "loses" : "gains")} {size} more than {(fit.Meter.IsAssumed ? "its file has" : $"meter {fit.Meter.Id} reads")}: " +
+            $"{(loss > 0 ? "a leak" : "an inflow")} at or near it, or a wrong {(fit.Meter.IsAssumed ? "demand" : "meter")}." +
+            (others.Length == 0 ? "" : $" The meters cannot place it: the fault could as well be at {Spelling.List(others, "or")}.");
     }
 
     private static IEnumerable<string> OfFit(PipeState state)

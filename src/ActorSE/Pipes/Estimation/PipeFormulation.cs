@@ -99,6 +99,15 @@ internal sealed class PipeFormulation
         .Select(meter => (Meter: meter, Score: Score(meter, solution))).Where(candidate => candidate.Score > (limit ?? Options.BadDataLimit))
         .DefaultIfEmpty((-1, 0)).MaxBy(candidate => candidate.Item2);
 
+    /// <summary>For removed meters, those whose fault would explain the readings about as well.</summary>
+    public ILookup<int, int> RivalsOfRemoved(CancellationToken cancellation) =>
+        Rivals.Find(Enumerable.Range(0, Meters.Count).Where(meter => Statuses[meter] == FitStatus.Removed).ToHashSet(), removed =>
+        {
+            var trial = new PipeFormulation(Layout, Meters, Options, Lost, removed);
+            Solution solution = TreeSolver.Solve(trial.Problem, Options, withVariances: true, cancellation);
+            return solution.Failure is null ? [.. Enumerable.Range(0, Meters.Count).Select(meter => trial.Score(meter, solution))] : null;
+        });
+
     // The laws of a lost node's links still hold, so the nearest area that is left works on them.
     private int[] HostAreas()
     {

@@ -45,7 +45,7 @@ internal sealed record PowerExperiment(Grid Grid, IReadOnlyList<Measurement> Met
             NodeCounts = FactorGraph.Build(formulation.Problem, Options.Graph).Counts,
             Trace = result.TraceAgainst(lost => new Formulation(Grid, readings, Options, lost, removed).Problem, cancellation),
         };
-        return result.Plan is null ? estimate : Misreadings.Explain(estimate, formulation, Meters, cancellation);
+        return result.Plan is null ? estimate : Misreadings.Explain(BadData.WithDoubts(estimate, formulation, cancellation), formulation, Meters, cancellation);
     }
 
     private IEnumerable<int> PlacesOf(int area) => Enumerable.Range(0, Meters.Count).Where(place => Areas.IndexOfBus[Grid.IndexOf(Meters[place].Bus)] == area);

@@ -1,3 +1,4 @@
+using ActorSE.Inference;
 using ActorSE.Inference.Control;
 using ActorSE.Power.Model;
 
@@ -33,6 +34,33 @@ internal static class BadData
             .Where(candidate => candidate.Score > formulation.Options.BadDataLimit)
             .OrderByDescending(candidate => candidate.Score)
             .FirstOrDefault(candidate => CanSpare(formulation, candidate.Meter), (-1, 0));
+    }
+
+    /// <summary>Whether more meters went than chance faults would account for.</summary>
+    public static bool RemovedMany(Formulation formulation) => formulation.Removed.Count >= Math.Max(3, formulation.MeterCount / 10.0);
+
+    /// <summary>The estimate, with a warning for each removal that may have hit the wrong meter.</summary>
+    public static Estimate WithDoubts(Estimate estimate, Formulation posed, CancellationToken cancellation)
+    {
+        if (posed.Removed.Count == 0 || !estimate.Converged)
+        {
+            return estimate;
+        }
+
+        EstimatorOptions exact = posed.Options with { Method = Method.GnBp, Graph = GraphKind.Tree };
+        double[]? ScoresWithout(IReadOnlySet<int> removed)
+        {
+            var trial = new Formulation(posed.Grid, posed.Readings[..posed.MeterCount], exact, posed.Lost, removed, estimate.IsApproximate ? null : estimate.State);
+            Solution solution = TreeSolver.Solve(trial.Problem, exact, withVariances: true, cancellation);
+            var state = new GridState(posed.Grid, exact.Model, solution.State);
+            return solution.Failure is null ? [.. Enumerable.Range(0, posed.MeterCount).Select(meter => Normalise(trial, solution, meter, state.Misfit(trial.Readings[meter])))] : null;
+        }
+
+        string IdOf(int meter) => estimate.Measurements[meter].Measurement.Id;
+        IEnumerable<string> doubts = RemovedMany(posed)
+            ? [$"Of {posed.MeterCount} meters, {posed.Removed.Count} were removed. So many errors usually have one cause, and the estimate may be wrong: check signs, units, sigmas and the case."]
+            : Rivals.Find(posed.Removed, ScoresWithout).Select(rivals => Rivals.Warning(IdOf(rivals.Key), rivals.Select(IdOf)));
+        return estimate with { Warnings = [.. estimate.Warnings, .. doubts] };
     }
 
     // Losses can check a meter a little although some bus would be unobservable without it.

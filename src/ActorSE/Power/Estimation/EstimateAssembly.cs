@@ -54,7 +54,7 @@ internal sealed class EstimateAssembly
         var assembly = new EstimateAssembly(formulation, solution);
         if (Diagnosis.BrokenConstraints(formulation, meters, assembly.state.Misfit) is { } broken)
         {
-            return estimate with { Failure = broken };
+            return estimate with { Failure = options.IsApproximate ? "AC-BP came to rest where the exact values do not all hold. Use --method gn-bp, or give them a sigma above 0." : broken };
         }
 
         HashSet<int> heldSet = [.. held];

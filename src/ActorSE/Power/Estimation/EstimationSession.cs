@@ -64,13 +64,14 @@ internal sealed class EstimationSession : IAsyncDisposable
     {
         var recorder = new Recorder(pipeline.OnProgress);
         Attempt attempt = await SolveAsync(meters, recorder, cancellation).ConfigureAwait(false);
-        Estimate estimate = Present(solved!, solved!.Problem, meters, attempt, recorder, cancellation);
+        Estimate estimate = BadData.WithDoubts(Present(solved!, solved!.Problem, meters, attempt, recorder, cancellation), solved, cancellation);
         if (options.BadData && attempt.Solution.Failure is not null)
         {
             estimate = estimate with { Failure = $"{estimate.Failure} No meter was removed, since residuals mean nothing without an estimate; --loss huber may cope." };
         }
 
-        bool needsExplaining = (!estimate.Converged || estimate.ChiSquaredP < RunFigures.PoorFitP || solved.Removed.Count > 10) && !options.IsApproximate && explanations++ < MostExplanations;
+        bool isTroubled = !estimate.Converged || estimate.ChiSquaredP < RunFigures.PoorFitP || solved.Removed.Count > 10 || BadData.RemovedMany(solved);
+        bool needsExplaining = isTroubled && !options.IsApproximate && explanations++ < MostExplanations;
         return needsExplaining ? Misreadings.Explain(estimate, solved, meters, cancellation) : estimate;
     }
 

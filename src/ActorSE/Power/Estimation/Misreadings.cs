@@ -54,10 +54,20 @@ internal static class Misreadings
 
         // A run that failed only for want of rounds or steps fits well when given them.
         bool isPoor = estimate.Converged && !estimate.RemovedIds.Any() ? estimate.Wrss > VeryPoor * Math.Max(1, estimate.DegreesOfFreedom) : Misfit(readings) > VeryPoor;
-        string? hint = !isPoor ? null : Mistakes.Concat(ExceedsTheLoad(estimate.Grid, readings) ? [ValuesInKilowatts] : []).FirstOrDefault(mistake =>
+        string? hint = !isPoor ? null : Mistakes.Append(PositiveLoads(estimate.Grid, readings)).Concat(ExceedsTheLoad(estimate.Grid, readings) ? [ValuesInKilowatts] : []).FirstOrDefault(mistake =>
             Array.ConvertAll(readings, reading => mistake.Undo(reading, estimate.Grid)) is var tried && !tried.SequenceEqual(readings) && Misfit(tried) < VeryPoor / 3).Hint;
         return hint is null ? estimate
             : estimate.Converged ? estimate with { Warnings = [.. estimate.Warnings, hint] } : estimate with { Failure = $"{estimate.Failure} {hint}" };
+    }
+
+    // A case's own tables give loads and generation both as positive. Where a bus has both, its active reading shows which it was taken for.
+    private static (Func<Reading, Grid, Reading> Undo, string Hint) PositiveLoads(Grid grid, Reading[] readings)
+    {
+        ILookup<int, double> outputs = grid.Generators.Where(generator => generator.InService).ToLookup(generator => grid.IndexOf(generator.Bus), generator => generator.ActivePower);
+        HashSet<int> positive = [.. readings.Where(reading => reading is { IsInjection: true, Type: MeterType.ActivePower, Value: > 0 }).Select(reading => reading.Bus)];
+        bool IsLoad(int bus) => !outputs.Contains(bus) || (positive.Contains(bus) && outputs[bus].Sum() < grid.Buses[bus].ActiveLoad);
+        return ((m, _) => m.IsInjection && IsLoad(m.Bus) ? m with { Value = -m.Value } : m,
+            "The loads look positive: with the other sign at their buses they fit. An injection is generation minus load, so a load is negative.");
     }
 
     private static bool ExceedsTheLoad(Grid grid, Reading[] readings) =>
