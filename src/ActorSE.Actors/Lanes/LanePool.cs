@@ -87,6 +87,7 @@ internal sealed class LanePool : IDisposable
         }
 
         // Waits for a job of its own, and helps lanes that are held up. False once there has long been nothing to do.
+        // It never yields: on a busy host that gives away a whole time slice, during which a post would not wake it.
         private bool KeepWatch(int[] seen)
         {
             for (long now = Stopwatch.GetTimestamp(), looked = now, needed = now; jobs.IsEmpty; now = Stopwatch.GetTimestamp())
@@ -103,8 +104,6 @@ internal sealed class LanePool : IDisposable
                 {
                     return false;
                 }
-
-                Thread.Yield();
             }
 
             return true;
