@@ -41,7 +41,7 @@ public class ActorEngineTests
     {
         Grid grid = Grids.ThreeArea;
         Measurement[] meters = grid.Meters(MeterPlan.Pmu);
-        var options = new EstimatorOptions { Graph = graph, Areas = Areas.Split(grid, 3), MaxInner = 300 };
+        var options = new EstimatorOptions { Graph = graph, Areas = Areas.Split(grid, 3), MaxInner = 300, MaxOuter = 8 };
         Problem problem = new Formulation(grid, Reading.From(grid, meters), options.Resolved()).Problem;
         int[] threadOf = Sharing.Of(new Run(problem, FactorGraph.Build(problem, graph), options), threads: 64);
         Assert.Equal([0, 1, 2], threadOf.Distinct().Order());
