@@ -4,7 +4,7 @@ namespace ActorSE.Inference;
 internal static class Rivals
 {
     /// <summary>Of the removed meters. Each costs a solve.</summary>
-    public const int MostExamined = 10;
+    private const int MostExamined = 10;
 
     // Twice the logarithm of a likelihood ratio of about 7.
     private const double CloseCall = 4;

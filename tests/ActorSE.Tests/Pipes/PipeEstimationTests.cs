@@ -59,6 +59,16 @@ public class PipeEstimationTests
     }
 
     [Fact]
+    public void A_leak_is_reported_beside_ten_wrong_meters()
+    {
+        PipeMeter[] meters = Leaking(Networks.Water, "bridge", 4);
+        PipeMeter[] wrong = [.. meters.Where(meter => meter.ReadsPotential).Take(5).SelectMany(meter => new[] { 30, -40 }.Select(sigmas => meter with { Value = meter.Value + (sigmas * meter.Sigma) }))];
+        PipeState state = Networks.Water.Estimate([.. wrong, .. meters], new() { BadDataLimit = 4 });
+        Assert.Equal(11, state.RemovedIds.Count());
+        Assert.Contains(state.Run.Warnings, warning => warning.StartsWith("Node bridge loses", StringComparison.Ordinal));
+    }
+
+    [Fact]
     public void A_leak_that_the_meters_cannot_place_is_not_pinned_on_one_node()
     {
         PipeNetwork network = Networks.Inp("[JUNCTIONS]|a 0 5|b 0 5|c 0 5|[RESERVOIRS]|r 50|[PIPES]|ra r a 100 200 120|ab a b 100 200 120|rc r c 100 200 120|[OPTIONS]|Units LPS");

@@ -87,18 +87,20 @@ internal static class PipeDiagnosis
 
     private static IEnumerable<string> OfRemovals(PipeState state, ILookup<int, int> rivals)
     {
-        foreach ((int index, MeterFit fit) in state.Meters.Index().Where(fit => fit.Item.Status == FitStatus.Removed).Take(Rivals.MostExamined))
+        static bool IsLeak(MeterFit fit) => fit is { Status: FitStatus.Removed, Meter.ReadsBalance: true } && double.IsFinite(fit.Residual);
+        PipeMeter[] RivalsOf(int index) => [.. rivals[index].Select(rival => state.Meters[rival].Meter)];
+
+        foreach (int index in rivals.Select(group => group.Key).Where(index => !IsLeak(state.Meters[index])))
         {
-            PipeMeter[] others = [.. rivals[index].Select(rival => state.Meters[rival].Meter)];
-            if (fit.Meter.ReadsBalance && double.IsFinite(fit.Residual))
-            {
-                yield return Leak(state, fit, others);
-            }
-            else if (others.Length > 0)
-            {
-                int[] nodes = [.. others.Where(meter => meter.ReadsBalance).Select(meter => meter.Node).Distinct()];
-                yield return Rivals.Warning(fit.Meter.Id, others.Select(meter => meter.Id)) + (nodes.Length == 0 ? "" : $" It may also be a leak, at any of node {state.Network.List(nodes)}.");
-            }
+            PipeMeter[] others = RivalsOf(index);
+            int[] nodes = [.. others.Where(meter => meter.ReadsBalance).Select(meter => meter.Node).Distinct()];
+            yield return Rivals.Warning(state.Meters[index].Meter.Id, others.Select(meter => meter.Id)) +
+                (nodes.Length == 0 ? "" : $" It may also be a leak, at any of node {state.Network.List(nodes)}.");
+        }
+
+        foreach ((int index, MeterFit fit) in state.Meters.Index().Where(fit => IsLeak(fit.Item)).Take(10))
+        {
+            yield return Leak(state, fit, RivalsOf(index));
         }
     }
 
