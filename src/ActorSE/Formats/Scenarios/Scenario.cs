@@ -98,7 +98,7 @@ internal sealed record Scenario(string Path, RunSettings Settings, INetworkExper
             (settings.Repeat > 1, "repeat", "in a scenario. The compare command runs several seeds"),
             (meterPath is not null && keys.ContainsKey("plan"), "plan", "beside measurements, since no meters are simulated"),
         ];
-        return idle.Where(key => key.IsIdle).Select(key => $"The setting {key.Key} has no effect {key.Why}.");
+        return idle.Where(key => key.IsIdle).Select(key => RunSettings.IdleWarning(key.Key, key.Why));
     }
 
     private static PowerExperiment OfGrid(Grid grid, RunSettings settings, YamlValue areas, string? meterPath, MeterPlan plan, List<string> warnings, CancellationToken cancellation)

@@ -35,6 +35,8 @@ internal sealed record RunSettings
 
     public string? AreaFile => Areas is null || UsesCaseAreas || AreaCount is not null ? null : Areas;
 
+    public static string IdleWarning(string setting, string why) => $"The setting {setting} has no effect {why}.";
+
     /// <summary>A warning for each setting that the others leave without effect.</summary>
     public IEnumerable<string> Idle()
     {
@@ -50,7 +52,7 @@ internal sealed record RunSettings
             (!hasRounds && Options.MaxInner is not null, "max-inner", noRounds),
             (!Options.BadData && Options.BadDataLimit != defaults.BadDataLimit, "bad-data-limit", "without bad-data. Add that to remove gross errors"),
         ];
-        return settings.Where(setting => setting.IsIdle).Select(setting => $"The setting {setting.Name} has no effect {setting.Why}.");
+        return settings.Where(setting => setting.IsIdle).Select(setting => IdleWarning(setting.Name, setting.Why));
     }
 
     private bool UsesCaseAreas => "case".Equals(Areas, StringComparison.OrdinalIgnoreCase);

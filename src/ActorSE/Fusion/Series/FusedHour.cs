@@ -1,4 +1,5 @@
 using ActorSE.Inference;
+using ActorSE.Power.Estimation;
 
 namespace ActorSE.Fusion.Series;
 
@@ -76,7 +77,7 @@ internal sealed record FusedHour(HourInput Input, HourModel Model, FusionResult 
         _ => HasUnnamedErrors ? "More readings disagree than the test could name. Check the units, signs and deviations of whole files." : null,
     };
 
-    private int[] ImplausibleBuses => [.. Buses.Select(bus => bus.Bus).Where(bus => Model.VoltageOf(bus, Result).Magnitude.Value is < 0.5 or > 1.5)];
+    private int[] ImplausibleBuses => [.. Buses.Select(bus => bus.Bus).Where(bus => Diagnosis.IsImplausible(Model.VoltageOf(bus, Result).Magnitude.Value))];
 
     public SplitStatus StatusOf(BusSplit bus) => (Result.Converged, bus.Demand.IsKnown, bus.Solar.IsKnown) switch
     {

@@ -11,6 +11,8 @@ internal static class Diagnosis
     public static IEnumerable<string> Warnings(Formulation formulation, Estimate estimate) =>
         [.. formulation.Grid.Warnings, .. OfMethod(formulation), .. formulation.Flows is null ? OfReferences(formulation) : [], .. OfBuses(estimate), .. OfMeters(formulation, estimate), .. OfAmmeters(formulation), .. OfFit(estimate)];
 
+    public static bool IsImplausible(double magnitude) => magnitude is < 0.5 or > 1.5;
+
     /// <summary>Why the exact constraints cannot all hold, or null if they do.</summary>
     public static string? BrokenConstraints(Formulation formulation, IReadOnlyList<Measurement> meters, Func<Reading, double> residual, double slack = Inference.RowBuffer.ConstraintSlack)
     {
@@ -54,7 +56,7 @@ internal static class Diagnosis
             yield return $"No live branch reaches bus {Spelling.List(cut)}.";
         }
 
-        if (estimate.Buses.Where(bus => bus.Magnitude is < 0.5 or > 1.5).Select(bus => bus.Number).ToArray() is [_, ..] odd)
+        if (estimate.Buses.Where(bus => IsImplausible(bus.Magnitude)).Select(bus => bus.Number).ToArray() is [_, ..] odd)
         {
             yield return $"The voltage is outside 0.5 to 1.5 p.u. at bus {Spelling.List(odd)}. Check the meters there and their units.";
         }
