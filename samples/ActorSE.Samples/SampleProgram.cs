@@ -16,7 +16,9 @@ internal static class SampleProgram
                     SimulatedTown.Write("cases/ieee14.m", folder);
                     return 0;
                 default:
-                    Console.Error.WriteLine("Give \"capacity\" for a fusion with factors of one's own, or \"simulate FOLDER\" to write the tables of cases/fusion.");
+                    Console.Error.WriteLine(
+                        "Give \"capacity\" for a fusion with factors of one's own, or \"simulate FOLDER\" to write the tables of cases/fusion."
+                    );
                     return 2;
             }
         }

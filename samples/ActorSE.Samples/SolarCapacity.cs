@@ -22,8 +22,7 @@ internal static class SolarCapacity
         var capacity = new Variable("capacity", 5);
         var weather = new Variable("irradiance and panel temperature", 500, 25);
 
-        FusionResult result = await ActorFuser.FuseAsync(
-        [
+        FusionResult result = await ActorFuser.FuseAsync([
             meters,
             new BalanceFactor(meters, 4, supplies: [solar], demands: [demand]),
             new ReadingFactor("smart meter", demand, value: 56, sigma: 0.5),
@@ -37,11 +36,17 @@ internal static class SolarCapacity
 }
 
 /// <summary>Solar power is capacity times irradiance, less 0.4% for each degree above 25 °C, to within 0.2 MW.</summary>
-internal sealed class Panels(Variable solar, Variable capacity, Variable weather) : Factor("panels", [solar, capacity, weather], sigmas: [0.2])
+internal sealed class Panels(Variable solar, Variable capacity, Variable weather)
+    : Factor("panels", [solar, capacity, weather], sigmas: [0.2])
 {
     public override void Evaluate(ReadOnlySpan<double> state, Span<double> residuals, Jacobian jacobian)
     {
-        (double power, double installed, double sun, double efficiency) = (state[0], state[1], state[2] / 1000, 1 - (0.004 * (state[3] - 25)));
+        (double power, double installed, double sun, double efficiency) = (
+            state[0],
+            state[1],
+            state[2] / 1000,
+            1 - (0.004 * (state[3] - 25))
+        );
         residuals[0] = power - (installed * sun * efficiency);
         jacobian[0, 0] = 1;
         jacobian[0, 1] = -sun * efficiency;
@@ -52,7 +57,15 @@ internal sealed class Panels(Variable solar, Variable capacity, Variable weather
 
 /// <summary>Two readings, to 30 W/m² and 4 °C. A cloud over the station lowers both, so their errors are correlated.</summary>
 internal sealed class WeatherStation(Variable weather, double irradiance, double temperature)
-    : Factor("weather station", [weather], covariance: new double[,] { { 900, 60 }, { 60, 16 } })
+    : Factor(
+        "weather station",
+        [weather],
+        covariance: new double[,]
+        {
+            { 900, 60 },
+            { 60, 16 },
+        }
+    )
 {
     public override void Evaluate(ReadOnlySpan<double> state, Span<double> residuals, Jacobian jacobian)
     {

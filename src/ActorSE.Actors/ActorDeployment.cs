@@ -13,13 +13,22 @@ internal sealed class ActorDeployment : IDeployment
 
     /// <summary>Starts each node on the dispatcher given for its address.</summary>
     public ActorDeployment(ActorSystem system, Run run, string[] dispatchers) =>
-        (this.system, parent) = (system, system.ActorOf(ActorProps.Of(() => new RunActor(run, dispatchers, stopped)).WithDispatcher(dispatchers[run.CoordinatorAddress])));
+        (this.system, parent) = (
+            system,
+            system.ActorOf(
+                ActorProps
+                    .Of(() => new RunActor(run, dispatchers, stopped))
+                    .WithDispatcher(dispatchers[run.CoordinatorAddress])
+            )
+        );
 
     public async Task SolveAsync(Begin begin, CancellationToken cancellation)
     {
         var watcher = new Watcher(begin.Observer);
         parent.Tell(begin with { Observer = watcher }, ActorRefs.NoSender);
-        await (await Task.WhenAny(watcher.Done.Task, stopped.Task).WaitAsync(cancellation).ConfigureAwait(false)).ConfigureAwait(false);
+        await (
+            await Task.WhenAny(watcher.Done.Task, stopped.Task).WaitAsync(cancellation).ConfigureAwait(false)
+        ).ConfigureAwait(false);
         cancellation.ThrowIfCancellationRequested();
     }
 

@@ -21,9 +21,14 @@ internal sealed class ActorEngine : IEngine, IAsyncDisposable
 
     public bool IsParallel => pool.Count > 1;
 
-    public IDeployment Deploy(Run run) => new ActorDeployment(system, run, run.Options.Schedule == Schedule.Async
-        ? [.. Enumerable.Repeat(ActorSystems.FairDispatcher, run.AddressCount)]
-        : Array.ConvertAll(Sharing.Of(run, lanes.Length), lane => lanes[lane]));
+    public IDeployment Deploy(Run run) =>
+        new ActorDeployment(
+            system,
+            run,
+            run.Options.Schedule == Schedule.Async
+                ? [.. Enumerable.Repeat(ActorSystems.FairDispatcher, run.AddressCount)]
+                : Array.ConvertAll(Sharing.Of(run, lanes.Length), lane => lanes[lane])
+        );
 
     public async ValueTask DisposeAsync()
     {

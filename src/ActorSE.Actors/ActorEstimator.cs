@@ -10,9 +10,15 @@ public static class ActorEstimator
     /// <summary>Estimates the voltage at every bus that the meters determine.</summary>
     /// <exception cref="InputException">A meter does not fit the grid, or an option is out of range.</exception>
     public static async Task<Estimate> EstimateAsync(
-        Grid grid, IReadOnlyList<Measurement> meters, EstimatorOptions? options = null, CancellationToken cancellation = default)
+        Grid grid,
+        IReadOnlyList<Measurement> meters,
+        EstimatorOptions? options = null,
+        CancellationToken cancellation = default
+    )
     {
         await using var engine = new ActorEngine();
-        return await new Pipeline(engine).EstimateAsync(grid, meters, options ?? new(), cancellation).ConfigureAwait(false);
+        return await new Pipeline(engine)
+            .EstimateAsync(grid, meters, options ?? new(), cancellation)
+            .ConfigureAwait(false);
     }
 }

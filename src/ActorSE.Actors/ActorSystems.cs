@@ -33,14 +33,16 @@ internal static class ActorSystems
     public static ActorSystem Create(string hocon = "") => ActorSystem.Create(Name, Configure(hocon));
 
     /// <summary>HOCON for a dispatcher with threads of its own, by default one for each core.</summary>
-    public static string Pool(string id, int? threads) => $$"""
-        {{id}} {
-          type = Dispatcher
-          executor = fork-join-executor
-          fork-join-executor.dedicated-thread-pool { thread-count = {{threads ?? Environment.ProcessorCount}}, threadtype = background }
-        }
+    public static string Pool(string id, int? threads) =>
+        $$"""
+            {{id}} {
+              type = Dispatcher
+              executor = fork-join-executor
+              fork-join-executor.dedicated-thread-pool { thread-count = {{threads
+                ?? Environment.ProcessorCount}}, threadtype = background }
+            }
 
-        """;
+            """;
 
     public static Config Configure(string hocon) => ConfigurationFactory.ParseString($"{Defaults}\n{Logging}\n{hocon}");
 }

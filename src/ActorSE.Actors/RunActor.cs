@@ -20,11 +20,12 @@ internal sealed class RunActor(Run run, string[] dispatchers, TaskCompletionSour
         }
     }
 
-    protected override SupervisorStrategy SupervisorStrategy() => Supervision.StopAndReport(error =>
-    {
-        failure ??= error;
-        Self.Tell(PoisonPill.Instance);
-    });
+    protected override SupervisorStrategy SupervisorStrategy() =>
+        Supervision.StopAndReport(error =>
+        {
+            failure ??= error;
+            Self.Tell(PoisonPill.Instance);
+        });
 
     protected override void OnReceive(object message)
     {
@@ -34,7 +35,8 @@ internal sealed class RunActor(Run run, string[] dispatchers, TaskCompletionSour
         }
     }
 
-    protected override void PostStop() => _ = failure is null ? stopped.TrySetResult() : stopped.TrySetException(failure);
+    protected override void PostStop() =>
+        _ = failure is null ? stopped.TrySetResult() : stopped.TrySetException(failure);
 
     private sealed class DirectPost(Run run, IActorRef[] actors, int own) : IPost
     {

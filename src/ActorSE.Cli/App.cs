@@ -18,25 +18,30 @@ internal static class App
         actorse estimate --help
         """;
 
-    public static RootCommand CreateCommands() => new("ActorSE estimates the state of power, gas and water networks by Gaussian belief propagation on actors.")
-    {
-        new Option<bool>("--verbose", "-v") { Description = "Log every step, and give the stack trace of an internal error.", Recursive = true },
-        new InitCommand(),
-        new EstimateCommand(),
-        new SolveCommand(),
-        new AnalyzeCommand(),
-        new SimulateCommand(),
-        new CompareCommand(),
-        new ClusterCommand(),
-        new NodeCommand(),
-        new SplitCommand(),
-        new CertificatesCommand(),
-        new HealthCommand(),
-        new FuseCommand(),
-        new StudyCommand(),
-        new MeasureCommand(),
-        new GenerateCommand(),
-    };
+    public static RootCommand CreateCommands() =>
+        new("ActorSE estimates the state of power, gas and water networks by Gaussian belief propagation on actors.")
+        {
+            new Option<bool>("--verbose", "-v")
+            {
+                Description = "Log every step, and give the stack trace of an internal error.",
+                Recursive = true,
+            },
+            new InitCommand(),
+            new EstimateCommand(),
+            new SolveCommand(),
+            new AnalyzeCommand(),
+            new SimulateCommand(),
+            new CompareCommand(),
+            new ClusterCommand(),
+            new NodeCommand(),
+            new SplitCommand(),
+            new CertificatesCommand(),
+            new HealthCommand(),
+            new FuseCommand(),
+            new StudyCommand(),
+            new MeasureCommand(),
+            new GenerateCommand(),
+        };
 
     public static async Task<int> RunAsync(string[] arguments, Terminal terminal, CancellationToken cancellation)
     {
@@ -49,17 +54,24 @@ internal static class App
         var command = parsed.CommandResult.Command as CliCommand;
         if (parsed.Action is ParseErrorAction && arguments.Length > 0)
         {
-            terminal.Error.WriteLine($"error: {UsageError(parsed)} See: actorse {PathOf(parsed.CommandResult.Command)}--help");
+            terminal.Error.WriteLine(
+                $"error: {UsageError(parsed)} See: actorse {PathOf(parsed.CommandResult.Command)}--help"
+            );
             return ExitStatus.BadInput;
         }
 
         if (command is null || parsed.Action is not (null or AsynchronousCommandLineAction))
         {
-            int status = root.Parse(arguments.Length > 0 ? arguments : ["--help"]).Invoke(new InvocationConfiguration { Output = terminal.Out, Error = terminal.Error });
+            int status = root.Parse(arguments.Length > 0 ? arguments : ["--help"])
+                .Invoke(new InvocationConfiguration { Output = terminal.Out, Error = terminal.Error });
             return arguments.Length > 0 ? status : ExitStatus.BadInput;
         }
 
-        return await RunAsync(command, new Invocation(parsed, terminal, Logs.Create(terminal, parsed.GetValue(verbose)), cancellation), parsed.GetValue(verbose));
+        return await RunAsync(
+            command,
+            new Invocation(parsed, terminal, Logs.Create(terminal, parsed.GetValue(verbose)), cancellation),
+            parsed.GetValue(verbose)
+        );
     }
 
     private static async Task<int> RunAsync(CliCommand command, Invocation invocation, bool verbose)
@@ -86,25 +98,35 @@ internal static class App
         }
         catch (Exception fault)
         {
-            error.WriteLine($"internal error: {(verbose ? fault.ToString() : fault.Message + " Run again with --verbose for the details.")}");
+            error.WriteLine(
+                $"internal error: {(verbose ? fault.ToString() : fault.Message + " Run again with --verbose for the details.")}"
+            );
         }
 
         return ExitStatus.Failed;
     }
 
-    private static string PathOf(Command command) => command is RootCommand ? "" : $"{PathOf((Command)command.Parents.First())}{command.Name} ";
+    private static string PathOf(Command command) =>
+        command is RootCommand ? "" : $"{PathOf((Command)command.Parents.First())}{command.Name} ";
 
     private static string UsageError(ParseResult parsed)
     {
         Command command = parsed.CommandResult.Command;
-        string? flag = parsed.Tokens.Select(token => token.Value.Split('=')[0])
-            .FirstOrDefault(token => token.StartsWith("--", StringComparison.Ordinal) && token != "--verbose" && !command.Options.Any(option => option.Name == token));
+        string? flag = parsed
+            .Tokens.Select(token => token.Value.Split('=')[0])
+            .FirstOrDefault(token =>
+                token.StartsWith("--", StringComparison.Ordinal)
+                && token != "--verbose"
+                && !command.Options.Any(option => option.Name == token)
+            );
         return (flag, parsed.UnmatchedTokens) switch
         {
             (_, [string word, ..]) when command.Subcommands.Count > 0 && !word.StartsWith('-') =>
                 $"{Spelling.Quote(word)} is not a {(command is RootCommand ? "command" : command.Name)}. Did you mean {Spelling.Nearest(word, command.Subcommands.Select(known => known.Name))}?",
-            _ when command is StudyCommand => $"name a study: {Spelling.List(command.Subcommands.Select(study => study.Name), "or")}.",
-            (not null, _) => $"{Spelling.Quote(flag)} is not a flag of {command.Name}. Did you mean {Spelling.Nearest(flag, command.Options.Select(option => option.Name))}?",
+            _ when command is StudyCommand =>
+                $"name a study: {Spelling.List(command.Subcommands.Select(study => study.Name), "or")}.",
+            (not null, _) =>
+                $"{Spelling.Quote(flag)} is not a flag of {command.Name}. Did you mean {Spelling.Nearest(flag, command.Options.Select(option => option.Name))}?",
             _ => Spelling.Printable(parsed.Errors[0].Message),
         };
     }
@@ -116,13 +138,20 @@ internal static class App
         public override int Invoke(ParseResult parseResult)
         {
             int status = standard.Invoke(parseResult);
-            string examples = parseResult.CommandResult.Command switch { CliCommand command => command.Examples, StudyCommand => StudyCommand.Examples, _ => Examples };
-            parseResult.InvocationConfiguration.Output.WriteLine($"""
+            string examples = parseResult.CommandResult.Command switch
+            {
+                CliCommand command => command.Examples,
+                StudyCommand => StudyCommand.Examples,
+                _ => Examples,
+            };
+            parseResult.InvocationConfiguration.Output.WriteLine(
+                $"""
                 Examples:
                   {examples.ReplaceLineEndings("\n  ")}
 
                 Exit status: 0 done; 2 bad input; 3 not converged; 4 some buses or nodes have no estimate; 1 anything else.
-                """);
+                """
+            );
             return status;
         }
     }

@@ -10,11 +10,16 @@ internal static class Bundled
     /// <summary>Their paths within the folder of cases.</summary>
     public static IEnumerable<string> Names => Resources.Select(NameOf).Order(StringComparer.Ordinal);
 
-    private static IEnumerable<string> Resources => typeof(Bundled).Assembly.GetManifestResourceNames().Where(name => name.StartsWith(Prefix, StringComparison.Ordinal));
+    private static IEnumerable<string> Resources =>
+        typeof(Bundled)
+            .Assembly.GetManifestResourceNames()
+            .Where(name => name.StartsWith(Prefix, StringComparison.Ordinal));
 
     public static TextFile Open(string name)
     {
-        using Stream stream = typeof(Bundled).Assembly.GetManifestResourceStream(Resources.First(resource => NameOf(resource) == name))!;
+        using Stream stream = typeof(Bundled).Assembly.GetManifestResourceStream(
+            Resources.First(resource => NameOf(resource) == name)
+        )!;
         byte[] bytes = new byte[stream.Length];
         stream.ReadExactly(bytes);
         return TextFile.FromBytes(name, bytes);

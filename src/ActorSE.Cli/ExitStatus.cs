@@ -10,7 +10,11 @@ internal static class ExitStatus
     public const int NotConverged = 3;
     public const int Incomplete = 4;
 
-    public static int Of(bool converged, bool isComplete) => !converged ? NotConverged : isComplete ? Done : Incomplete;
+    public static int Of(bool converged, bool isComplete) =>
+        !converged ? NotConverged
+        : isComplete ? Done
+        : Incomplete;
 
-    public static int Of(Estimate estimate) => Of(estimate.Converged, estimate.Buses.All(bus => bus.Status == BusStatus.Ok));
+    public static int Of(Estimate estimate) =>
+        Of(estimate.Converged, estimate.Buses.All(bus => bus.Status == BusStatus.Ok));
 }

@@ -13,4 +13,8 @@ void OnSignal(PosixSignalContext signal)
 using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, OnSignal);
 using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, OnSignal);
 using var output = new StreamWriter(Console.OpenStandardOutput(), new UTF8Encoding(false), 1 << 16);
-return await App.RunAsync(args, new Terminal(output, Console.Error, IsInteractive: !Console.IsErrorRedirected), stop.Token);
+return await App.RunAsync(
+    args,
+    new Terminal(output, Console.Error, IsInteractive: !Console.IsErrorRedirected),
+    stop.Token
+);

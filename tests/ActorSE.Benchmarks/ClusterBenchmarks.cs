@@ -13,7 +13,10 @@ public class ClusterBenchmarks : EngineBenchmarks
 {
     private const int Members = 4;
 
-    private readonly List<(long Snapshot, long Steps, long Bytes)>[] published = [.. Enumerable.Range(0, Members).Select(_ => new List<(long, long, long)>())];
+    private readonly List<(long Snapshot, long Steps, long Bytes)>[] published =
+    [
+        .. Enumerable.Range(0, Members).Select(_ => new List<(long, long, long)>()),
+    ];
     private Process[] members = [];
     private IReadOnlyList<Measurement>[] snapshots = [];
     private EstimationSession series = null!;
@@ -34,8 +37,20 @@ public class ClusterBenchmarks : EngineBenchmarks
         Array.ForEach(free, listener => listener.Start());
         string[] ports = [.. free.Select(listener => $"{((IPEndPoint)listener.LocalEndpoint).Port}")];
         Array.ForEach(free, listener => listener.Dispose());
-        members = [.. Enumerable.Range(0, Members).Select(area => Process.Start(
-            new ProcessStartInfo(Environment.ProcessPath!, [BenchmarkMember.Argument, $"{area}", .. ports]) { RedirectStandardInput = true, RedirectStandardOutput = true })!)];
+        members =
+        [
+            .. Enumerable
+                .Range(0, Members)
+                .Select(area =>
+                    Process.Start(
+                        new ProcessStartInfo(Environment.ProcessPath!, [BenchmarkMember.Argument, $"{area}", .. ports])
+                        {
+                            RedirectStandardInput = true,
+                            RedirectStandardOutput = true,
+                        }
+                    )!
+                ),
+        ];
 
         // Until the members have found each other, and the JIT has done its work.
         for (int snapshot = 0; snapshot < 100; snapshot++)
@@ -49,8 +64,12 @@ public class ClusterBenchmarks : EngineBenchmarks
     [GlobalCleanup(Target = nameof(FourProcesses))]
     public void StopMembers()
     {
-        double bytes = published.Sum(list => (double)(list[^1].Bytes - list[0].Bytes) / (list[^1].Snapshot - list[0].Snapshot));
-        Console.WriteLine($"// {bytes:N0} bytes on the wire and {published[0].Average(entry => entry.Steps):F1} steps for each snapshot");
+        double bytes = published.Sum(list =>
+            (double)(list[^1].Bytes - list[0].Bytes) / (list[^1].Snapshot - list[0].Snapshot)
+        );
+        Console.WriteLine(
+            $"// {bytes:N0} bytes on the wire and {published[0].Average(entry => entry.Steps):F1} steps for each snapshot"
+        );
         Array.ForEach(members, member => member.StandardInput.Close());
         Array.ForEach(members, member => member.WaitForExit());
     }
@@ -61,10 +80,14 @@ public class ClusterBenchmarks : EngineBenchmarks
     [Benchmark]
     public void FourProcesses()
     {
-        for (int area = 0; area < Members;)
+        for (int area = 0; area < Members; )
         {
-            string line = members[area].StandardOutput.ReadLine() ?? throw new InvalidOperationException($"Member {area} has ended.");
-            if (Array.ConvertAll(line.Split(' '), number => long.Parse(number, CultureInfo.InvariantCulture)) is [Members, long snapshot, long steps, long bytes])
+            string line = members[area].StandardOutput.ReadLine()
+                ?? throw new InvalidOperationException($"Member {area} has ended.");
+            if (
+                Array.ConvertAll(line.Split(' '), number => long.Parse(number, CultureInfo.InvariantCulture))
+                is [Members, long snapshot, long steps, long bytes]
+            )
             {
                 published[area++].Add((snapshot, steps, bytes));
             }

@@ -28,11 +28,14 @@ public class CommandBenchmarks
     [Benchmark]
     public void Pegase9241WithReport() => Run("actorse", [.. large, "--out", output]);
 
-    private static string[] Estimate(string name) => ["estimate", Inputs.CasePath(name), "--measurements", Inputs.MeterPath(name)];
+    private static string[] Estimate(string name) =>
+        ["estimate", Inputs.CasePath(name), "--measurements", Inputs.MeterPath(name)];
 
     private static void Run(string program, string[] arguments)
     {
-        using Process process = Process.Start(new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true })!;
+        using Process process = Process.Start(
+            new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true }
+        )!;
         process.StandardOutput.ReadToEnd();
         process.WaitForExit();
         if (process.ExitCode != 0)

@@ -16,7 +16,11 @@ public abstract class EngineBenchmarks
     [GlobalCleanup]
     public async Task StopAsync() => await (engine?.DisposeAsync() ?? ValueTask.CompletedTask);
 
-    private protected static async Task NoteAsync(string parameter, Task<(Recorder Recorder, TimeSpan Whole)> solve, [CallerMemberName] string method = "")
+    private protected static async Task NoteAsync(
+        string parameter,
+        Task<(Recorder Recorder, TimeSpan Whole)> solve,
+        [CallerMemberName] string method = ""
+    )
     {
         (Recorder recorder, TimeSpan whole) = await solve;
         MedianColumn.Solve.Note(method, parameter, recorder.SolveTime);

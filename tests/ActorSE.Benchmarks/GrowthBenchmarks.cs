@@ -26,9 +26,14 @@ public class GrowthBenchmarks : EngineBenchmarks
     [Benchmark]
     public Task Tree() => NoteAsync(Buses, Inputs.SolveColdAsync(Actors, grid, meters, new()));
 
-    private static Grid Hub() => new(
-        100,
-        [new Bus(1, BusType.Reference), .. Enumerable.Range(2, Spokes).Select(number => new Bus(number) { ActiveLoad = 5, ReactiveLoad = 1 })],
-        Enumerable.Range(2, Spokes).Select(number => new Branch(1, number, 0.01, 0.1)),
-        [new Generator(1, 0)]);
+    private static Grid Hub() =>
+        new(
+            100,
+            [
+                new Bus(1, BusType.Reference),
+                .. Enumerable.Range(2, Spokes).Select(number => new Bus(number) { ActiveLoad = 5, ReactiveLoad = 1 }),
+            ],
+            Enumerable.Range(2, Spokes).Select(number => new Branch(1, number, 0.01, 0.1)),
+            [new Generator(1, 0)]
+        );
 }

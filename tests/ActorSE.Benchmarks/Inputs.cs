@@ -10,11 +10,14 @@ namespace ActorSE.Benchmarks;
 /// <summary>The public grids and their full sets of meters.</summary>
 internal static class Inputs
 {
-    private static string Root => Environment.GetEnvironmentVariable("ACTORSE_DATA") ?? throw new InvalidOperationException("Set ACTORSE_DATA to the folder of public data.");
+    private static string Root =>
+        Environment.GetEnvironmentVariable("ACTORSE_DATA")
+        ?? throw new InvalidOperationException("Set ACTORSE_DATA to the folder of public data.");
 
     public static string CasePath(string name) => Path.Combine(Root, "data", "matpower", $"{name}.m");
 
-    public static string MeterPath(string name) => Path.Combine(Root, "reference", "estimation", $"{name}.full", "measurements.csv");
+    public static string MeterPath(string name) =>
+        Path.Combine(Root, "reference", "estimation", $"{name}.full", "measurements.csv");
 
     public static (Grid Grid, IReadOnlyList<Measurement> Meters) Read(string name)
     {
@@ -26,20 +29,38 @@ internal static class Inputs
     public static Measurement[] Disturb(IEnumerable<Measurement> meters)
     {
         var random = new Random(1);
-        return [.. meters.Select(meter => meter with { Value = meter.Value + (meter.Sigma * Math.Sqrt(12) * (random.NextDouble() - 0.5)) })];
+        return
+        [
+            .. meters.Select(meter =>
+                meter with
+                {
+                    Value = meter.Value + (meter.Sigma * Math.Sqrt(12) * (random.NextDouble() - 0.5)),
+                }
+            ),
+        ];
     }
 
-    public static async Task<(Recorder Recorder, TimeSpan Whole)> SolveColdAsync(Pipeline pipeline, Grid grid, IReadOnlyList<Measurement> meters, EstimatorOptions options)
+    public static async Task<(Recorder Recorder, TimeSpan Whole)> SolveColdAsync(
+        Pipeline pipeline,
+        Grid grid,
+        IReadOnlyList<Measurement> meters,
+        EstimatorOptions options
+    )
     {
         await using var session = new EstimationSession(pipeline, grid, options);
         return await SolveAsync(session, meters);
     }
 
-    public static async Task<(Recorder Recorder, TimeSpan Whole)> SolveAsync(EstimationSession session, IReadOnlyList<Measurement> meters)
+    public static async Task<(Recorder Recorder, TimeSpan Whole)> SolveAsync(
+        EstimationSession session,
+        IReadOnlyList<Measurement> meters
+    )
     {
         var watch = Stopwatch.StartNew();
         var recorder = new Recorder();
         await session.SolveAsync(meters, recorder, CancellationToken.None);
-        return recorder.Solution.Failure is { } failure ? throw new InvalidOperationException(failure) : (recorder, watch.Elapsed);
+        return recorder.Solution.Failure is { } failure
+            ? throw new InvalidOperationException(failure)
+            : (recorder, watch.Elapsed);
     }
 }

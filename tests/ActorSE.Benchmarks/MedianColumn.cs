@@ -12,7 +12,8 @@ internal sealed class MedianColumn(string name, string legend) : IColumn
 
     public static MedianColumn Solve { get; } = new("solve_ms", "Median time from parsed input to converged state");
 
-    public static MedianColumn Result { get; } = new("result_ms", "Median time from converged state to result, with any deviations");
+    public static MedianColumn Result { get; } =
+        new("result_ms", "Median time from converged state to result, with any deviations");
 
     public string Id => name;
 
@@ -37,13 +38,23 @@ internal sealed class MedianColumn(string name, string legend) : IColumn
     }
 
     public string GetValue(Summary summary, BenchmarkCase benchmarkCase) =>
-        noted.TryGetValue(benchmarkCase.Descriptor.WorkloadMethod.Name + string.Concat(benchmarkCase.Parameters.Items.Select(item => item.Value)), out List<double>? times)
-            ? times.Skip(times.Count / 2).Order().ElementAt(times.Count / 4).ToString("F1", CultureInfo.InvariantCulture)
+        noted.TryGetValue(
+            benchmarkCase.Descriptor.WorkloadMethod.Name
+                + string.Concat(benchmarkCase.Parameters.Items.Select(item => item.Value)),
+            out List<double>? times
+        )
+            ? times
+                .Skip(times.Count / 2)
+                .Order()
+                .ElementAt(times.Count / 4)
+                .ToString("F1", CultureInfo.InvariantCulture)
             : "-";
 
-    public string GetValue(Summary summary, BenchmarkCase benchmarkCase, SummaryStyle style) => GetValue(summary, benchmarkCase);
+    public string GetValue(Summary summary, BenchmarkCase benchmarkCase, SummaryStyle style) =>
+        GetValue(summary, benchmarkCase);
 
-    public bool IsAvailable(Summary summary) => summary.BenchmarksCases.Any(benchmark => GetValue(summary, benchmark) != "-");
+    public bool IsAvailable(Summary summary) =>
+        summary.BenchmarksCases.Any(benchmark => GetValue(summary, benchmark) != "-");
 
     public bool IsDefault(Summary summary, BenchmarkCase benchmarkCase) => false;
 }

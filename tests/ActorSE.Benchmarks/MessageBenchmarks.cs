@@ -31,7 +31,12 @@ public class MessageBenchmarks : EngineBenchmarks
     public async Task CountAsync()
     {
         (grid, meters) = Inputs.Read(Case);
-        links = [.. grid.Topology.Neighbours.SelectMany((others, bus) => others.Where(other => other > bus).Select(other => (bus, other)))];
+        links =
+        [
+            .. grid.Topology.Neighbours.SelectMany(
+                (others, bus) => others.Where(other => other > bus).Select(other => (bus, other))
+            ),
+        ];
         Solution solution = (await Inputs.SolveColdAsync(Actors, grid, meters, Link)).Recorder.Solution;
         rounds = solution.Messages / (4 * links.Length);
         (system, pool) = (ActorSystems.Create(), new LanePool(Environment.ProcessorCount));
@@ -57,15 +62,30 @@ public class MessageBenchmarks : EngineBenchmarks
     public Task LinkOnActors() => Inputs.SolveColdAsync(Actors, grid, meters, Link);
 
     [Benchmark]
-    public Task LinkInline() => Inputs.SolveColdAsync(new Pipeline(InlineEngine.Instance) { WantsDeviations = false }, grid, meters, Link);
+    public Task LinkInline() =>
+        Inputs.SolveColdAsync(new Pipeline(InlineEngine.Instance) { WantsDeviations = false }, grid, meters, Link);
 
     private async Task PassTokensAsync(Func<int, string> dispatcherOfBus)
     {
         int buses = grid.Buses.Count;
-        List<IActorRef>[] neighbours = [.. Enumerable.Range(0, buses + links.Length).Select(_ => new List<IActorRef>())];
-        TaskCompletionSource[] done = Array.ConvertAll(neighbours, _ => new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously));
-        IActorRef[] actors = [.. neighbours.Select((own, node) => system.ActorOf(
-            ActorProps.Of(() => new Counter(own, node < buses, rounds, done[node])).WithDispatcher(dispatcherOfBus(node < buses ? node : links[node - buses].One))))];
+        List<IActorRef>[] neighbours =
+        [
+            .. Enumerable.Range(0, buses + links.Length).Select(_ => new List<IActorRef>()),
+        ];
+        TaskCompletionSource[] done = Array.ConvertAll(neighbours, _ => new TaskCompletionSource(
+            TaskCreationOptions.RunContinuationsAsynchronously
+        ));
+        IActorRef[] actors =
+        [
+            .. neighbours.Select(
+                (own, node) =>
+                    system.ActorOf(
+                        ActorProps
+                            .Of(() => new Counter(own, node < buses, rounds, done[node]))
+                            .WithDispatcher(dispatcherOfBus(node < buses ? node : links[node - buses].One))
+                    )
+            ),
+        ];
         foreach ((int link, (int one, int other)) in links.Index())
         {
             neighbours[buses + link].AddRange([actors[one], actors[other]]);
@@ -78,7 +98,8 @@ public class MessageBenchmarks : EngineBenchmarks
         Array.ForEach(actors, system.Stop);
     }
 
-    private sealed class Counter(List<IActorRef> neighbours, bool leads, long rounds, TaskCompletionSource done) : UntypedActor
+    private sealed class Counter(List<IActorRef> neighbours, bool leads, long rounds, TaskCompletionSource done)
+        : UntypedActor
     {
         public static readonly object Start = new();
 

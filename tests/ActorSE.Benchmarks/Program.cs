@@ -20,7 +20,19 @@ switch (args)
 }
 
 // In this process, so that the settings of Runtime.props hold. A forced collection would hide the cost of garbage.
-static void Benchmark(string[] arguments) => BenchmarkSwitcher.FromAssembly(typeof(Inputs).Assembly).Run(
-    arguments,
-    DefaultConfig.Instance.WithArtifactsPath(Path.Combine(AppContext.BaseDirectory, "results")).AddColumn(MedianColumn.Solve, MedianColumn.Result)
-        .AddJob(Job.Default.WithToolchain(InProcessNoEmitToolchain.Instance).WithWarmupCount(4).WithIterationCount(10).WithGcForce(false).AsDefault()));
+static void Benchmark(string[] arguments) =>
+    BenchmarkSwitcher
+        .FromAssembly(typeof(Inputs).Assembly)
+        .Run(
+            arguments,
+            DefaultConfig
+                .Instance.WithArtifactsPath(Path.Combine(AppContext.BaseDirectory, "results"))
+                .AddColumn(MedianColumn.Solve, MedianColumn.Result)
+                .AddJob(
+                    Job.Default.WithToolchain(InProcessNoEmitToolchain.Instance)
+                        .WithWarmupCount(4)
+                        .WithIterationCount(10)
+                        .WithGcForce(false)
+                        .AsDefault()
+                )
+        );

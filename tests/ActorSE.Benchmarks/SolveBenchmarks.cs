@@ -27,10 +27,12 @@ public class SolveBenchmarks : EngineBenchmarks
     public Task Tree() => NoteAsync(Case, Inputs.SolveColdAsync(Actors, grid, snapshots[0], new()));
 
     [Benchmark]
-    public Task Wls() => NoteAsync(Case, Inputs.SolveColdAsync(Actors, grid, snapshots[0], new() { Method = Method.Wls }));
+    public Task Wls() =>
+        NoteAsync(Case, Inputs.SolveColdAsync(Actors, grid, snapshots[0], new() { Method = Method.Wls }));
 
     [Benchmark]
-    public Task TreeWithDeviations() => NoteAsync(Case, Inputs.SolveColdAsync(Actors with { WantsDeviations = true }, grid, snapshots[0], new()));
+    public Task TreeWithDeviations() =>
+        NoteAsync(Case, Inputs.SolveColdAsync(Actors with { WantsDeviations = true }, grid, snapshots[0], new()));
 
     [Benchmark]
     public Task NextSnapshot() => NoteAsync(Case, Inputs.SolveAsync(series, snapshots[taken++ % 2]));

@@ -17,12 +17,24 @@ public class ArchitectureTests
     [InlineData("ActorSE.Actors", @"\bCentralSolver\b|ActorSE\.Cli")]
     public void Dependencies_point_one_way(string folder, string forbidden)
     {
-        string[] files = [.. Directory.GetFiles(Path.Combine(Paths.Root, "src", folder), "*.cs", SearchOption.AllDirectories).Where(file => !Regex.IsMatch(file, @"[/\\]obj[/\\]"))];
+        string[] files =
+        [
+            .. Directory
+                .GetFiles(Path.Combine(Paths.Root, "src", folder), "*.cs", SearchOption.AllDirectories)
+                .Where(file => !Regex.IsMatch(file, @"[/\\]obj[/\\]")),
+        ];
         Assert.NotEmpty(files);
-        Assert.DoesNotContain(files, file => File.ReadLines(file).Any(line => !line.TrimStart().StartsWith("//", StringComparison.Ordinal) && Regex.IsMatch(line, forbidden)));
+        Assert.DoesNotContain(files, file =>
+            File.ReadLines(file)
+                .Any(line =>
+                    !line.TrimStart().StartsWith("//", StringComparison.Ordinal) && Regex.IsMatch(line, forbidden)
+                )
+        );
     }
 
     [Fact]
     public void The_library_does_not_need_Akka() =>
-        Assert.DoesNotContain(typeof(Grid).Assembly.GetReferencedAssemblies(), name => name.Name.StartsWith("Akka", StringComparison.Ordinal));
+        Assert.DoesNotContain(typeof(Grid).Assembly.GetReferencedAssemblies(), name =>
+            name.Name.StartsWith("Akka", StringComparison.Ordinal)
+        );
 }

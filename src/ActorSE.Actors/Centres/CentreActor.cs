@@ -27,7 +27,14 @@ internal sealed class CentreActor(IAreaModel model, Surroundings surroundings) :
             int own = address;
             if ((own == run.CoordinatorAddress ? plan.Id.Leader : run.AreaOf(own)) == surroundings.Settings.Area)
             {
-                var post = new AreaPost(plan.Id, own, own < run.Graph.Nodes.Count ? run.Graph.Nodes[own].Home : -1, nodes, Self, surroundings);
+                var post = new AreaPost(
+                    plan.Id,
+                    own,
+                    own < run.Graph.Nodes.Count ? run.Graph.Nodes[own].Home : -1,
+                    nodes,
+                    Self,
+                    surroundings
+                );
                 Props props = NodeActor.Props(() => run.Create(own), post);
                 nodes[own] = Context.ActorOf(dispatcher is null ? props : props.WithDispatcher(dispatcher));
             }
@@ -40,7 +47,12 @@ internal sealed class CentreActor(IAreaModel model, Surroundings surroundings) :
     {
         // A series publishes only the buses, and the readouts are most of a result's bytes.
         bool wantsReadouts = surroundings.Settings.IntervalMs is null || plan.IsScreening;
-        var begin = new Begin(problem, new Observer(plan, Self, surroundings)) { TracesValues = model.TracesValues, HasGain = hasGain, WantsReadouts = wantsReadouts };
+        var begin = new Begin(problem, new Observer(plan, Self, surroundings))
+        {
+            TracesValues = model.TracesValues,
+            HasGain = hasGain,
+            WantsReadouts = wantsReadouts,
+        };
         nodes[^1]!.Tell(begin, ActorRefs.NoSender);
     }
 
@@ -112,7 +124,14 @@ internal sealed class CentreActor(IAreaModel model, Surroundings surroundings) :
 
     private sealed record RunFinished(PlanId Id, Solution Solution);
 
-    private sealed class AreaPost(PlanId id, int own, int home, IActorRef?[] nodes, IActorRef centre, Surroundings surroundings) : IPost
+    private sealed class AreaPost(
+        PlanId id,
+        int own,
+        int home,
+        IActorRef?[] nodes,
+        IActorRef centre,
+        Surroundings surroundings
+    ) : IPost
     {
         public void Send(int address, Message message)
         {
@@ -133,10 +152,9 @@ internal sealed class CentreActor(IAreaModel model, Surroundings surroundings) :
     {
         public void Checked(Checkpoint checkpoint) => surroundings.Checked(plan, checkpoint);
 
-        public void Converged()
-        {
-        }
+        public void Converged() { }
 
-        public void Finished(Solution solution) => surroundings.Carry(-1, Hop.Gateway, centre, new RunFinished(plan.Id, solution));
+        public void Finished(Solution solution) =>
+            surroundings.Carry(-1, Hop.Gateway, centre, new RunFinished(plan.Id, solution));
     }
 }

@@ -83,7 +83,12 @@ internal abstract class Surroundings(IClock clock, CentreSettings settings, int[
         double delay = hop switch
         {
             Hop.Wake => now.AsyncPeriodMs,
-            Hop.Local when local.JitterMs > 0 => local.Delay(now.Seed, Route(Settings.Area), Interlocked.Increment(ref sent[Settings.Area]), 0),
+            Hop.Local when local.JitterMs > 0 => local.Delay(
+                now.Seed,
+                Route(Settings.Area),
+                Interlocked.Increment(ref sent[Settings.Area]),
+                0
+            ),
             Hop.Local => local.DelayMs,
             _ => 0,
         };
@@ -111,9 +116,7 @@ internal abstract class Surroundings(IClock clock, CentreSettings settings, int[
     public abstract void Published(Plan plan, Solution solution);
 
     /// <summary>The centre has done what was due.</summary>
-    public virtual void Reviewed(Membership membership)
-    {
-    }
+    public virtual void Reviewed(Membership membership) { }
 
     public abstract void Failed(Exception failure);
 
@@ -130,9 +133,17 @@ internal abstract class Surroundings(IClock clock, CentreSettings settings, int[
     {
         AreaConditions now = conditions;
         LinkFaults local = now.Routes[Settings.Area];
-        foreach (int site in Settings.WatchedSites.Where(site => !now.DownSites.Contains(site) && local.Copies(now.Seed, ~Route(0), ++stationBeats) > 0))
+        foreach (
+            int site in Settings.WatchedSites.Where(site =>
+                !now.DownSites.Contains(site) && local.Copies(now.Seed, ~Route(0), ++stationBeats) > 0
+            )
+        )
         {
-            Clock.Tell(Clock.Now + local.Delay(now.Seed, ~Route(0), stationBeats, 0), Centre, new CentreActor.StationBeat(site, now.StationStarts[site]));
+            Clock.Tell(
+                Clock.Now + local.Delay(now.Seed, ~Route(0), stationBeats, 0),
+                Centre,
+                new CentreActor.StationBeat(site, now.StationStarts[site])
+            );
         }
 
         if (!isStopped)

@@ -7,7 +7,12 @@ using Akka.Serialization;
 namespace ActorSE.Actors.Clustering;
 
 /// <summary>What a <see cref="ClusterLink"/> tells its member, from any thread.</summary>
-internal sealed record LinkEvents(Action<int, object> Deliver, Action<Frame, string> Refuse, Action<bool> Seat, Action<string> Warn);
+internal sealed record LinkEvents(
+    Action<int, object> Deliver,
+    Action<Frame, string> Refuse,
+    Action<bool> Seat,
+    Action<string> Warn
+);
 
 /// <summary>
 /// One life of a member in the Akka cluster. A member that has been downed can come back only as a new actor system,
@@ -31,24 +36,49 @@ internal sealed class ClusterLink : IAsyncDisposable
     public ClusterLink(MemberSettings settings, long startedAt, LinkEvents events)
     {
         (this.settings, this.startedAt) = (settings, startedAt);
-        system = ActorSystem.Create(ActorSystems.Name, ClusterConfig.For(settings, subject =>
-            events.Warn($"A peer is refused, because its certificate ({subject}) is not pinned. If it is a member, put its .crt file in the --tls folder.")));
+        system = ActorSystem.Create(
+            ActorSystems.Name,
+            ClusterConfig.For(settings, subject =>
+                events.Warn(
+                    $"A peer is refused, because its certificate ({subject}) is not pinned. If it is a member, put its .crt file in the --tls folder."
+                )
+            )
+        );
 
         // Akka shuts down when a peer that it calls shows a bad certificate, which would let any stranger stop a member.
         // The shutdown can run only once, so it is used up here, from its last phase, which is set to do nothing.
-        _ = CoordinatedShutdown.Get(system).Run(CoordinatedShutdown.UnknownReason.Instance, CoordinatedShutdown.PhaseActorSystemTerminate);
+        _ = CoordinatedShutdown
+            .Get(system)
+            .Run(CoordinatedShutdown.UnknownReason.Instance, CoordinatedShutdown.PhaseActorSystemTerminate);
         serializer = system.Serialization.FindSerializerForType(typeof(Frame));
-        addresses = [.. Enumerable.Range(0, settings.Peers.Length).Select(area => ClusterConfig.AddressOf(settings, area))];
-        gateways = Array.ConvertAll(addresses, address => system.ActorSelection(new RootActorPath(address) / "user" / "gateway"));
+        addresses =
+        [
+            .. Enumerable.Range(0, settings.Peers.Length).Select(area => ClusterConfig.AddressOf(settings, area)),
+        ];
+        gateways = Array.ConvertAll(addresses, address =>
+            system.ActorSelection(new RootActorPath(address) / "user" / "gateway")
+        );
         system.ActorOf(ActorProps.Of(() => new Gateway(settings, events.Deliver, events.Refuse)), "gateway");
         system.ActorOf(
-            ClusterSingletonManager.Props(ActorProps.Of(() => new SeatActor(events.Seat)), PoisonPill.Instance, ClusterSingletonManagerSettings.Create(system)), "seat");
+            ClusterSingletonManager.Props(
+                ActorProps.Of(() => new SeatActor(events.Seat)),
+                PoisonPill.Instance,
+                ClusterSingletonManagerSettings.Create(system)
+            ),
+            "seat"
+        );
         cluster = Cluster.Get(system);
     }
 
     /// <summary>The areas whose members are up and reachable in this cluster.</summary>
-    public int[] AreasUp => [.. cluster.State.Members.Except(cluster.State.Unreachable)
-        .Where(member => member.Status == MemberStatus.Up).Select(member => Array.IndexOf(addresses, member.Address)).Where(area => area >= 0)];
+    public int[] AreasUp =>
+        [
+            .. cluster
+                .State.Members.Except(cluster.State.Unreachable)
+                .Where(member => member.Status == MemberStatus.Up)
+                .Select(member => Array.IndexOf(addresses, member.Address))
+                .Where(area => area >= 0),
+        ];
 
     public byte[] Serialise(object packet) => serializer.ToBinary(packet);
 
@@ -57,7 +87,15 @@ internal sealed class ClusterLink : IAsyncDisposable
         // The pieces of two packets must not mingle.
         lock (gateways[area])
         {
-            foreach (Frame frame in Frame.Split(settings.Identity, settings.AreaNumbers[settings.Area], startedAt, Interlocked.Increment(ref serial), packet))
+            foreach (
+                Frame frame in Frame.Split(
+                    settings.Identity,
+                    settings.AreaNumbers[settings.Area],
+                    startedAt,
+                    Interlocked.Increment(ref serial),
+                    packet
+                )
+            )
             {
                 gateways[area].Tell(frame, ActorRefs.NoSender);
             }
@@ -74,14 +112,24 @@ internal sealed class ClusterLink : IAsyncDisposable
     /// <returns>Whether the next life is to merge.</returns>
     public async Task<bool> LiveAsync(bool isMerging, CancellationToken cancellation)
     {
-        cluster.JoinSeedNodes([.. addresses.Where((_, area) => area < settings.Area || (area > settings.Area && !isMerging))]);
-        TimeSpan alone = TimeSpan.Zero, outside = TimeSpan.Zero;
+        cluster.JoinSeedNodes([
+            .. addresses.Where((_, area) => area < settings.Area || (area > settings.Area && !isMerging)),
+        ]);
+        TimeSpan alone = TimeSpan.Zero,
+            outside = TimeSpan.Zero;
         while (outside < MergeAfter && !cluster.IsTerminated && !system.WhenTerminated.IsCompleted)
         {
             await Task.Delay(CheckEvery, cancellation).ConfigureAwait(false);
-            int[] members = [.. cluster.State.Members.Select(member => Array.IndexOf(addresses, member.Address)).Where(area => area >= 0)];
+            int[] members =
+            [
+                .. cluster
+                    .State.Members.Select(member => Array.IndexOf(addresses, member.Address))
+                    .Where(area => area >= 0),
+            ];
             IEnumerable<int> lower = Enumerable.Range(0, members.Append(settings.Area).Min());
-            bool lowerIsThere = (await Task.WhenAll(lower.Select(area => IsListeningAsync(area, cancellation))).ConfigureAwait(false)).Contains(true);
+            bool lowerIsThere = (
+                await Task.WhenAll(lower.Select(area => IsListeningAsync(area, cancellation))).ConfigureAwait(false)
+            ).Contains(true);
             outside = lowerIsThere && members.Length > 0 ? outside + CheckEvery : TimeSpan.Zero;
             alone = !lowerIsThere && members.Length == 0 ? alone + CheckEvery : TimeSpan.Zero;
             if (alone == FoundAfter)

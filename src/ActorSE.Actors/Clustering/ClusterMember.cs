@@ -9,12 +9,22 @@ using Akka.Actor;
 namespace ActorSE.Actors.Clustering;
 
 /// <summary>One control centre as a process: its actors, and its place in the cluster.</summary>
-internal sealed class ClusterMember(MemberSettings given, Func<IAreaModel> createModel, IMemberObserver observer) : IAsyncDisposable
+internal sealed class ClusterMember(MemberSettings given, Func<IAreaModel> createModel, IMemberObserver observer)
+    : IAsyncDisposable
 {
-    private readonly MemberSettings settings = given with { Identity = [$"protocol version={Frame.ProtocolVersion}", .. given.Identity] };
+    private readonly MemberSettings settings = given with
+    {
+        Identity = [$"protocol version={Frame.ProtocolVersion}", .. given.Identity],
+    };
     private readonly long startedAt = DateTimeOffset.UtcNow.ToUnixTimeMilliseconds();
     private readonly ActorSystem local = ActorSystems.Create(
-        ActorSystems.Pool(ActorSystems.FairDispatcher, given.Threads) + (given.Threads is null ? "" : ActorSystems.Pool(Akka.Dispatch.Dispatchers.DefaultDispatcherId, given.Threads)));
+        ActorSystems.Pool(ActorSystems.FairDispatcher, given.Threads)
+            + (
+                given.Threads is null
+                    ? ""
+                    : ActorSystems.Pool(Akka.Dispatch.Dispatchers.DefaultDispatcherId, given.Threads)
+            )
+    );
     private readonly RealClock clock = new();
     private readonly TaskCompletionSource<bool> fatal = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly ConcurrentDictionary<string, double> warnedAt = [];
@@ -55,11 +65,16 @@ internal sealed class ClusterMember(MemberSettings given, Func<IAreaModel> creat
         ThreadPool.GetMinThreads(out int workers, out int ports);
         ThreadPool.SetMinThreads(Math.Max(workers, Environment.ProcessorCount + 2), ports);
         Repeat();
-        for (bool isMerging = false; ;)
+        for (bool isMerging = false; ; )
         {
-            await using ClusterLink current = link = new ClusterLink(settings, startedAt, new LinkEvents(Deliver, Refuse, Seat, Warn));
+            await using ClusterLink current = link = new ClusterLink(
+                settings,
+                startedAt,
+                new LinkEvents(Deliver, Refuse, Seat, Warn)
+            );
             using var ending = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-            Task<bool> first = await Task.WhenAny(current.LiveAsync(isMerging, ending.Token), fatal.Task).ConfigureAwait(false);
+            Task<bool> first = await Task.WhenAny(current.LiveAsync(isMerging, ending.Token), fatal.Task)
+                .ConfigureAwait(false);
             await ending.CancelAsync().ConfigureAwait(false);
             link = null;
             isMerging = await first.ConfigureAwait(false);
@@ -104,7 +119,9 @@ internal sealed class ClusterMember(MemberSettings given, Func<IAreaModel> creat
         }
         catch (SocketException failure)
         {
-            throw new InputException($"cannot listen on {settings.BindHost}:{port} ({failure.Message}). Stop what uses it, or change this area's entry in --peers.");
+            throw new InputException(
+                $"cannot listen on {settings.BindHost}:{port} ({failure.Message}). Stop what uses it, or change this area's entry in --peers."
+            );
         }
     }
 
@@ -123,7 +140,13 @@ internal sealed class ClusterMember(MemberSettings given, Func<IAreaModel> creat
             else if (shouldRun && life is null)
             {
                 incarnation = Math.Max(incarnation + 1, DateTimeOffset.UtcNow.ToUnixTimeMilliseconds());
-                var centre = new CentreSettings(settings.Area, settings.Peers.Length, incarnation, settings.HeartbeatMs, settings.TimeoutMs)
+                var centre = new CentreSettings(
+                    settings.Area,
+                    settings.Peers.Length,
+                    incarnation,
+                    settings.HeartbeatMs,
+                    settings.TimeoutMs
+                )
                 {
                     IntervalMs = settings.IntervalMs,
                     Batches = true,
@@ -173,7 +196,11 @@ internal sealed class ClusterMember(MemberSettings given, Func<IAreaModel> creat
     {
         if (!hasCompany && frame.StartedAt < startedAt)
         {
-            clock.Do(clock.Now + 1500, () => _ = hasCompany || fatal.TrySetException(new InputException($"The cluster refuses this member. {reason}")));
+            clock.Do(clock.Now + 1500, () =>
+                _ =
+                    hasCompany
+                    || fatal.TrySetException(new InputException($"The cluster refuses this member. {reason}"))
+            );
         }
         else
         {

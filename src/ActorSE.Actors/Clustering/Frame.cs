@@ -11,7 +11,15 @@ namespace ActorSE.Actors.Clustering;
 /// <param name="Index">The piece.</param>
 /// <param name="Count">How many pieces there are.</param>
 /// <param name="Bytes">The content.</param>
-internal sealed record Frame(string[] Identity, int AreaNumber, long StartedAt, long Serial, int Index, int Count, byte[] Bytes)
+internal sealed record Frame(
+    string[] Identity,
+    int AreaNumber,
+    long StartedAt,
+    long Serial,
+    int Index,
+    int Count,
+    byte[] Bytes
+)
 {
     /// <summary>Raise it with any change to a packet, or to how a graph is derived from a plan.</summary>
     public const int ProtocolVersion = 2;
@@ -19,10 +27,18 @@ internal sealed record Frame(string[] Identity, int AreaNumber, long StartedAt, 
     // Akka drops a frame of more than 128,000 bytes, and does not tell the sender.
     private const int MostBytes = 100_000;
 
-    public static IEnumerable<Frame> Split(string[] identity, int areaNumber, long startedAt, long serial, byte[] packet)
+    public static IEnumerable<Frame> Split(
+        string[] identity,
+        int areaNumber,
+        long startedAt,
+        long serial,
+        byte[] packet
+    )
     {
         int count = (packet.Length + MostBytes - 1) / MostBytes;
-        return packet.Chunk(MostBytes).Select((piece, index) => new Frame(identity, areaNumber, startedAt, serial, index, count, piece));
+        return packet
+            .Chunk(MostBytes)
+            .Select((piece, index) => new Frame(identity, areaNumber, startedAt, serial, index, count, piece));
     }
 }
 
@@ -35,7 +51,10 @@ internal sealed class Reassembly
 
     public byte[]? Add(Frame frame)
     {
-        if (frame.Index != pieces.Count || (pieces.Count > 0 && (frame.StartedAt, frame.Serial) != (pieces[0].StartedAt, pieces[0].Serial)))
+        if (
+            frame.Index != pieces.Count
+            || (pieces.Count > 0 && (frame.StartedAt, frame.Serial) != (pieces[0].StartedAt, pieces[0].Serial))
+        )
         {
             pieces.Clear();
         }

@@ -10,8 +10,13 @@ namespace ActorSE.Actors.Clustering;
 internal sealed record MemberView(int Leader, int[] Hears);
 
 /// <summary>The surroundings of a member's centre.</summary>
-internal sealed class MemberArea(ClusterMember member, IMemberObserver observer, IClock clock, CentreSettings centre, AreaConditions conditions)
-    : Surroundings(clock, centre, member.Settings.AreaOf, conditions)
+internal sealed class MemberArea(
+    ClusterMember member,
+    IMemberObserver observer,
+    IClock clock,
+    CentreSettings centre,
+    AreaConditions conditions
+) : Surroundings(clock, centre, member.Settings.AreaOf, conditions)
 {
     private volatile Tuple<Heartbeat, double>? lastBeat;
 
@@ -20,13 +25,22 @@ internal sealed class MemberArea(ClusterMember member, IMemberObserver observer,
     /// <summary>Says again what the centre last said, so that a long plan does not make it look dead.</summary>
     public void RepeatHeartbeat()
     {
-        if (lastBeat is (Heartbeat beat, double at) && Clock.Now - at > 2 * Settings.HeartbeatMs && Clock.Now - at < 20 * Settings.TimeoutMs)
+        if (
+            lastBeat is (Heartbeat beat, double at)
+            && Clock.Now - at > 2 * Settings.HeartbeatMs
+            && Clock.Now - at < 20 * Settings.TimeoutMs
+        )
         {
-            Enumerable.Range(0, Settings.AreaCount).Where(area => area != Settings.Area).ToList().ForEach(area => Transmit(area, beat));
+            Enumerable
+                .Range(0, Settings.AreaCount)
+                .Where(area => area != Settings.Area)
+                .ToList()
+                .ForEach(area => Transmit(area, beat));
         }
     }
 
-    public override string? DispatcherFor(Run run) => run.Options.Schedule == Schedule.Async ? ActorSystems.FairDispatcher : null;
+    public override string? DispatcherFor(Run run) =>
+        run.Options.Schedule == Schedule.Async ? ActorSystems.FairDispatcher : null;
 
     public override void Checked(Plan plan, Checkpoint checkpoint) => observer.Checked(plan, checkpoint);
 
@@ -46,13 +60,19 @@ internal sealed class MemberArea(ClusterMember member, IMemberObserver observer,
 
     protected override void Send(double at, int to, Packet packet)
     {
-        lastBeat = packet is Heartbeat beat && !ReferenceEquals(beat, lastBeat?.Item1) ? Tuple.Create(beat, Clock.Now) : lastBeat;
+        lastBeat =
+            packet is Heartbeat beat && !ReferenceEquals(beat, lastBeat?.Item1)
+                ? Tuple.Create(beat, Clock.Now)
+                : lastBeat;
 
         // A belief's buffer may be longer than its content.
         if (packet is Mail { Letter: Parcel parcel } mail)
         {
             Message[] exact = Array.ConvertAll(parcel.Messages, message =>
-                message is Belief belief && (to == Settings.Area || belief.Length < belief.Buffer.Length) ? belief.Copy() : message);
+                message is Belief belief && (to == Settings.Area || belief.Length < belief.Buffer.Length)
+                    ? belief.Copy()
+                    : message
+            );
             packet = mail with { Letter = parcel with { Messages = exact } };
         }
 

@@ -12,7 +12,13 @@ internal sealed record MemberTls(X509Certificate2 Own, X509Certificate2[] Pinned
 /// <param name="Peers">Where the others reach each area's member, this one's included.</param>
 /// <param name="AreaOf">The area of each site.</param>
 /// <param name="Identity">Lines of the form "what=value" on which all members must agree.</param>
-internal sealed record MemberSettings(int Area, IReadOnlyList<int> AreaNumbers, DnsEndPoint[] Peers, int[] AreaOf, string[] Identity)
+internal sealed record MemberSettings(
+    int Area,
+    IReadOnlyList<int> AreaNumbers,
+    DnsEndPoint[] Peers,
+    int[] AreaOf,
+    string[] Identity
+)
 {
     public const double DefaultHeartbeatMs = 200;
 

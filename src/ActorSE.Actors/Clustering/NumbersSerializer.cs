@@ -14,7 +14,11 @@ internal sealed class NumbersSerializer : ValueSerializerFactory
 
     public override bool CanDeserialize(Serializer serializer, Type type) => CanSerialize(serializer, type);
 
-    public override ValueSerializer BuildSerializer(Serializer serializer, Type type, ConcurrentDictionary<Type, ValueSerializer> typeMapping)
+    public override ValueSerializer BuildSerializer(
+        Serializer serializer,
+        Type type,
+        ConcurrentDictionary<Type, ValueSerializer> typeMapping
+    )
     {
         var numbers = new ObjectSerializer(type);
         numbers.Initialize(Read, Write);
@@ -33,9 +37,10 @@ internal sealed class NumbersSerializer : ValueSerializerFactory
         Span<byte> header = stackalloc byte[sizeof(int)];
         stream.ReadExactly(header);
         int count = BitConverter.ToInt32(header);
-        double[] numbers = count >= 0 && count <= (stream.Length - stream.Position) / sizeof(double)
-            ? GC.AllocateUninitializedArray<double>(count)
-            : throw new SerializationException($"A packet is too short for the {count} numbers that it announces.");
+        double[] numbers =
+            count >= 0 && count <= (stream.Length - stream.Position) / sizeof(double)
+                ? GC.AllocateUninitializedArray<double>(count)
+                : throw new SerializationException($"A packet is too short for the {count} numbers that it announces.");
         stream.ReadExactly(MemoryMarshal.AsBytes(numbers.AsSpan()));
         return numbers;
     }

@@ -20,13 +20,15 @@ internal sealed class WireSerializer(ExtendedActorSystem system) : Akka.Serializ
     private static MemoryStream? scratch;
 
     private readonly Serializer hyperion = new(
-        SerializerOptions.Default.WithSerializerFactory([new NumbersSerializer()]).WithDisallowUnsafeType(true).WithTypeFilter(new ProtocolFilter()));
+        SerializerOptions
+            .Default.WithSerializerFactory([new NumbersSerializer()])
+            .WithDisallowUnsafeType(true)
+            .WithTypeFilter(new ProtocolFilter())
+    );
 
     /// <summary>Akka passes the settings of the serialiser that this one replaces.</summary>
     public WireSerializer(ExtendedActorSystem system, Config _)
-        : this(system)
-    {
-    }
+        : this(system) { }
 
     // It takes the place of the JSON serialiser, which would make any type that a peer names.
     public static string Hocon => $"akka.actor.serializers.json = \"{typeof(WireSerializer).AssemblyQualifiedName}\"\n";
@@ -61,12 +63,38 @@ internal sealed class WireSerializer(ExtendedActorSystem system) : Akka.Serializ
     {
         private static readonly Type[] Allowed =
         [
-            typeof(Frame), typeof(Controls), typeof(LinkControl), typeof(LinkControl[]),
-            typeof(Heartbeat), typeof(Mail), typeof(Acknowledgement), typeof(PlanId),
-            typeof(Advance), typeof(Changed),
-            typeof(Invitation), typeof(Survey), typeof(Survey[]), typeof(Plan), typeof(Ready), typeof(Parcel), typeof(Outcome), typeof(Suspicion), typeof(Solution),
-            typeof(Message[]), typeof(Belief), typeof(Command), typeof(Report), typeof(Progress), typeof(Stage),
-            typeof(int[]), typeof(double[]), typeof(byte[]), typeof(string[]), typeof(int), typeof(double), typeof(string),
+            typeof(Frame),
+            typeof(Controls),
+            typeof(LinkControl),
+            typeof(LinkControl[]),
+            typeof(Heartbeat),
+            typeof(Mail),
+            typeof(Acknowledgement),
+            typeof(PlanId),
+            typeof(Advance),
+            typeof(Changed),
+            typeof(Invitation),
+            typeof(Survey),
+            typeof(Survey[]),
+            typeof(Plan),
+            typeof(Ready),
+            typeof(Parcel),
+            typeof(Outcome),
+            typeof(Suspicion),
+            typeof(Solution),
+            typeof(Message[]),
+            typeof(Belief),
+            typeof(Command),
+            typeof(Report),
+            typeof(Progress),
+            typeof(Stage),
+            typeof(int[]),
+            typeof(double[]),
+            typeof(byte[]),
+            typeof(string[]),
+            typeof(int),
+            typeof(double),
+            typeof(string),
         ];
 
         private static readonly HashSet<string> Names = [.. Allowed.Select(type => type.FullName!)];

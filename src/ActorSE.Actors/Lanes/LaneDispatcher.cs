@@ -10,7 +10,14 @@ internal sealed class LaneDispatcher : MessageDispatcherConfigurator
 
     private LaneDispatcher(Dispatchers dispatchers, LanePool pool, int lane)
         : base(dispatchers.DefaultDispatcherConfig, dispatchers.Prerequisites) =>
-        dispatcher = new Dispatcher(this, IdOf(lane), MessageDispatcher.DefaultThroughput, null, new Factory(pool, lane), TimeSpan.FromSeconds(1));
+        dispatcher = new Dispatcher(
+            this,
+            IdOf(lane),
+            MessageDispatcher.DefaultThroughput,
+            null,
+            new Factory(pool, lane),
+            TimeSpan.FromSeconds(1)
+        );
 
     /// <summary>Registers every lane, and returns their ids.</summary>
     public static string[] Register(ActorSystem system, LanePool pool)
@@ -37,8 +44,6 @@ internal sealed class LaneDispatcher : MessageDispatcherConfigurator
         public override void Execute(IRunnable run) => pool.Post(lane, run);
 
         // The pool outlives its actors, and its owner ends it.
-        public override void Shutdown()
-        {
-        }
+        public override void Shutdown() { }
     }
 }

@@ -90,7 +90,11 @@ internal sealed class LanePool : IDisposable
         // It never yields: on a busy host that gives away a whole time slice, during which a post would not wake it.
         private bool KeepWatch(int[] seen)
         {
-            for (long now = Stopwatch.GetTimestamp(), looked = now, needed = now; jobs.IsEmpty; now = Stopwatch.GetTimestamp())
+            for (
+                long now = Stopwatch.GetTimestamp(), looked = now, needed = now;
+                jobs.IsEmpty;
+                now = Stopwatch.GetTimestamp()
+            )
             {
                 if (now - looked < Patience)
                 {

@@ -4,11 +4,13 @@ using Akka.Dispatch;
 namespace ActorSE.Actors.Simulation;
 
 /// <summary>Runs an actor's mailbox on the thread that sends to it, so that the simulator decides the order of everything.</summary>
-internal sealed class InlineDispatcher(Config config, IDispatcherPrerequisites prerequisites) : ExecutorServiceConfigurator(config, prerequisites)
+internal sealed class InlineDispatcher(Config config, IDispatcherPrerequisites prerequisites)
+    : ExecutorServiceConfigurator(config, prerequisites)
 {
     public const string Id = "inline-dispatcher";
 
-    public static string Hocon => $$"""{{Id}} { type = Dispatcher, throughput = 1000000, executor = "{{typeof(InlineDispatcher).AssemblyQualifiedName}}" }""";
+    public static string Hocon =>
+        $$"""{{Id}} { type = Dispatcher, throughput = 1000000, executor = "{{typeof(InlineDispatcher).AssemblyQualifiedName}}" }""";
 
     public override ExecutorService Produce(string id) => new Executor(id);
 
@@ -16,8 +18,6 @@ internal sealed class InlineDispatcher(Config config, IDispatcherPrerequisites p
     {
         public override void Execute(IRunnable run) => run.Run();
 
-        public override void Shutdown()
-        {
-        }
+        public override void Shutdown() { }
     }
 }

@@ -7,17 +7,25 @@ using Akka.Actor;
 namespace ActorSE.Actors.Simulation;
 
 /// <summary>The surroundings of a simulated centre.</summary>
-internal sealed class VirtualArea(World world, CentreSettings settings, int[] areaOf, AreaConditions conditions) : Surroundings(world.Clock, settings, areaOf, conditions)
+internal sealed class VirtualArea(World world, CentreSettings settings, int[] areaOf, AreaConditions conditions)
+    : Surroundings(world.Clock, settings, areaOf, conditions)
 {
     /// <summary>The packet with a belief of its own, since the receiver will write to it.</summary>
     public static Packet CopyOf(Packet packet) =>
-        packet is Mail { Letter: Parcel { Messages: [Belief belief] } parcel } mail ? mail with { Letter = parcel with { Messages = [belief.Copy()] } } : packet;
+        packet is Mail { Letter: Parcel { Messages: [Belief belief] } parcel } mail
+            ? mail with
+            {
+                Letter = parcel with { Messages = [belief.Copy()] },
+            }
+            : packet;
 
     public override string DispatcherFor(Run run) => InlineDispatcher.Id;
 
-    public override void Checked(Plan plan, Checkpoint checkpoint) => world.Referee.Checked(plan.Id, checkpoint, Clock.Now);
+    public override void Checked(Plan plan, Checkpoint checkpoint) =>
+        world.Referee.Checked(plan.Id, checkpoint, Clock.Now);
 
-    public override void Published(Plan plan, Solution solution) => world.Referee.Published(Settings.Area, plan, solution);
+    public override void Published(Plan plan, Solution solution) =>
+        world.Referee.Published(Settings.Area, plan, solution);
 
     public override void Failed(Exception failure) => world.Failure ??= failure;
 
@@ -29,5 +37,6 @@ internal sealed class VirtualArea(World world, CentreSettings settings, int[] ar
         world.Traffic.Lost += isLost ? 1 : 0;
     }
 
-    protected override void Send(double at, int to, Packet packet) => Clock.Tell(at, world.CentreOf(to) ?? ActorRefs.Nobody, CopyOf(packet));
+    protected override void Send(double at, int to, Packet packet) =>
+        Clock.Tell(at, world.CentreOf(to) ?? ActorRefs.Nobody, CopyOf(packet));
 }

@@ -11,7 +11,8 @@ internal sealed class VirtualClock : IClock
 
     public double Now { get; private set; }
 
-    public void Tell(double at, IActorRef target, object message) => agenda.Enqueue((target, message), new Moment(Math.Max(at, Now), order++));
+    public void Tell(double at, IActorRef target, object message) =>
+        agenda.Enqueue((target, message), new Moment(Math.Max(at, Now), order++));
 
     public void Do(double at, Action action) => agenda.Enqueue((null, action), new Moment(Math.Max(at, Now), order++));
 
@@ -35,6 +36,9 @@ internal sealed class VirtualClock : IClock
 
     private readonly record struct Moment(double Time, long Order) : IComparable<Moment>
     {
-        public int CompareTo(Moment other) => Time < other.Time ? -1 : Time > other.Time ? 1 : Order.CompareTo(other.Order);
+        public int CompareTo(Moment other) =>
+            Time < other.Time ? -1
+            : Time > other.Time ? 1
+            : Order.CompareTo(other.Order);
     }
 }

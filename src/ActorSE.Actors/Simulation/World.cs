@@ -69,8 +69,21 @@ internal sealed class World(Experiment experiment, IUntypedActorContext context,
             }
             else if (!isDown && areas[area] is null)
             {
-                var settings = new CentreSettings(area, areas.Length, ++starts, heartbeatMs, experiment.Faults.TimeoutMs) { WatchedSites = [.. conditions.StationStarts.Keys] };
-                (areas[area] = new VirtualArea(this, settings, experiment.AreaOf, conditions)).Start(context, experiment.CreateModel(area), InlineDispatcher.Id);
+                var settings = new CentreSettings(
+                    area,
+                    areas.Length,
+                    ++starts,
+                    heartbeatMs,
+                    experiment.Faults.TimeoutMs
+                )
+                {
+                    WatchedSites = [.. conditions.StationStarts.Keys],
+                };
+                (areas[area] = new VirtualArea(this, settings, experiment.AreaOf, conditions)).Start(
+                    context,
+                    experiment.CreateModel(area),
+                    InlineDispatcher.Id
+                );
             }
 
             areas[area]?.Change(conditions);

@@ -14,12 +14,19 @@ internal sealed class AnalyzeCommand : ResultCommand
     private readonly Func<Invocation, string> meterPath;
 
     public AnalyzeCommand()
-        : base("analyze", "Which buses the meters determine, which meters are critical, what to add, the size of each graph, and whether the scalar one converges.")
+        : base(
+            "analyze",
+            "Which buses the meters determine, which meters are critical, what to add, the size of each graph, and whether the scalar one converges."
+        )
     {
         casePath = Positional("CASE", CaseHelp);
         meterPath = Required("--measurements", "FILE", "The meters. Of a series, the first snapshot is used.");
         AddSettings("model", "graph", "areas", "reference", "zero-injections", "damping", "seed");
-        Narrow("graph", "tree|area|link|scalar|flow", "Every graph is sized, and the radii are those of scalar. area also makes areas where --areas gives none.");
+        Narrow(
+            "graph",
+            "tree|area|link|scalar|flow",
+            "Every graph is sized, and the radii are those of scalar. area also makes areas where --areas gives none."
+        );
     }
 
     public override string Examples => "actorse analyze cases/awkward.m --measurements cases/awkward.csv --out out";
@@ -32,9 +39,19 @@ internal sealed class AnalyzeCommand : ResultCommand
         Grid grid = CaseFile.Read(casePath(invocation));
         Snapshot first = MeasurementSeries.Open(meterPath(invocation), grid).Read().First();
         EstimatorOptions options = settings.For(grid);
-        using OutputFolder? output = OpenFolder(invocation, casePath(invocation), meterPath(invocation), settings.AreaFile);
+        using OutputFolder? output = OpenFolder(
+            invocation,
+            casePath(invocation),
+            meterPath(invocation),
+            settings.AreaFile
+        );
 
-        var analysis = new Analysis(grid, first.Error is null ? first.Meters : throw first.Error, options, invocation.Cancellation);
+        var analysis = new Analysis(
+            grid,
+            first.Error is null ? first.Meters : throw first.Error,
+            options,
+            invocation.Cancellation
+        );
         if (output is not null)
         {
             analysis.WriteBuses(output.Writer(Analysis.BusesFile));
@@ -46,6 +63,8 @@ internal sealed class AnalyzeCommand : ResultCommand
         summary["settings"] = Setting.Describe(settings, Settings);
         summary["settings"]!["damping"] = analysis.Convergence.Damping.ToString();
         Finish(invocation, output, summary, analysis.Text(), analysis.WriteBuses, _ => AnalysisReport.Of(analysis));
-        return Task.FromResult(analysis.Statuses.All(status => status == BusStatus.Ok) ? ExitStatus.Done : ExitStatus.Incomplete);
+        return Task.FromResult(
+            analysis.Statuses.All(status => status == BusStatus.Ok) ? ExitStatus.Done : ExitStatus.Incomplete
+        );
     }
 }

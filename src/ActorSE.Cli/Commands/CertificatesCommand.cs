@@ -19,11 +19,22 @@ internal sealed class CertificatesCommand : CliCommand
 
     public override Task<int> RunAsync(Invocation invocation)
     {
-        int[] numbers = Blaming("--areas", () => areas(invocation).Split(',').Select(text => SettingValues.Integer(text, int.MinValue)).Distinct().ToArray());
+        int[] numbers = Blaming("--areas", () =>
+            areas(invocation).Split(',').Select(text => SettingValues.Integer(text, int.MinValue)).Distinct().ToArray()
+        );
         string In(string name) => Path.Combine(folder(invocation), name);
-        if (numbers.SelectMany(area => new[] { In(Certificates.KeyName(area)), In(Certificates.CertificateName(area)) }).FirstOrDefault(Path.Exists) is { } existing)
+        if (
+            numbers
+                .SelectMany(area => new[] { In(Certificates.KeyName(area)), In(Certificates.CertificateName(area)) })
+                .FirstOrDefault(Path.Exists) is
+            { } existing
+        )
         {
-            throw new InputException(existing, null, "it is there already, and a key is never overwritten. Remove it, or choose another folder.");
+            throw new InputException(
+                existing,
+                null,
+                "it is there already, and a key is never overwritten. Remove it, or choose another folder."
+            );
         }
 
         Directory.CreateDirectory(folder(invocation));
@@ -41,7 +52,9 @@ internal sealed class CertificatesCommand : CliCommand
             File.WriteAllText(In(Certificates.CertificateName(area)), certificate);
         }
 
-        invocation.Terminal.Out.WriteLine($"Wrote certificates for area {Spelling.List(numbers)} to {folder(invocation)}. Give each member its own .key file and every .crt file.");
+        invocation.Terminal.Out.WriteLine(
+            $"Wrote certificates for area {Spelling.List(numbers)} to {folder(invocation)}. Give each member its own .key file and every .crt file."
+        );
         return Task.FromResult(ExitStatus.Done);
     }
 }

@@ -9,10 +9,12 @@ namespace ActorSE.Cli.Commands;
 internal sealed record Invocation(ParseResult Parsed, Terminal Terminal, ILogger Log, CancellationToken Cancellation);
 
 /// <summary>A command of the program. Flags are taken as text, so that their errors read like those of scenario keys.</summary>
-internal abstract class CliCommand(string name, string description, bool readsEnvironment = false) : Command(name, description)
+internal abstract class CliCommand(string name, string description, bool readsEnvironment = false)
+    : Command(name, description)
 {
     protected const string CaseHelp = "A MATPOWER case, or a PSS/E RAW file.";
-    protected const string NetworkHelp = "A power grid (MATPOWER or PSS/E RAW), a gas network (GasLib .net) or a water network (EPANET .inp).";
+    protected const string NetworkHelp =
+        "A power grid (MATPOWER or PSS/E RAW), a gas network (GasLib .net) or a water network (EPANET .inp).";
 
     private readonly List<(Setting Setting, Option Flag)> settingFlags = [];
     private readonly List<(string Name, Func<Invocation, object?> Read)> valueFlags = [];
@@ -26,14 +28,26 @@ internal abstract class CliCommand(string name, string description, bool readsEn
 
     protected Func<Invocation, string> Positional(string name, string help)
     {
-        var argument = new Argument<string>(name) { Description = help, Arity = readsEnvironment ? ArgumentArity.ZeroOrOne : ArgumentArity.ExactlyOne };
+        var argument = new Argument<string>(name)
+        {
+            Description = help,
+            Arity = readsEnvironment ? ArgumentArity.ZeroOrOne : ArgumentArity.ExactlyOne,
+        };
         Arguments.Add(argument);
-        return invocation => invocation.Parsed.GetValue(argument) ?? FromEnvironment(name) ?? throw new InputException($"{name} is missing. Give it after {Name}, or as {VariableOf(name)}.");
+        return invocation =>
+            invocation.Parsed.GetValue(argument)
+            ?? FromEnvironment(name)
+            ?? throw new InputException($"{name} is missing. Give it after {Name}, or as {VariableOf(name)}.");
     }
 
     protected Func<Invocation, string> Required(string name, string values, string help)
     {
-        var flag = new Option<string>(name) { Description = help, HelpName = values, Required = true };
+        var flag = new Option<string>(name)
+        {
+            Description = help,
+            HelpName = values,
+            Required = true,
+        };
         Options.Add(flag);
         return invocation => invocation.Parsed.GetRequiredValue(flag);
     }
@@ -47,9 +61,11 @@ internal abstract class CliCommand(string name, string description, bool readsEn
     }
 
     /// <summary>What each flag made by <see cref="Flag{T}"/> comes to, given or not.</summary>
-    protected IEnumerable<(string Name, object? Value)> ValuesOfFlags(Invocation invocation) => valueFlags.Select(flag => (flag.Name, flag.Read(invocation)));
+    protected IEnumerable<(string Name, object? Value)> ValuesOfFlags(Invocation invocation) =>
+        valueFlags.Select(flag => (flag.Name, flag.Read(invocation)));
 
-    protected Func<Invocation, string?> Flag(string name, string values, string help) => Flag<string?>(name, values, help, text => text, null);
+    protected Func<Invocation, string?> Flag(string name, string values, string help) =>
+        Flag<string?>(name, values, help, text => text, null);
 
     protected Func<Invocation, bool> Switch(string name, string help)
     {
@@ -66,8 +82,10 @@ internal abstract class CliCommand(string name, string description, bool readsEn
     {
         foreach (Setting setting in names.Select(Setting.Named))
         {
-            Option flag = setting.Values is null ? new Option<bool>("--" + setting.Name)
-                : setting.IsRepeatable ? new Option<string[]>("--" + setting.Name) { HelpName = setting.Values } : new Option<string>("--" + setting.Name) { HelpName = setting.Values };
+            Option flag =
+                setting.Values is null ? new Option<bool>("--" + setting.Name)
+                : setting.IsRepeatable ? new Option<string[]>("--" + setting.Name) { HelpName = setting.Values }
+                : new Option<string>("--" + setting.Name) { HelpName = setting.Values };
             flag.Description = setting.Help;
             Options.Add(flag);
             settingFlags.Add((setting, flag));
@@ -81,7 +99,8 @@ internal abstract class CliCommand(string name, string description, bool readsEn
         (flag.HelpName, flag.Description) = (values, help);
     }
 
-    protected void NarrowToPropagation() => Narrow("method", "gn-bp|ac-bp", "Gauss-Newton belief propagation, or the approximate, native AC algorithm.");
+    protected void NarrowToPropagation() =>
+        Narrow("method", "gn-bp|ac-bp", "Gauss-Newton belief propagation, or the approximate, native AC algorithm.");
 
     /// <summary>Applies the flags that were given.</summary>
     protected RunSettings ReadSettings(Invocation invocation, RunSettings? defaults = null)
@@ -90,7 +109,11 @@ internal abstract class CliCommand(string name, string description, bool readsEn
         foreach ((Setting setting, Option flag) in settingFlags)
         {
             settings = setting.IsRepeatable
-                ? Blaming(flag.Name, () => (invocation.Parsed.GetResult(flag)?.Tokens ?? []).Select(token => token.Value).Aggregate(settings, setting.Apply))
+                ? Blaming(flag.Name, () =>
+                    (invocation.Parsed.GetResult(flag)?.Tokens ?? [])
+                        .Select(token => token.Value)
+                        .Aggregate(settings, setting.Apply)
+                )
                 : Parse(invocation, flag, text => setting.Apply(settings, text), settings);
         }
 
@@ -98,13 +121,18 @@ internal abstract class CliCommand(string name, string description, bool readsEn
     }
 
     /// <summary>Names a flag in any error that has no place.</summary>
-    protected static T Blaming<T>(string flag, Func<T> parse) => InputException.Placing(parse, reason => new InputException($"{flag}: {reason}"));
+    protected static T Blaming<T>(string flag, Func<T> parse) =>
+        InputException.Placing(parse, reason => new InputException($"{flag}: {reason}"));
 
-    private static string VariableOf(string name) => $"ACTORSE_{name.TrimStart('-').Replace('-', '_').ToUpperInvariant()}";
+    private static string VariableOf(string name) =>
+        $"ACTORSE_{name.TrimStart('-').Replace('-', '_').ToUpperInvariant()}";
 
-    private string? FromEnvironment(string name) => readsEnvironment && Environment.GetEnvironmentVariable(VariableOf(name)) is { Length: > 0 } text ? text : null;
+    private string? FromEnvironment(string name) =>
+        readsEnvironment && Environment.GetEnvironmentVariable(VariableOf(name)) is { Length: > 0 } text ? text : null;
 
     private T Parse<T>(Invocation invocation, Option flag, Func<string, T> parse, T fallback) =>
-        invocation.Parsed.GetResult(flag) is { Implicit: false } given ? Blaming(flag.Name, () => parse(given.Tokens is [.., var last] ? last.Value : "true"))
-        : FromEnvironment(flag.Name) is { } text ? Blaming(VariableOf(flag.Name), () => parse(text)) : fallback;
+        invocation.Parsed.GetResult(flag) is { Implicit: false } given
+            ? Blaming(flag.Name, () => parse(given.Tokens is [.., var last] ? last.Value : "true"))
+        : FromEnvironment(flag.Name) is { } text ? Blaming(VariableOf(flag.Name), () => parse(text))
+        : fallback;
 }

@@ -10,7 +10,8 @@ using ActorSE.Power.Centres;
 
 namespace ActorSE.Cli.Commands;
 
-internal sealed class ClusterCommand() : ScenarioCommand("cluster", "Run a scenario in real time on a local Akka.Cluster, with one process for each area.")
+internal sealed class ClusterCommand()
+    : ScenarioCommand("cluster", "Run a scenario in real time on a local Akka.Cluster, with one process for each area.")
 {
     public override string Examples => "actorse cluster cases/lost-area.yaml --out out";
 
@@ -18,15 +19,34 @@ internal sealed class ClusterCommand() : ScenarioCommand("cluster", "Run a scena
 
     // Real processes pause for the compiler and the collector, so they need longer than virtual ones.
     protected override Faults Adapt(Faults faults) =>
-        faults with { GivenHeartbeatMs = faults.HeartbeatMs, GivenTimeoutMs = faults.GivenTimeoutMs ?? Math.Max(faults.TimeoutMs, MemberSettings.DefaultTimeoutMs) };
+        faults with
+        {
+            GivenHeartbeatMs = faults.HeartbeatMs,
+            GivenTimeoutMs = faults.GivenTimeoutMs ?? Math.Max(faults.TimeoutMs, MemberSettings.DefaultTimeoutMs),
+        };
 
-    protected override async Task<ExperimentResult> RunAsync(Invocation invocation, Scenario scenario, bool tracesValues, Action<TimedCheckpoint> onProgress)
+    protected override async Task<ExperimentResult> RunAsync(
+        Invocation invocation,
+        Scenario scenario,
+        bool tracesValues,
+        Action<TimedCheckpoint> onProgress
+    )
     {
-        PowerExperiment experiment = scenario.Experiment as PowerExperiment ?? throw new InputException(scenario.Path, null, "cluster members estimate power grids only. Run a pipe network with simulate.");
+        PowerExperiment experiment =
+            scenario.Experiment as PowerExperiment
+            ?? throw new InputException(
+                scenario.Path,
+                null,
+                "cluster members estimate power grids only. Run a pipe network with simulate."
+            );
         Areas areas = experiment.Areas;
         if (areas.Numbers.Count > LocalCluster.MostAreas)
         {
-            throw new InputException(scenario.Path, null, $"{areas.Numbers.Count} areas are more processes than the limit of {LocalCluster.MostAreas}. Use fewer areas, or simulate.");
+            throw new InputException(
+                scenario.Path,
+                null,
+                $"{areas.Numbers.Count} areas are more processes than the limit of {LocalCluster.MostAreas}. Use fewer areas, or simulate."
+            );
         }
 
         DirectoryInfo folder = Directory.CreateTempSubdirectory("actorse-cluster-");
@@ -34,22 +54,44 @@ internal sealed class ClusterCommand() : ScenarioCommand("cluster", "Run a scena
         {
             using (var files = new OutputFolder(folder.FullName, [], []))
             {
-                AreaFiles.Split([new Snapshot(null, experiment.Meters, null)], areas, files.Writer, invocation.Cancellation);
+                AreaFiles.Split(
+                    [new Snapshot(null, experiment.Meters, null)],
+                    areas,
+                    files.Writer,
+                    invocation.Cancellation
+                );
                 files.Commit();
             }
 
             DnsEndPoint[] peers = LocalCluster.FreeAddresses(areas.Numbers.Count);
             Faults faults = experiment.Faults;
             IEnumerable<string> ArgumentsOf(int area) =>
-            [
-                "node", Path.GetFullPath(scenario.CasePath), $"--area={areas.Numbers[area]}", $"--peers={PeerList.Format(peers, areas)}",
-                $"--heartbeat-ms={faults.HeartbeatMs}", $"--timeout-ms={faults.TimeoutMs}", $"--supervised={(tracesValues ? "traced" : "plain")}",
-                $"--measurements={Path.Combine(folder.FullName, AreaFiles.NameOf(areas.Numbers[area]))}",
-                .. NodeCommand.FlagsFor(scenario.Settings with { Areas = Path.Combine(folder.FullName, AreaFiles.AreasName) }),
-                .. invocation.Log.IsEnabled(Serilog.Events.LogEventLevel.Debug) ? ["--verbose"] : Array.Empty<string>(),
-            ];
+                [
+                    "node",
+                    Path.GetFullPath(scenario.CasePath),
+                    $"--area={areas.Numbers[area]}",
+                    $"--peers={PeerList.Format(peers, areas)}",
+                    $"--heartbeat-ms={faults.HeartbeatMs}",
+                    $"--timeout-ms={faults.TimeoutMs}",
+                    $"--supervised={(tracesValues ? "traced" : "plain")}",
+                    $"--measurements={Path.Combine(folder.FullName, AreaFiles.NameOf(areas.Numbers[area]))}",
+                    .. NodeCommand.FlagsFor(
+                        scenario.Settings with
+                        {
+                            Areas = Path.Combine(folder.FullName, AreaFiles.AreasName),
+                        }
+                    ),
+                    .. invocation.Log.IsEnabled(Serilog.Events.LogEventLevel.Debug)
+                        ? ["--verbose"]
+                        : Array.Empty<string>(),
+                ];
 
-            using var cluster = new LocalCluster(experiment.Prepare(tracesValues), ArgumentsOf, invocation.Log, onProgress);
+            using var cluster = new LocalCluster(
+                experiment.Prepare(tracesValues),
+                ArgumentsOf,
+                invocation.Log,
+                onProgress
+            );
             return await cluster.RunAsync(invocation.Cancellation);
         }
         finally

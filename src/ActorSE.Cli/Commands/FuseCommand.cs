@@ -14,15 +14,19 @@ internal sealed class FuseCommand : ResultCommand
     public FuseCommand()
         : base("fuse", "Split each bus's power into demand and solar, from grid meters, smart meters and forecasts.")
     {
-        configPath = Positional("CONFIG", "A YAML file that names the case and the CSV files: measurements, smart_meters, and forecasts or history with weather.");
+        configPath = Positional(
+            "CONFIG",
+            "A YAML file that names the case and the CSV files: measurements, smart_meters, and forecasts or history with weather."
+        );
         AddSettings(FusionConfig.SettingNames);
         Narrow("method", "gn-bp|wls", "Gauss-Newton belief propagation, or centralised least squares.");
     }
 
-    public override string Examples => """
-        actorse fuse cases/fusion/simulated.yaml --out out
-        actorse fuse cases/fusion/simulated.yaml --bad-data --format csv
-        """;
+    public override string Examples =>
+        """
+            actorse fuse cases/fusion/simulated.yaml --out out
+            actorse fuse cases/fusion/simulated.yaml --bad-data --format csv
+            """;
 
     protected override string[] ResultNames => [.. FusionTable.All.Select(table => table.Name), FusionTable.AlarmsName];
 
@@ -33,7 +37,12 @@ internal sealed class FuseCommand : ResultCommand
         using OutputFolder? output = OpenFolder(invocation, config.Inputs);
         using var inputs = new FusionInputs(config, invocation.Cancellation);
         Logs.Warn(invocation, inputs.Warnings);
-        var results = new FusionResults(config, inputs, output, Format(invocation) == OutputFormat.Csv ? invocation.Terminal.Out : null);
+        var results = new FusionResults(
+            config,
+            inputs,
+            output,
+            Format(invocation) == OutputFormat.Csv ? invocation.Terminal.Out : null
+        );
         await using var fusion = new SeriesFusion(await engine.GetAsync(), inputs.Plan);
         await Progress.WhileCountingAsync(invocation, "snapshots", inputs.Times.Length, async onDone =>
         {
@@ -47,7 +56,14 @@ internal sealed class FuseCommand : ResultCommand
         });
 
         results.Close(invocation.Log);
-        Finish(invocation, output, results.Summarise(Name, Setting.Describe(config.Settings, Settings)), results.Text(), null, summary => FusionReport.Of(results, summary));
+        Finish(
+            invocation,
+            output,
+            results.Summarise(Name, Setting.Describe(config.Settings, Settings)),
+            results.Text(),
+            null,
+            summary => FusionReport.Of(results, summary)
+        );
         return results.ExitStatus;
     }
 }

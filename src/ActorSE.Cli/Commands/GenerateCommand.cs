@@ -16,8 +16,20 @@ internal sealed class GenerateCommand : CliCommand
         : base("generate", "Write a synthetic, solvable grid of any size as a MATPOWER case.")
     {
         outputPath = Required("--output", "FILE", "The case to write. An existing file is replaced.");
-        buses = Flag("--buses", "N", "How many buses (120).", text => SettingValues.Integer(text, GridGenerator.SmallestArea, 3_000_000), 120);
-        areas = Flag("--areas", "N", "How many areas (3, or fewer in a tiny grid).", text => SettingValues.Integer(text, 1), 0);
+        buses = Flag(
+            "--buses",
+            "N",
+            "How many buses (120).",
+            text => SettingValues.Integer(text, GridGenerator.SmallestArea, 3_000_000),
+            120
+        );
+        areas = Flag(
+            "--areas",
+            "N",
+            "How many areas (3, or fewer in a tiny grid).",
+            text => SettingValues.Integer(text, 1),
+            0
+        );
         AddSettings("seed");
     }
 
@@ -25,17 +37,21 @@ internal sealed class GenerateCommand : CliCommand
 
     public override Task<int> RunAsync(Invocation invocation)
     {
-        int seed = ReadSettings(invocation).Options.Seed, size = buses(invocation);
+        int seed = ReadSettings(invocation).Options.Seed,
+            size = buses(invocation);
         int areaCount = areas(invocation) is > 0 and int given ? given : Math.Min(3, size / GridGenerator.SmallestArea);
         using var output = OutputFolder.ForFile(outputPath(invocation), []);
         Grid grid = GridGenerator.Generate(size, areaCount, seed);
         Matpower.Write(
             output.Writer(Path.GetFileName(outputPath(invocation))),
             grid,
-            $"A synthetic grid, which stands for no real one.\nMade by: actorse generate --buses {size} --areas {areaCount} --seed {seed}");
+            $"A synthetic grid, which stands for no real one.\nMade by: actorse generate --buses {size} --areas {areaCount} --seed {seed}"
+        );
         invocation.Cancellation.ThrowIfCancellationRequested();
         output.Commit();
-        invocation.Terminal.Out.WriteLine($"Wrote {size} buses and {grid.Branches.Count} branches in {areaCount} areas to {outputPath(invocation)}.");
+        invocation.Terminal.Out.WriteLine(
+            $"Wrote {size} buses and {grid.Branches.Count} branches in {areaCount} areas to {outputPath(invocation)}."
+        );
         return Task.FromResult(ExitStatus.Done);
     }
 }

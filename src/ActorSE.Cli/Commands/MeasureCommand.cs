@@ -24,19 +24,41 @@ internal sealed class MeasureCommand : CliCommand
     {
         casePath = Positional("CASE", NetworkHelp);
         outputPath = Required("--output", "FILE", "The measurement file to write. An existing one is replaced.");
-        plan = Choice<MeterPlan>("--plan", "Every meter; injections and a third of the rest; that with phasors; or a random observable set.");
-        redundancy = Flag<double?>("--redundancy", "R", "For the random plan: meters for each unknown (3).", text => SettingValues.Number(text, 1), null);
-        snapshots = Flag("--snapshots", "N", "Write a series, with fresh noise in each snapshot (1).", text => SettingValues.Integer(text, 1), 1);
-        noise = Flag("--noise", "FACTOR", "The noise, in sigmas; 0 gives perfect readings (1).", text => SettingValues.Number(text, 0), 1);
+        plan = Choice<MeterPlan>(
+            "--plan",
+            "Every meter; injections and a third of the rest; that with phasors; or a random observable set."
+        );
+        redundancy = Flag<double?>(
+            "--redundancy",
+            "R",
+            "For the random plan: meters for each unknown (3).",
+            text => SettingValues.Number(text, 1),
+            null
+        );
+        snapshots = Flag(
+            "--snapshots",
+            "N",
+            "Write a series, with fresh noise in each snapshot (1).",
+            text => SettingValues.Integer(text, 1),
+            1
+        );
+        noise = Flag(
+            "--noise",
+            "FACTOR",
+            "The noise, in sigmas; 0 gives perfect readings (1).",
+            text => SettingValues.Number(text, 0),
+            1
+        );
         AddSettings("model", "seed", "nomination", "pressure", "coefficient");
     }
 
-    public override string Examples => """
-        actorse measure cases/ieee14.m --output meters.csv
-        actorse measure cases/three-area.m --plan pmu --snapshots 10 --seed 7 --output series.csv
-        actorse measure cases/ieee14.m --plan random --redundancy 2 --output meters.csv
-        actorse measure cases/water.inp --plan sparse --output meters.csv
-        """;
+    public override string Examples =>
+        """
+            actorse measure cases/ieee14.m --output meters.csv
+            actorse measure cases/three-area.m --plan pmu --snapshots 10 --seed 7 --output series.csv
+            actorse measure cases/ieee14.m --plan random --redundancy 2 --output meters.csv
+            actorse measure cases/water.inp --plan sparse --output meters.csv
+            """;
 
     public override Task<int> RunAsync(Invocation invocation)
     {
@@ -47,11 +69,18 @@ internal sealed class MeasureCommand : CliCommand
         }
 
         TextFile file = TextFile.Open(casePath(invocation));
-        using var output = OutputFolder.ForFile(outputPath(invocation), [file.Name, PipeFile.NominationOf(file, settings.Gas)]);
+        using var output = OutputFolder.ForFile(
+            outputPath(invocation),
+            [file.Name, PipeFile.NominationOf(file, settings.Gas)]
+        );
         TextWriter writer = output.Writer(Path.GetFileName(outputPath(invocation)));
-        int meters = PipeFile.Holds(file) ? MeasurePipes(invocation, settings, PipeFile.Read(file, settings.Gas), writer) : MeasureGrid(invocation, settings, CaseFile.Read(file), writer);
+        int meters = PipeFile.Holds(file)
+            ? MeasurePipes(invocation, settings, PipeFile.Read(file, settings.Gas), writer)
+            : MeasureGrid(invocation, settings, CaseFile.Read(file), writer);
         output.Commit();
-        invocation.Terminal.Out.WriteLine($"Wrote {meters} simulated meters{(snapshots(invocation) > 1 ? $" in {snapshots(invocation)} snapshots" : "")} to {outputPath(invocation)}.");
+        invocation.Terminal.Out.WriteLine(
+            $"Wrote {meters} simulated meters{(snapshots(invocation) > 1 ? $" in {snapshots(invocation)} snapshots" : "")} to {outputPath(invocation)}."
+        );
         return Task.FromResult(ExitStatus.Done);
     }
 
@@ -61,12 +90,20 @@ internal sealed class MeasureCommand : CliCommand
         (int count, MeterPlan placement, double sigmas) = (snapshots(invocation), plan(invocation), noise(invocation));
         var simulator = new MeterSimulator(grid, options.Model, options.Seed);
         GridState truth = MeterSimulator.Truth(grid, options.Model, invocation.Cancellation);
-        List<Reading> meters = Blaming("--redundancy", () => simulator.Place(placement, truth, redundancy(invocation) ?? MeterSimulator.UsualRedundancy));
+        List<Reading> meters = Blaming("--redundancy", () =>
+            simulator.Place(placement, truth, redundancy(invocation) ?? MeterSimulator.UsualRedundancy)
+        );
         var csv = new CsvOutput(writer);
         MeasurementCsv.WriteHeader(csv, withTime: count > 1, withUnit: false);
         for (int snapshot = 0; snapshot < count; snapshot++)
         {
-            MeasurementCsv.WriteRows(csv, grid, simulator.Read(meters, truth, snapshot, sigmas), count > 1 ? $"{snapshot}" : null, withUnit: false);
+            MeasurementCsv.WriteRows(
+                csv,
+                grid,
+                simulator.Read(meters, truth, snapshot, sigmas),
+                count > 1 ? $"{snapshot}" : null,
+                withUnit: false
+            );
             invocation.Cancellation.ThrowIfCancellationRequested();
         }
 
@@ -75,9 +112,16 @@ internal sealed class MeasureCommand : CliCommand
 
     private int MeasurePipes(Invocation invocation, RunSettings settings, PipeNetwork network, TextWriter writer)
     {
-        PipeMeter[] meters = snapshots(invocation) == 1
-            ? PipeMeterSimulator.Simulate(network, plan(invocation).PipeShare(), settings.For(network).Seed, noise(invocation), invocation.Cancellation)
-            : throw new InputException("--snapshots: a pipe network is estimated at one moment. Leave it out.");
+        PipeMeter[] meters =
+            snapshots(invocation) == 1
+                ? PipeMeterSimulator.Simulate(
+                    network,
+                    plan(invocation).PipeShare(),
+                    settings.For(network).Seed,
+                    noise(invocation),
+                    invocation.Cancellation
+                )
+                : throw new InputException("--snapshots: a pipe network is estimated at one moment. Leave it out.");
         PipeMeterCsv.Write(writer, network, meters);
         return meters.Length;
     }

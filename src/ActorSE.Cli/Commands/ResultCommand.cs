@@ -34,12 +34,15 @@ internal abstract class ResultCommand : CliCommand
     protected bool WantsReport(Invocation invocation) => folder(invocation) is not null && !noReport(invocation);
 
     /// <summary>Opens the output folder, if one was asked for. Do it before the work, so that a bad path fails early.</summary>
-    protected OutputFolder? OpenFolder(Invocation invocation, params IEnumerable<string?> inputs) => OpenFolderFor(ResultNames, invocation, inputs);
+    protected OutputFolder? OpenFolder(Invocation invocation, params IEnumerable<string?> inputs) =>
+        OpenFolderFor(ResultNames, invocation, inputs);
 
     protected OutputFolder? OpenFolderFor(string[] tables, Invocation invocation, params IEnumerable<string?> inputs)
     {
         _ = Format(invocation);
-        return folder(invocation) is { } path ? new OutputFolder(path, [.. tables, Summary.FileName, Page.FileName], inputs) : null;
+        return folder(invocation) is { } path
+            ? new OutputFolder(path, [.. tables, Summary.FileName, Page.FileName], inputs)
+            : null;
     }
 
     /// <summary>Writes and prints one result, and returns the exit status.</summary>
@@ -58,12 +61,26 @@ internal abstract class ResultCommand : CliCommand
 
         Task.WhenAll(jobs).GetAwaiter().GetResult();
         Logs.Report(invocation, result.Run);
-        Finish(invocation, output, result.Summary, result.Text, result.Run.Converged ? result.Files[0].Write : null, _ => page);
+        Finish(
+            invocation,
+            output,
+            result.Summary,
+            result.Text,
+            result.Run.Converged ? result.Files[0].Write : null,
+            _ => page
+        );
         return result.ExitStatus;
     }
 
     /// <summary>Adds the summary to the files staged so far, puts them in place, and prints in the format asked for.</summary>
-    protected void Finish(Invocation invocation, OutputFolder? output, JsonObject summary, string text, Action<TextWriter>? printTable, Func<JsonObject, string> report)
+    protected void Finish(
+        Invocation invocation,
+        OutputFolder? output,
+        JsonObject summary,
+        string text,
+        Action<TextWriter>? printTable,
+        Func<JsonObject, string> report
+    )
     {
         if (output is not null)
         {

@@ -4,16 +4,23 @@ using ActorSE.Inference.Centres;
 
 namespace ActorSE.Cli.Commands;
 
-internal sealed class SimulateCommand() : ScenarioCommand("simulate", "Run a multi-area scenario with delays, losses and failures, in virtual time.")
+internal sealed class SimulateCommand()
+    : ScenarioCommand("simulate", "Run a multi-area scenario with delays, losses and failures, in virtual time.")
 {
-    public override string Examples => """
-        actorse simulate cases/lost-area.yaml --out out
-        actorse simulate cases/heavy-loss.yaml --schedule sync --seed 3
-        """;
+    public override string Examples =>
+        """
+            actorse simulate cases/lost-area.yaml --out out
+            actorse simulate cases/heavy-loss.yaml --schedule sync --seed 3
+            """;
 
     protected override bool IsVirtual => true;
 
-    protected override async Task<ExperimentResult> RunAsync(Invocation invocation, Scenario scenario, bool tracesValues, Action<TimedCheckpoint> onProgress)
+    protected override async Task<ExperimentResult> RunAsync(
+        Invocation invocation,
+        Scenario scenario,
+        bool tracesValues,
+        Action<TimedCheckpoint> onProgress
+    )
     {
         await using var simulator = new Simulator();
         return await simulator.RunAsync(scenario.Experiment.Prepare(tracesValues), onProgress, invocation.Cancellation);

@@ -21,7 +21,8 @@ internal sealed class SplitCommand : CliCommand
         AddSettings("areas");
     }
 
-    public override string Examples => "actorse split cases/three-area.m --measurements cases/three-area.csv --out out/areas";
+    public override string Examples =>
+        "actorse split cases/three-area.m --measurements cases/three-area.csv --out out/areas";
 
     public override Task<int> RunAsync(Invocation invocation)
     {
@@ -29,8 +30,17 @@ internal sealed class SplitCommand : CliCommand
         Grid grid = CaseFile.Read(casePath(invocation));
         Areas areas = settings.For(grid).Areas!;
         string[] names = [.. areas.Numbers.Select(AreaFiles.NameOf), AreaFiles.AreasName];
-        using var output = new OutputFolder(folder(invocation), names, [casePath(invocation), meterPath(invocation), settings.AreaFile]);
-        AreaFiles.Split(MeasurementSeries.Open(meterPath(invocation), grid).Read(), areas, output.Writer, invocation.Cancellation);
+        using var output = new OutputFolder(
+            folder(invocation),
+            names,
+            [casePath(invocation), meterPath(invocation), settings.AreaFile]
+        );
+        AreaFiles.Split(
+            MeasurementSeries.Open(meterPath(invocation), grid).Read(),
+            areas,
+            output.Writer,
+            invocation.Cancellation
+        );
         output.Commit();
         invocation.Terminal.Out.WriteLine($"Wrote {Spelling.List(names)} to {folder(invocation)}.");
         return Task.FromResult(ExitStatus.Done);

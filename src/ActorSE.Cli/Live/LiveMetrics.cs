@@ -35,18 +35,28 @@ internal sealed class LiveMetrics
         Gauge("estimate_steps", "Its Gauss-Newton steps.", () => state.Latest?.Solution.Steps);
         Gauge("estimate_rounds", "Its rounds of messages.", () => state.Latest?.Solution.Rounds);
         Gauge("members_up", "Areas that this member hears, itself included.", () => member.View?.Hears.Length + 1 ?? 0);
-        Gauge("is_coordinator", "1 while this member coordinates.", () => member.View?.Leader == member.Settings.Area ? 1 : 0);
-        Gauge("heap_bytes", "Managed memory in use after the last collection.", () => GC.GetGCMemoryInfo().HeapSizeBytes - GC.GetGCMemoryInfo().FragmentedBytes);
+        Gauge("is_coordinator", "1 while this member coordinates.", () =>
+            member.View?.Leader == member.Settings.Area ? 1 : 0
+        );
+        Gauge("heap_bytes", "Managed memory in use after the last collection.", () =>
+            GC.GetGCMemoryInfo().HeapSizeBytes - GC.GetGCMemoryInfo().FragmentedBytes
+        );
         Gauge("resident_bytes", "The working set of the process.", () => Environment.WorkingSet);
 
-        Counter packets = factory.CreateCounter("actorse_packets_sent_total", "Packets sent to another area.", "to_area");
+        Counter packets = factory.CreateCounter(
+            "actorse_packets_sent_total",
+            "Packets sent to another area.",
+            "to_area"
+        );
         Counter bytes = factory.CreateCounter("actorse_bytes_sent_total", "Their size.", "to_area");
         int own = member.Settings.Area;
         registry.AddBeforeCollectCallback(() =>
         {
             foreach ((int area, int number) in state.Areas.Numbers.Index().Where(other => other.Index != own))
             {
-                packets.WithLabels(number.ToString(CultureInfo.InvariantCulture)).IncTo(member.Traffic.Messages[own][area]);
+                packets
+                    .WithLabels(number.ToString(CultureInfo.InvariantCulture))
+                    .IncTo(member.Traffic.Messages[own][area]);
                 bytes.WithLabels(number.ToString(CultureInfo.InvariantCulture)).IncTo(member.Traffic.Bytes[own][area]);
             }
         });

@@ -35,31 +35,55 @@ internal sealed class LiveRoutes(ClusterMember member, LiveState state, LatestFe
         app.MapGet("/", context => Reply(context, 200, page.Whole(), "text/html"));
         app.MapGet("/live.js", context => Reply(context, 200, Html.Resource("live.js").Markup, "text/javascript"));
         app.MapGet("/parts", context => Json(context, page.Parts(context.Request.Query["shown"].ToString())));
-        app.MapGet("/estimate", context => state.Latest is { } latest ? Json(context, latest.ToJson()) : Reply(context, 503, "There is no estimate yet."));
+        app.MapGet("/estimate", context =>
+            state.Latest is { } latest
+                ? Json(context, latest.ToJson())
+                : Reply(context, 503, "There is no estimate yet.")
+        );
         app.MapGet("/status", context => Json(context, Status()));
         app.MapGet("/healthz", context => Reply(context, 200, "ok"));
-        app.MapGet("/readyz", context => page.Unreadiness() is { } reason ? Reply(context, 503, reason) : Reply(context, 200, "ready"));
+        app.MapGet("/readyz", context =>
+            page.Unreadiness() is { } reason ? Reply(context, 503, reason) : Reply(context, 200, "ready")
+        );
         app.MapGet("/metrics", metrics.WriteAsync);
         app.MapPost("/measurements", PostMeasurementsAsync);
-        app.MapPost("/areas/{area}/drop", context => Control(context, controls => controls.WithArea(Area(context, "area"), isDropped: true)));
-        app.MapPost("/areas/{area}/restore", context => Control(context, controls => controls.WithArea(Area(context, "area"), isDropped: false)));
+        app.MapPost("/areas/{area}/drop", context =>
+            Control(context, controls => controls.WithArea(Area(context, "area"), isDropped: true))
+        );
+        app.MapPost("/areas/{area}/restore", context =>
+            Control(context, controls => controls.WithArea(Area(context, "area"), isDropped: false))
+        );
         app.MapPost("/links/{first}/{second}", context => Control(context, controls => controls.With(Link(context))));
     }
 
-    private static Task Json(HttpContext context, JsonNode json) => Reply(context, 200, json.ToJsonString(), "application/json");
+    private static Task Json(HttpContext context, JsonNode json) =>
+        Reply(context, 200, json.ToJsonString(), "application/json");
 
-    private int Area(HttpContext context, string name) => state.Areas.Division.IndexOf(SettingValues.Integer((string)context.Request.RouteValues[name]!, int.MinValue));
+    private int Area(HttpContext context, string name) =>
+        state.Areas.Division.IndexOf(SettingValues.Integer((string)context.Request.RouteValues[name]!, int.MinValue));
 
     private LinkControl Link(HttpContext context)
     {
-        (int first, int second, IQueryCollection query) = (Area(context, "first"), Area(context, "second"), context.Request.Query);
+        (int first, int second, IQueryCollection query) = (
+            Area(context, "first"),
+            Area(context, "second"),
+            context.Request.Query
+        );
         if (first == second || query.Keys.Any(key => key is not ("delay_ms" or "loss")))
         {
-            throw new InputException("A link joins two different areas, and takes delay_ms and loss: /links/1/2?delay_ms=100&loss=0.2");
+            throw new InputException(
+                "A link joins two different areas, and takes delay_ms and loss: /links/1/2?delay_ms=100&loss=0.2"
+            );
         }
 
-        double Value(string key, Func<string, double> parse) => query[key].ToString() is { Length: > 0 } text ? parse(text) : 0;
-        return new LinkControl(Math.Min(first, second), Math.Max(first, second), Value("delay_ms", text => SettingValues.Number(text, 0, 60_000)), Value("loss", FaultReader.Chance));
+        double Value(string key, Func<string, double> parse) =>
+            query[key].ToString() is { Length: > 0 } text ? parse(text) : 0;
+        return new LinkControl(
+            Math.Min(first, second),
+            Math.Max(first, second),
+            Value("delay_ms", text => SettingValues.Number(text, 0, 60_000)),
+            Value("loss", FaultReader.Chance)
+        );
     }
 
     private Task Control(HttpContext context, Func<Controls, Controls> change)
@@ -72,7 +96,11 @@ internal sealed class LiveRoutes(ClusterMember member, LiveState state, LatestFe
     {
         if (posted is null)
         {
-            await Reply(context, 409, "This member replays or simulates its readings. Start it without --measurements and --simulate to post them.");
+            await Reply(
+                context,
+                409,
+                "This member replays or simulates its readings. Start it without --measurements and --simulate to post them."
+            );
             return;
         }
 
@@ -84,7 +112,11 @@ internal sealed class LiveRoutes(ClusterMember member, LiveState state, LatestFe
         AreaFiles.CheckOwnership(meters, state.Areas, OwnNumber, Source);
         posted.Replace(series.Times is [string time] ? time : null, meters);
         postedAt = state.Seconds;
-        await Reply(context, 202, $"Area {OwnNumber} will use these {meters.Count} readings from the next snapshot on.");
+        await Reply(
+            context,
+            202,
+            $"Area {OwnNumber} will use these {meters.Count} readings from the next snapshot on."
+        );
     }
 
     private JsonObject Status()
@@ -97,9 +129,19 @@ internal sealed class LiveRoutes(ClusterMember member, LiveState state, LatestFe
             ["coordinator_area"] = member.View is { } view ? numbers[view.Leader] : null,
             ["holds_singleton"] = member.HoldsSeat,
             ["cluster_areas"] = Summary.List(member.ClusterAreas.Order().Select(area => numbers[area])),
-            ["members"] = new JsonArray([.. numbers.Select((number, area) => new JsonObject { ["area"] = number, ["state"] = page.StateOf(area) })]),
-            ["links"] = new JsonArray([.. member.Controls.Links.Select(link =>
-                new JsonObject { ["areas"] = Summary.List([numbers[link.First], numbers[link.Second]]), ["delay_ms"] = link.DelayMs, ["loss"] = link.Loss })]),
+            ["members"] = new JsonArray([
+                .. numbers.Select(
+                    (number, area) => new JsonObject { ["area"] = number, ["state"] = page.StateOf(area) }
+                ),
+            ]),
+            ["links"] = new JsonArray([
+                .. member.Controls.Links.Select(link => new JsonObject
+                {
+                    ["areas"] = Summary.List([numbers[link.First], numbers[link.Second]]),
+                    ["delay_ms"] = link.DelayMs,
+                    ["loss"] = link.Loss,
+                }),
+            ]),
             ["snapshot"] = state.Latest?.Plan.Snapshot,
             ["estimate_age_ms"] = Summary.Number(Math.Round(state.Latest?.Age.TotalMilliseconds ?? double.NaN)),
             ["readings_age_ms"] = Summary.Number(Math.Round(1000 * (state.Seconds - postedAt) ?? double.NaN)),

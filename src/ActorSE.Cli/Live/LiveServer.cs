@@ -17,11 +17,14 @@ internal sealed class LiveServer(WebApplication app) : IAsyncDisposable
     public static async Task<LiveServer> StartAsync(IPEndPoint endpoint, RequestGuard guard, LiveRoutes routes)
     {
         WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions());
-        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel =>
-        {
-            kestrel.Listen(endpoint);
-            (kestrel.AddServerHeader, kestrel.Limits.MaxRequestBodySize, kestrel.Limits.MaxConcurrentConnections) = (false, MostBodyBytes, 200);
-        });
+        builder
+            .WebHost.UseKestrelCore()
+            .ConfigureKestrel(kestrel =>
+            {
+                kestrel.Listen(endpoint);
+                (kestrel.AddServerHeader, kestrel.Limits.MaxRequestBodySize, kestrel.Limits.MaxConcurrentConnections) =
+                    (false, MostBodyBytes, 200);
+            });
         builder.Services.AddRoutingCore().AddSingleton<IHostLifetime, BorrowedLifetime>();
         WebApplication app = builder.Build();
         app.Use((context, next) => HandleAsync(context, guard, next));
@@ -34,7 +37,9 @@ internal sealed class LiveServer(WebApplication app) : IAsyncDisposable
         catch (Exception failure) when (failure is IOException or System.Net.Sockets.SocketException)
         {
             await app.DisposeAsync();
-            throw new InputException($"--http: cannot listen on {endpoint} ({failure.GetBaseException().Message}). Stop what uses it, or choose another port.");
+            throw new InputException(
+                $"--http: cannot listen on {endpoint} ({failure.GetBaseException().Message}). Stop what uses it, or choose another port."
+            );
         }
     }
 
@@ -48,7 +53,8 @@ internal sealed class LiveServer(WebApplication app) : IAsyncDisposable
     private static async Task HandleAsync(HttpContext context, RequestGuard guard, RequestDelegate next)
     {
         IHeaderDictionary headers = context.Response.Headers;
-        headers.ContentSecurityPolicy = "default-src 'none'; script-src 'self'; connect-src 'self'; style-src 'unsafe-inline'; img-src data:; frame-ancestors 'none'; form-action 'none'";
+        headers.ContentSecurityPolicy =
+            "default-src 'none'; script-src 'self'; connect-src 'self'; style-src 'unsafe-inline'; img-src data:; frame-ancestors 'none'; form-action 'none'";
         (headers.XContentTypeOptions, headers.CacheControl) = ("nosniff", "no-store");
         (int Status, string Reason)? refusal = guard.Objection(context.Request);
         try
@@ -61,7 +67,12 @@ internal sealed class LiveServer(WebApplication app) : IAsyncDisposable
         }
         catch (BadHttpRequestException fault)
         {
-            refusal = (fault.StatusCode, fault.StatusCode == StatusCodes.Status413PayloadTooLarge ? $"The body is over the limit of {MostBodyBytes >> 20} MB. Post one snapshot at a time." : fault.Message);
+            refusal = (
+                fault.StatusCode,
+                fault.StatusCode == StatusCodes.Status413PayloadTooLarge
+                    ? $"The body is over the limit of {MostBodyBytes >> 20} MB. Post one snapshot at a time."
+                    : fault.Message
+            );
         }
 
         if (refusal is (int status, string reason))

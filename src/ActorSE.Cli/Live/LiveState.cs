@@ -59,7 +59,11 @@ internal sealed class LiveState(EstimatorOptions options, ILogger log, TextWrite
         if (solution.Failure is not null)
         {
             Failures++;
-            log.Warning("Snapshot {Snapshot} did not converge, and is not published. {Failure:l}", plan.Snapshot, solution.Failure);
+            log.Warning(
+                "Snapshot {Snapshot} did not converge, and is not published. {Failure:l}",
+                plan.Snapshot,
+                solution.Failure
+            );
             return;
         }
 
@@ -72,11 +76,21 @@ internal sealed class LiveState(EstimatorOptions options, ILogger log, TextWrite
         }
 
         // A line for every snapshot would drown the ones that matter.
-        bool isNews = failedBefore is not null || before is null || before.KnownBuses != next.KnownBuses || before.Plan.Id.Leader != plan.Id.Leader || !before.AreaNumbers.SequenceEqual(next.AreaNumbers);
+        bool isNews =
+            failedBefore is not null
+            || before is null
+            || before.KnownBuses != next.KnownBuses
+            || before.Plan.Id.Leader != plan.Id.Leader
+            || !before.AreaNumbers.SequenceEqual(next.AreaNumbers);
         log.Write(
             isNews ? Serilog.Events.LogEventLevel.Information : Serilog.Events.LogEventLevel.Debug,
             "Snapshot {Snapshot}: {Known} of {Buses} buses, from area {Areas:l}, coordinated by area {Leader}.",
-            plan.Snapshot, next.KnownBuses, Grid.Buses.Count, Spelling.List(next.AreaNumbers), Areas.Numbers[plan.Id.Leader]);
+            plan.Snapshot,
+            next.KnownBuses,
+            Grid.Buses.Count,
+            Spelling.List(next.AreaNumbers),
+            Areas.Numbers[plan.Id.Leader]
+        );
         jsonLines?.WriteLine(next.ToJson().ToJsonString());
         jsonLines?.Flush();
     }

@@ -19,7 +19,10 @@ internal sealed class RequestGuard(string token, IEnumerable<string> hostNames)
         // Another site can point a name of its own at this address, and would then count as the same origin.
         if (!hosts.Contains(request.Host.Host) && !IPAddress.TryParse(request.Host.Host, out _))
         {
-            return (StatusCodes.Status421MisdirectedRequest, "This member does not answer to that host name. Add it to --allowed-hosts.");
+            return (
+                StatusCodes.Status421MisdirectedRequest,
+                "This member does not answer to that host name. Add it to --allowed-hosts."
+            );
         }
 
         if (HttpMethods.IsGet(request.Method) || HttpMethods.IsHead(request.Method))
@@ -28,14 +31,25 @@ internal sealed class RequestGuard(string token, IEnumerable<string> hostNames)
         }
 
         string origin = request.Headers.Origin.ToString();
-        bool isForeign = origin.Length > 0 && !(origin.Split("://") is [_, string authority] && authority.Equals(request.Host.Value, StringComparison.OrdinalIgnoreCase));
+        bool isForeign =
+            origin.Length > 0
+            && !(
+                origin.Split("://") is [_, string authority]
+                && authority.Equals(request.Host.Value, StringComparison.OrdinalIgnoreCase)
+            );
         if (isForeign || request.Headers["Sec-Fetch-Site"].ToString() is "cross-site" or "same-site")
         {
             return (StatusCodes.Status403Forbidden, "Requests from other sites are refused.");
         }
 
-        return CryptographicOperations.FixedTimeEquals(expected, SHA256.HashData(Encoding.UTF8.GetBytes(request.Headers.Authorization.ToString())))
+        return CryptographicOperations.FixedTimeEquals(
+            expected,
+            SHA256.HashData(Encoding.UTF8.GetBytes(request.Headers.Authorization.ToString()))
+        )
             ? null
-            : (StatusCodes.Status401Unauthorized, "This needs the member's token, as the header Authorization: Bearer TOKEN. The member logs it at start, unless --token sets it.");
+            : (
+                StatusCodes.Status401Unauthorized,
+                "This needs the member's token, as the header Authorization: Bearer TOKEN. The member logs it at start, unless --token sets it."
+            );
     }
 }

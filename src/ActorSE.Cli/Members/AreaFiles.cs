@@ -12,13 +12,20 @@ internal static class AreaFiles
     public static string NameOf(int area) => $"area-{area}.csv";
 
     /// <summary>Writes each area's rows of each snapshot. An area with none gets a blank row, so that all files have the same times.</summary>
-    public static void Split(IEnumerable<Snapshot> snapshots, Areas areas, Func<string, TextWriter> open, CancellationToken cancellation)
+    public static void Split(
+        IEnumerable<Snapshot> snapshots,
+        Areas areas,
+        Func<string, TextWriter> open,
+        CancellationToken cancellation
+    )
     {
         Dictionary<int, CsvOutput> files = [];
         foreach ((string? time, IReadOnlyList<Measurement> meters, InputException? error) in snapshots)
         {
             cancellation.ThrowIfCancellationRequested();
-            ILookup<int, Measurement> byArea = error is null ? meters.ToLookup(meter => areas.Of(meter.Bus)) : throw error;
+            ILookup<int, Measurement> byArea = error is null
+                ? meters.ToLookup(meter => areas.Of(meter.Bus))
+                : throw error;
             foreach (int area in areas.Numbers)
             {
                 if (files.TryAdd(area, new CsvOutput(open(NameOf(area)))))
@@ -42,8 +49,12 @@ internal static class AreaFiles
     {
         if (meters.FirstOrDefault(meter => areas.Of(meter.Bus) != area) is { } stranger)
         {
-            throw new InputException(source, null, $"meter {Spelling.Quote(stranger.Id)} at bus {stranger.Bus} belongs to area {areas.Of(stranger.Bus)}, and this is area {area}. " +
-                "Give each area only its own meters: actorse split makes the files.");
+            throw new InputException(
+                source,
+                null,
+                $"meter {Spelling.Quote(stranger.Id)} at bus {stranger.Bus} belongs to area {areas.Of(stranger.Bus)}, and this is area {area}. "
+                    + "Give each area only its own meters: actorse split makes the files."
+            );
         }
     }
 }

@@ -14,8 +14,16 @@ internal static class Certificates
     public static (string Certificate, string Key) Create(int area)
     {
         using var key = RSA.Create(3072);
-        var request = new CertificateRequest($"CN=actorse area {area}", key, HashAlgorithmName.SHA256, RSASignaturePadding.Pkcs1);
-        using X509Certificate2 certificate = request.CreateSelfSigned(DateTimeOffset.UtcNow.AddDays(-1), DateTimeOffset.UtcNow.AddYears(10));
+        var request = new CertificateRequest(
+            $"CN=actorse area {area}",
+            key,
+            HashAlgorithmName.SHA256,
+            RSASignaturePadding.Pkcs1
+        );
+        using X509Certificate2 certificate = request.CreateSelfSigned(
+            DateTimeOffset.UtcNow.AddDays(-1),
+            DateTimeOffset.UtcNow.AddYears(10)
+        );
         return (certificate.ExportCertificatePem() + "\n", key.ExportPkcs8PrivateKeyPem() + "\n");
     }
 
@@ -28,11 +36,21 @@ internal static class Certificates
             using var pair = X509Certificate2.CreateFromPemFile(path, Path.Combine(folder, KeyName(area)));
             return new MemberTls(
                 X509CertificateLoader.LoadPkcs12(pair.Export(X509ContentType.Pkcs12), null),
-                [.. Directory.GetFiles(folder, "*.crt").Select(file => X509CertificateLoader.LoadCertificateFromFile(path = file))]);
+                [
+                    .. Directory
+                        .GetFiles(folder, "*.crt")
+                        .Select(file => X509CertificateLoader.LoadCertificateFromFile(path = file)),
+                ]
+            );
         }
-        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or CryptographicException or ArgumentException)
+        catch (Exception failure)
+            when (failure is IOException or UnauthorizedAccessException or CryptographicException or ArgumentException)
         {
-            throw new InputException(path, null, $"the certificate or its key cannot be used ({failure.Message}). Make them with: actorse certificates --areas {area} --out {folder}");
+            throw new InputException(
+                path,
+                null,
+                $"the certificate or its key cannot be used ({failure.Message}). Make them with: actorse certificates --areas {area} --out {folder}"
+            );
         }
     }
 }

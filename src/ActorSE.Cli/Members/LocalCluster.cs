@@ -9,11 +9,19 @@ using Serilog;
 namespace ActorSE.Cli.Members;
 
 /// <summary>Runs an experiment in real time, with one process for each area on loopback. Its clock starts when all have joined.</summary>
-internal sealed class LocalCluster(Experiment experiment, Func<int, IEnumerable<string>> argumentsOf, ILogger log, Action<TimedCheckpoint> onProgress) : IDisposable
+internal sealed class LocalCluster(
+    Experiment experiment,
+    Func<int, IEnumerable<string>> argumentsOf,
+    ILogger log,
+    Action<TimedCheckpoint> onProgress
+) : IDisposable
 {
     public const int MostAreas = 32;
 
-    private readonly Channel<(MemberProcess Sender, MemberNews? News)> inbox = Channel.CreateUnbounded<(MemberProcess, MemberNews?)>();
+    private readonly Channel<(MemberProcess Sender, MemberNews? News)> inbox = Channel.CreateUnbounded<(
+        MemberProcess,
+        MemberNews?
+    )>();
     private readonly MemberProcess?[] members = new MemberProcess?[experiment.AreaCount];
     private readonly Dictionary<MemberProcess, SentSoFar> sent = [];
     private readonly Referee referee = new(experiment, onProgress);
@@ -38,7 +46,14 @@ internal sealed class LocalCluster(Experiment experiment, Func<int, IEnumerable<
             }
         }
 
-        return [.. Enumerable.Range(Random.Shared.Next(12_000, 30_000), 2000).Where(IsFree).Take(count).Select(port => new DnsEndPoint("127.0.0.1", port))];
+        return
+        [
+            .. Enumerable
+                .Range(Random.Shared.Next(12_000, 30_000), 2000)
+                .Where(IsFree)
+                .Take(count)
+                .Select(port => new DnsEndPoint("127.0.0.1", port)),
+        ];
     }
 
     public async Task<ExperimentResult> RunAsync(CancellationToken cancellation)
@@ -54,7 +69,10 @@ internal sealed class LocalCluster(Experiment experiment, Func<int, IEnumerable<
                 referee.Apply(events.Dequeue(), Now);
                 FollowOutages();
             }
-            else if (await NextAsync(Math.Min(100, (next?.AtMs ?? double.MaxValue) - Now), cancellation) is (MemberProcess sender, MemberNews news))
+            else if (
+                await NextAsync(Math.Min(100, (next?.AtMs ?? double.MaxValue) - Now), cancellation) is
+                (MemberProcess sender, MemberNews news)
+            )
             {
                 Record(sender, news);
             }
@@ -63,7 +81,10 @@ internal sealed class LocalCluster(Experiment experiment, Func<int, IEnumerable<
         var traffic = new Traffic(members.Length) { Lost = sent.Values.Sum(life => life.Lost) };
         foreach ((MemberProcess life, SentSoFar counts) in sent)
         {
-            Enumerable.Range(0, members.Length).ToList().ForEach(to => traffic.Count(life.Area, to, counts.Bytes[to], counts.Messages[to]));
+            Enumerable
+                .Range(0, members.Length)
+                .ToList()
+                .ForEach(to => traffic.Count(life.Area, to, counts.Bytes[to], counts.Messages[to]));
         }
 
         return referee.Result(Now, traffic);
@@ -79,17 +100,22 @@ internal sealed class LocalCluster(Experiment experiment, Func<int, IEnumerable<
         }
 
         var waiting = Stopwatch.StartNew();
-        for (int ready = 0; ready < members.Length;)
+        for (int ready = 0; ready < members.Length; )
         {
             ready += await NextAsync(500, cancellation) is null ? 0 : 1;
             if (waiting.Elapsed.TotalSeconds > 60 + (10 * members.Length))
             {
-                throw new IOException("The members did not form a cluster on 127.0.0.1. Check that no firewall blocks loopback, or run with --verbose.");
+                throw new IOException(
+                    "The members did not form a cluster on 127.0.0.1. Check that no firewall blocks loopback, or run with --verbose."
+                );
             }
         }
     }
 
-    private async Task<(MemberProcess Sender, MemberNews News)?> NextAsync(double waitMs, CancellationToken cancellation)
+    private async Task<(MemberProcess Sender, MemberNews News)?> NextAsync(
+        double waitMs,
+        CancellationToken cancellation
+    )
     {
         using var patience = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         patience.CancelAfter(TimeSpan.FromMilliseconds(Math.Max(1, waitMs)));
@@ -100,7 +126,9 @@ internal sealed class LocalCluster(Experiment experiment, Func<int, IEnumerable<
             {
                 // Ctrl-C on a terminal reaches the members too, perhaps before it reaches us.
                 await Task.Delay(200, cancellation);
-                throw new IOException($"The process of area {experiment.AreaNumbers[sender.Area]} ended by itself: {sender.LastWords()}");
+                throw new IOException(
+                    $"The process of area {experiment.AreaNumbers[sender.Area]} ended by itself: {sender.LastWords()}"
+                );
             }
 
             return members[sender.Area] == sender ? (sender, news!) : null;
@@ -131,7 +159,12 @@ internal sealed class LocalCluster(Experiment experiment, Func<int, IEnumerable<
     private void Start(int area)
     {
         int number = experiment.AreaNumbers[area];
-        members[area] = new MemberProcess(area, argumentsOf(area), (sender, news) => inbox.Writer.TryWrite((sender, news)), line => log.Debug("area {Area}: {Line:l}", number, line));
+        members[area] = new MemberProcess(
+            area,
+            argumentsOf(area),
+            (sender, news) => inbox.Writer.TryWrite((sender, news)),
+            line => log.Debug("area {Area}: {Line:l}", number, line)
+        );
         log.Information("Area {Area} is process {Id}.", number, members[area]!.Id);
     }
 

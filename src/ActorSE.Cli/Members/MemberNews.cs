@@ -8,12 +8,13 @@ namespace ActorSE.Cli.Members;
 /// <summary>What a member tells the `cluster` command that started it, as one line of JSON. In return it is sent its <see cref="AreaConditions"/>.</summary>
 internal sealed record MemberNews(NewsKind Kind)
 {
-    public static JsonSerializerOptions Json { get; } = new()
-    {
-        NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
-        DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
-        IgnoreReadOnlyProperties = true,
-    };
+    public static JsonSerializerOptions Json { get; } =
+        new()
+        {
+            NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
+            DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
+            IgnoreReadOnlyProperties = true,
+        };
 
     public PlanId? Id { get; init; }
 

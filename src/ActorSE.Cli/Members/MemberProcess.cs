@@ -14,16 +14,28 @@ internal sealed class MemberProcess : IDisposable
     /// <param name="arguments">Its command line.</param>
     /// <param name="onNews">Told what it reports, and null when it has ended.</param>
     /// <param name="onLog">Told each line of its log.</param>
-    public MemberProcess(int area, IEnumerable<string> arguments, Action<MemberProcess, MemberNews?> onNews, Action<string> onLog)
+    public MemberProcess(
+        int area,
+        IEnumerable<string> arguments,
+        Action<MemberProcess, MemberNews?> onNews,
+        Action<string> onLog
+    )
     {
         Area = area;
 
         // The runtime that runs this program runs its children, however this one was started.
         string runtime = Path.GetDirectoryName(typeof(object).Assembly.Location)!;
-        string host = Path.GetFullPath(Path.Combine(runtime, "..", "..", "..", OperatingSystem.IsWindows() ? "dotnet.exe" : "dotnet"));
-        ProcessStartInfo start = File.Exists(host) ? new(host, [typeof(MemberProcess).Assembly.Location, .. arguments]) : new(Environment.ProcessPath!, arguments);
+        string host = Path.GetFullPath(
+            Path.Combine(runtime, "..", "..", "..", OperatingSystem.IsWindows() ? "dotnet.exe" : "dotnet")
+        );
+        ProcessStartInfo start = File.Exists(host)
+            ? new(host, [typeof(MemberProcess).Assembly.Location, .. arguments])
+            : new(Environment.ProcessPath!, arguments);
         start.RedirectStandardInput = start.RedirectStandardOutput = start.RedirectStandardError = true;
-        start.Environment.Keys.Where(name => name.StartsWith("ACTORSE_", StringComparison.Ordinal)).ToList().ForEach(name => start.Environment.Remove(name));
+        start
+            .Environment.Keys.Where(name => name.StartsWith("ACTORSE_", StringComparison.Ordinal))
+            .ToList()
+            .ForEach(name => start.Environment.Remove(name));
 
         process = new Process { StartInfo = start };
         process.OutputDataReceived += (_, line) => onNews(this, Parse(line.Data));

@@ -25,7 +25,8 @@ internal sealed class SupervisedMember(TextWriter output, ILogger log) : IMember
             },
             cancellation,
             TaskCreationOptions.LongRunning,
-            TaskScheduler.Default);
+            TaskScheduler.Default
+        );
         while (own.ClusterAreas.Length < own.Settings.Peers.Length && !running.IsCompleted && !obeying.IsCompleted)
         {
             await Task.Delay(50, cancellation);
@@ -37,20 +38,35 @@ internal sealed class SupervisedMember(TextWriter output, ILogger log) : IMember
 
     public void Planned(Plan plan) => Tell(new MemberNews(NewsKind.Planned) { Plan = Slim(plan) });
 
-    public void Checked(Plan plan, Checkpoint checkpoint) => Tell(new MemberNews(NewsKind.Checked) { Id = plan.Id, Checkpoint = checkpoint });
+    public void Checked(Plan plan, Checkpoint checkpoint) =>
+        Tell(new MemberNews(NewsKind.Checked) { Id = plan.Id, Checkpoint = checkpoint });
 
-    public void Published(Plan plan, Solution solution) => Tell(new MemberNews(NewsKind.Published) { Plan = Slim(plan), Solution = solution });
+    public void Published(Plan plan, Solution solution) =>
+        Tell(new MemberNews(NewsKind.Published) { Plan = Slim(plan), Solution = solution });
 
     public void Warn(string message) => log.Warning("{Message:l}", message);
 
-    private static Plan Slim(Plan plan) => plan with { Start = null, Surveys = [.. plan.Surveys.Select(survey => survey with { Placement = [] })] };
+    private static Plan Slim(Plan plan) =>
+        plan with
+        {
+            Start = null,
+            Surveys = [.. plan.Surveys.Select(survey => survey with { Placement = [] })],
+        };
 
     private void Tell(MemberNews news)
     {
         (Traffic traffic, int area) = (member!.Traffic, member.Settings.Area);
         lock (output)
         {
-            output.WriteLine(JsonSerializer.Serialize(news with { Sent = new SentSoFar(traffic.Messages[area], traffic.Bytes[area], traffic.Lost) }, MemberNews.Json));
+            output.WriteLine(
+                JsonSerializer.Serialize(
+                    news with
+                    {
+                        Sent = new SentSoFar(traffic.Messages[area], traffic.Bytes[area], traffic.Lost),
+                    },
+                    MemberNews.Json
+                )
+            );
             output.Flush();
         }
     }

@@ -23,7 +23,16 @@ internal sealed class FusionResults
     private readonly Dictionary<SplitStatus, int> splits = [];
     private readonly List<(string Time, HourStatus Status, string Message)> troubles = [];
     private readonly SortedSet<string> removed = new(StringComparer.Ordinal);
-    private (long Steps, long Rounds, int MostSteps, long Messages, double SolveMs, double Wrss, long Freedom, int Removed) totals;
+    private (
+        long Steps,
+        long Rounds,
+        int MostSteps,
+        long Messages,
+        double SolveMs,
+        double Wrss,
+        long Freedom,
+        int Removed
+    ) totals;
     private InputException? firstError;
 
     /// <param name="config">The configuration.</param>
@@ -33,7 +42,11 @@ internal sealed class FusionResults
     public FusionResults(FusionConfig config, FusionInputs inputs, OutputFolder? output, TextWriter? screen)
     {
         (Config, Inputs, this.output) = (config, inputs, output);
-        targets = [.. output is null ? [] : FusionTable.All.Select(table => (table, output.Writer(table.Name))), .. screen is null ? [] : new[] { (FusionTable.Buses, screen) }];
+        targets =
+        [
+            .. output is null ? [] : FusionTable.All.Select(table => (table, output.Writer(table.Name))),
+            .. screen is null ? [] : new[] { (FusionTable.Buses, screen) },
+        ];
         Array.ForEach(targets, target => target.Table.WriteHeader(target.Writer));
     }
 
@@ -51,28 +64,44 @@ internal sealed class FusionResults
     /// <summary>Whether any reading was checked by another.</summary>
     public bool WasTested => totals.Freedom > 0;
 
-    public int ExitStatus => counts.ContainsKey(HourStatus.NotConverged) ? Cli.ExitStatus.NotConverged
-        : counts.Keys.All(status => status == HourStatus.Ok) ? Cli.ExitStatus.Done : Cli.ExitStatus.Incomplete;
+    public int ExitStatus =>
+        counts.ContainsKey(HourStatus.NotConverged) ? Cli.ExitStatus.NotConverged
+        : counts.Keys.All(status => status == HourStatus.Ok) ? Cli.ExitStatus.Done
+        : Cli.ExitStatus.Incomplete;
 
     public string Period => $"{TimeOf(Tracks.Times[0])} to {TimeOf(Tracks.Times[^1])}";
 
     /// <summary>The first trouble of each kind, and how often that kind came.</summary>
-    public IEnumerable<(HourStatus Status, string Text)> Troubles => troubles.GroupBy(trouble => trouble.Status).Select(kind =>
-        (kind.Key, $"At {kind.First().Time}{(kind.Count() > 1 ? $", and {SummaryText.Count(kind.Count() - 1, "more time")}" : "")}: " +
-            $"{(kind.Key == HourStatus.NotConverged ? "Not converged. " : "")}{kind.First().Message}"));
+    public IEnumerable<(HourStatus Status, string Text)> Troubles =>
+        troubles
+            .GroupBy(trouble => trouble.Status)
+            .Select(kind =>
+                (
+                    kind.Key,
+                    $"At {kind.First().Time}{(kind.Count() > 1 ? $", and {SummaryText.Count(kind.Count() - 1, "more time")}" : "")}: "
+                        + $"{(kind.Key == HourStatus.NotConverged ? "Not converged. " : "")}{kind.First().Message}"
+                )
+            );
 
-    public static string InWords(double megawattHours) => Math.Abs(megawattHours) < 100 ? $"{megawattHours:0.###} MWh" : $"{megawattHours:N0} MWh";
+    public static string InWords(double megawattHours) =>
+        Math.Abs(megawattHours) < 100 ? $"{megawattHours:0.###} MWh" : $"{megawattHours:N0} MWh";
 
     public string TimeOf(DateTimeOffset moment) => Moments.Write(moment, Config.Calendar.Zone);
 
     /// <summary>The energy in MWh over the times that have an estimate. Each lasts until the next, but no longer than is usual for this series.</summary>
     public double Energy(int bus, Quantity quantity)
     {
-        (DateTimeOffset Time, TrackPoint Point)[] known = [.. Tracks.Times.Zip(Tracks.Of(bus, quantity)).Where(entry => entry.Second.Fused.IsKnown)];
+        (DateTimeOffset Time, TrackPoint Point)[] known =
+        [
+            .. Tracks.Times.Zip(Tracks.Of(bus, quantity)).Where(entry => entry.Second.Fused.IsKnown),
+        ];
         double[] gaps = [.. known.Zip(known.Skip(1), (earlier, later) => (later.Time - earlier.Time).TotalHours)];
 
         // A single gap may be one of missing readings.
-        double usual = gaps.Length < 2 ? Inputs.Plan.Spacing.TotalHours : gaps.CountBy(gap => gap).MaxBy(gap => (gap.Value, -gap.Key)).Key;
+        double usual =
+            gaps.Length < 2
+                ? Inputs.Plan.Spacing.TotalHours
+                : gaps.CountBy(gap => gap).MaxBy(gap => (gap.Value, -gap.Key)).Key;
         return known.Zip(gaps.Append(usual), (entry, gap) => entry.Point.Fused.Value * Math.Min(gap, usual)).Sum();
     }
 
@@ -92,11 +121,23 @@ internal sealed class FusionResults
         }
 
         troubles.AddRange(hour.Trouble is { } trouble ? [(time, hour.Status, trouble)] : []);
-        removed.UnionWith(hour.Fits.Where(fit => hour.Removed.Contains(fit.Channel)).Select(fit => fit.Meter?.Id ?? fit.Channel.ToString()).Take(MostListed - removed.Count));
+        removed.UnionWith(
+            hour.Fits.Where(fit => hour.Removed.Contains(fit.Channel))
+                .Select(fit => fit.Meter?.Id ?? fit.Channel.ToString())
+                .Take(MostListed - removed.Count)
+        );
         firstError ??= hour.Input.Error;
         FusionResult result = hour.Result;
-        totals = (totals.Steps + result.OuterIterations, totals.Rounds + result.Rounds, Math.Max(totals.MostSteps, result.OuterIterations), totals.Messages + result.Messages,
-            totals.SolveMs + result.SolveTime.TotalMilliseconds, totals.Wrss + (result.Converged ? result.Wrss : 0), totals.Freedom + (result.Converged ? result.DegreesOfFreedom : 0), totals.Removed + hour.Removed.Count);
+        totals = (
+            totals.Steps + result.OuterIterations,
+            totals.Rounds + result.Rounds,
+            Math.Max(totals.MostSteps, result.OuterIterations),
+            totals.Messages + result.Messages,
+            totals.SolveMs + result.SolveTime.TotalMilliseconds,
+            totals.Wrss + (result.Converged ? result.Wrss : 0),
+            totals.Freedom + (result.Converged ? result.DegreesOfFreedom : 0),
+            totals.Removed + hour.Removed.Count
+        );
     }
 
     /// <summary>Writes the alarms, and logs the troubles.</summary>
@@ -122,29 +163,67 @@ internal sealed class FusionResults
     public JsonObject Summarise(string command, JsonObject settings)
     {
         JsonObject summary = Summary.Begin(command);
-        (summary["case"], summary["note"], summary["converged"]) = (Config.Grid.Name, Config.Note, !counts.ContainsKey(HourStatus.NotConverged));
+        (summary["case"], summary["note"], summary["converged"]) = (
+            Config.Grid.Name,
+            Config.Note,
+            !counts.ContainsKey(HourStatus.NotConverged)
+        );
         summary["failure"] = troubles.Find(trouble => trouble.Status == HourStatus.NotConverged).Message;
-        (summary["from"], summary["to"], summary["snapshots"]) = (TimeOf(Tracks.Times[0]), TimeOf(Tracks.Times[^1]), Tracks.Times.Count);
+        (summary["from"], summary["to"], summary["snapshots"]) = (
+            TimeOf(Tracks.Times[0]),
+            TimeOf(Tracks.Times[^1]),
+            Tracks.Times.Count
+        );
         summary["fused_buses"] = Summary.List(Inputs.Plan.Buses.Select(bus => bus.Number));
-        summary["buses"] = new JsonObject(Enum.GetValues<SplitStatus>().Select(status => KeyValuePair.Create(Names.Of(status), (JsonNode?)splits.GetValueOrDefault(status))));
-        (summary["demand_mwh"], summary["solar_mwh"]) = (Summary.Number(Energy(Quantity.Demand)), Summary.Number(Energy(Quantity.Solar)));
-        (summary["wrss"], summary["degrees_of_freedom"], summary["deviations"]) = (Summary.Number(totals.Wrss), totals.Freedom, "exact");
-        (summary["outer_iterations"], summary["inner_iterations"], summary["max_steps"]) = (totals.Steps, totals.Rounds, totals.MostSteps);
+        summary["buses"] = new JsonObject(
+            Enum.GetValues<SplitStatus>()
+                .Select(status => KeyValuePair.Create(Names.Of(status), (JsonNode?)splits.GetValueOrDefault(status)))
+        );
+        (summary["demand_mwh"], summary["solar_mwh"]) = (
+            Summary.Number(Energy(Quantity.Demand)),
+            Summary.Number(Energy(Quantity.Solar))
+        );
+        (summary["wrss"], summary["degrees_of_freedom"], summary["deviations"]) = (
+            Summary.Number(totals.Wrss),
+            totals.Freedom,
+            "exact"
+        );
+        (summary["outer_iterations"], summary["inner_iterations"], summary["max_steps"]) = (
+            totals.Steps,
+            totals.Rounds,
+            totals.MostSteps
+        );
         (summary["messages"], summary["solve_ms"]) = (totals.Messages, Math.Round(totals.SolveMs, 3));
-        (summary["removed"], summary["removed_readings"], summary["alarm_count"]) = (Summary.List(removed), totals.Removed, Episodes.Count);
-        summary["alarms"] = new JsonArray([.. Episodes.Take(MostListed).Select(episode => new JsonObject
-        {
-            ["first"] = TimeOf(episode.First),
-            ["last"] = TimeOf(episode.Last),
-            ["source"] = Names.Of(episode.Strongest.Channel.Source),
-            ["bus"] = episode.Strongest.Channel.Bus,
-            ["quantity"] = episode.Strongest.Channel.Quantity,
-            ["test"] = Names.Of(episode.Strongest.Test),
-            ["score"] = Summary.Number(episode.Strongest.Score),
-            ["message"] = episode.Strongest.Message,
-        })]);
-        summary["troubled_snapshots"] = new JsonArray([.. troubles.Take(MostListed).Select(trouble =>
-            new JsonObject { ["time"] = trouble.Time, ["status"] = Names.Of(trouble.Status), ["message"] = trouble.Message })]);
+        (summary["removed"], summary["removed_readings"], summary["alarm_count"]) = (
+            Summary.List(removed),
+            totals.Removed,
+            Episodes.Count
+        );
+        summary["alarms"] = new JsonArray([
+            .. Episodes
+                .Take(MostListed)
+                .Select(episode => new JsonObject
+                {
+                    ["first"] = TimeOf(episode.First),
+                    ["last"] = TimeOf(episode.Last),
+                    ["source"] = Names.Of(episode.Strongest.Channel.Source),
+                    ["bus"] = episode.Strongest.Channel.Bus,
+                    ["quantity"] = episode.Strongest.Channel.Quantity,
+                    ["test"] = Names.Of(episode.Strongest.Test),
+                    ["score"] = Summary.Number(episode.Strongest.Score),
+                    ["message"] = episode.Strongest.Message,
+                }),
+        ]);
+        summary["troubled_snapshots"] = new JsonArray([
+            .. troubles
+                .Take(MostListed)
+                .Select(trouble => new JsonObject
+                {
+                    ["time"] = trouble.Time,
+                    ["status"] = Names.Of(trouble.Status),
+                    ["message"] = trouble.Message,
+                }),
+        ]);
         (settings["time_zone"], settings["false_alarms_per_day"]) = (Config.Calendar.Zone.Id, Config.FalseAlarmsPerDay);
         (summary["warnings"], summary["settings"]) = (Summary.List(Inputs.Warnings), settings);
         return summary;
@@ -152,21 +231,51 @@ internal sealed class FusionResults
 
     public string Text()
     {
-        string Sum(Source source, string noun) => SummaryText.Count(Readings.Sum(hour => (long)hour[(int)source]), noun);
+        string Sum(Source source, string noun) =>
+            SummaryText.Count(Readings.Sum(hour => (long)hour[(int)source]), noun);
         string[] alarmLines =
-            [.. Episodes.OrderByDescending(episode => episode.Strongest.Strength).Take(MostPrinted).Select(episode => $"From {TimeOf(episode.First)}: {episode.Strongest.Message}")];
-        return string.Concat(
         [
+            .. Episodes
+                .OrderByDescending(episode => episode.Strongest.Strength)
+                .Take(MostPrinted)
+                .Select(episode => $"From {TimeOf(episode.First)}: {episode.Strongest.Message}"),
+        ];
+        return string.Concat([
             Config.Note is null ? "" : SummaryText.Line("Note", Config.Note),
-            SummaryText.Line("Grid", $"{Config.Grid.Name}: {Inputs.Plan.Buses.Count:N0} of {SummaryText.Count(Config.Grid.Buses.Count, "bus")} split into demand and solar"),
+            SummaryText.Line(
+                "Grid",
+                $"{Config.Grid.Name}: {Inputs.Plan.Buses.Count:N0} of {SummaryText.Count(Config.Grid.Buses.Count, "bus")} split into demand and solar"
+            ),
             SummaryText.Line("Period", $"{Period}, {SummaryText.Count(Tracks.Times.Count, "snapshot")}"),
-            SummaryText.Line("Sources", $"{Sum(Source.Grid, "grid reading")}, {Sum(Source.SmartMeter, "smart-meter reading")}, {Sum(Source.Forecast, "forecast")}"),
-            SummaryText.Line("Converged", counts.TryGetValue(HourStatus.NotConverged, out int failed) ? $"NO, in {SummaryText.Count(failed, "snapshot")}"
-                : $"yes: at most {SummaryText.Count(totals.MostSteps, "step")}, {Readable.Duration(totals.SolveMs)} in all"),
-            SummaryText.Line("Estimates", string.Join(", ", splits.OrderBy(kind => kind.Key).Select(kind => $"{kind.Value:N0} {Names.Of(kind.Key)}"))),
-            SummaryText.Line("Energy", $"{InWords(Energy(Quantity.Demand))} of demand, {InWords(Energy(Quantity.Solar))} of solar"),
-            SummaryText.Line("Alarms", Episodes.Count == 0 ? WasTested ? "none" : "none, but no reading is checked by another"
-                : $"{Episodes.Count:N0}{(Episodes.Count > MostPrinted ? $"; the strongest {MostPrinted} follow" : "")}{(totals.Removed > 0 ? $"; {SummaryText.Count(totals.Removed, "reading")} removed" : "")}"),
+            SummaryText.Line(
+                "Sources",
+                $"{Sum(Source.Grid, "grid reading")}, {Sum(Source.SmartMeter, "smart-meter reading")}, {Sum(Source.Forecast, "forecast")}"
+            ),
+            SummaryText.Line(
+                "Converged",
+                counts.TryGetValue(HourStatus.NotConverged, out int failed)
+                    ? $"NO, in {SummaryText.Count(failed, "snapshot")}"
+                    : $"yes: at most {SummaryText.Count(totals.MostSteps, "step")}, {Readable.Duration(totals.SolveMs)} in all"
+            ),
+            SummaryText.Line(
+                "Estimates",
+                string.Join(
+                    ", ",
+                    splits.OrderBy(kind => kind.Key).Select(kind => $"{kind.Value:N0} {Names.Of(kind.Key)}")
+                )
+            ),
+            SummaryText.Line(
+                "Energy",
+                $"{InWords(Energy(Quantity.Demand))} of demand, {InWords(Energy(Quantity.Solar))} of solar"
+            ),
+            SummaryText.Line(
+                "Alarms",
+                Episodes.Count == 0
+                    ? WasTested
+                        ? "none"
+                        : "none, but no reading is checked by another"
+                    : $"{Episodes.Count:N0}{(Episodes.Count > MostPrinted ? $"; the strongest {MostPrinted} follow" : "")}{(totals.Removed > 0 ? $"; {SummaryText.Count(totals.Removed, "reading")} removed" : "")}"
+            ),
             .. alarmLines.Select(line => SummaryText.Line("", line)),
         ]);
     }

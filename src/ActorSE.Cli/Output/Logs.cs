@@ -19,7 +19,8 @@ internal static class Logs
         if (verbose)
         {
             Log.Logger = log;
-            ActorSystems.Logging = """akka { loglevel = info, loggers = ["Akka.Logger.Serilog.SerilogLogger, Akka.Logger.Serilog"] }""";
+            ActorSystems.Logging =
+                """akka { loglevel = info, loggers = ["Akka.Logger.Serilog.SerilogLogger, Akka.Logger.Serilog"] }""";
         }
 
         return log;
@@ -49,9 +50,18 @@ internal static class Logs
 
         public void Emit(LogEvent logEvent)
         {
-            string level = logEvent.Level switch { LogEventLevel.Warning => "warning: ", >= LogEventLevel.Error => "error: ", _ => "" };
-            string message = Spelling.Printable(logEvent.RenderMessage(System.Globalization.CultureInfo.InvariantCulture));
-            writer.WriteLine($"{(withTime ? $"{logEvent.Timestamp:HH:mm:ss.fff} " : "")}{level}{message}{(withTime ? $" {logEvent.Exception}".TrimEnd() : "")}");
+            string level = logEvent.Level switch
+            {
+                LogEventLevel.Warning => "warning: ",
+                >= LogEventLevel.Error => "error: ",
+                _ => "",
+            };
+            string message = Spelling.Printable(
+                logEvent.RenderMessage(System.Globalization.CultureInfo.InvariantCulture)
+            );
+            writer.WriteLine(
+                $"{(withTime ? $"{logEvent.Timestamp:HH:mm:ss.fff} " : "")}{level}{message}{(withTime ? $" {logEvent.Exception}".TrimEnd() : "")}"
+            );
         }
     }
 }

@@ -17,18 +17,51 @@ namespace ActorSE.Cli.Output;
 /// <param name="Text">The lines for a person.</param>
 /// <param name="Report">Makes report.html.</param>
 /// <param name="ExitStatus">For the command.</param>
-internal sealed record Presentation(RunFigures Run, ResultFile[] Files, JsonObject Summary, string Text, Func<string> Report, int ExitStatus)
+internal sealed record Presentation(
+    RunFigures Run,
+    ResultFile[] Files,
+    JsonObject Summary,
+    string Text,
+    Func<string> Report,
+    int ExitStatus
+)
 {
-    public static Presentation Of(string command, Estimate estimate, RunSettings settings, JsonObject described, ExperimentOutput? experiment = null)
+    public static Presentation Of(
+        string command,
+        Estimate estimate,
+        RunSettings settings,
+        JsonObject described,
+        ExperimentOutput? experiment = null
+    )
     {
         JsonObject summary = Formats.Results.Summary.Of(command, estimate, described);
-        return new(estimate.Run, [.. ResultTable.Files(estimate)], summary, SummaryText.Of(estimate, settings), () => EstimateReport.Of(estimate, summary, experiment), Cli.ExitStatus.Of(estimate));
+        return new(
+            estimate.Run,
+            [.. ResultTable.Files(estimate)],
+            summary,
+            SummaryText.Of(estimate, settings),
+            () => EstimateReport.Of(estimate, summary, experiment),
+            Cli.ExitStatus.Of(estimate)
+        );
     }
 
-    public static Presentation Of(string command, PipeState state, RunSettings settings, JsonObject described, ExperimentOutput? experiment = null)
+    public static Presentation Of(
+        string command,
+        PipeState state,
+        RunSettings settings,
+        JsonObject described,
+        ExperimentOutput? experiment = null
+    )
     {
         JsonObject summary = PipeResults.Summarise(command, state, described);
         int status = Cli.ExitStatus.Of(state.Run.Converged, state.Nodes.All(node => node.Status == NodeStatus.Ok));
-        return new(state.Run, [.. PipeResults.Files(state)], summary, PipeText.Of(state, settings), () => PipeReport.Of(state, summary, experiment), status);
+        return new(
+            state.Run,
+            [.. PipeResults.Files(state)],
+            summary,
+            PipeText.Of(state, settings),
+            () => PipeReport.Of(state, summary, experiment),
+            status
+        );
     }
 }

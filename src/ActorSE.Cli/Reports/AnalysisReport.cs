@@ -9,16 +9,44 @@ internal static class AnalysisReport
 {
     public static string Of(Analysis analysis)
     {
-        MapSite[] sites = [.. analysis.Grid.Buses.Zip(analysis.Statuses, (bus, status) =>
-            new MapSite($"{bus.Number}", status == BusStatus.Ok ? 1 : double.NaN, $"Bus {bus.Number}: {Names.Of(status)}", IsLost: false))];
+        MapSite[] sites =
+        [
+            .. analysis.Grid.Buses.Zip(analysis.Statuses, (bus, status) =>
+                new MapSite(
+                    $"{bus.Number}",
+                    status == BusStatus.Ok ? 1 : double.NaN,
+                    $"Bus {bus.Number}: {Names.Of(status)}",
+                    IsLost: false
+                )
+            ),
+        ];
         return Page.Of(
             analysis.Grid.Name,
             "actorse analyze: what the meters determine, judged from where they stand",
-            Page.Section("Findings", "An error in a critical meter cannot be seen, since no other meter checks it.",
-                Html.Of($"<div class=\"prose\">{Page.Table([], analysis.Findings.Select(finding => new[] { finding.Label, finding.Text }))}</div>")),
-            Page.Section("The grid", "Filled buses are observable.", GridMap.Create(analysis.Grid, analysis.Areas).Draw(sites, null, "")),
-            Page.Section("Graphs", "Belief propagation is exact on a graph with no loops.", Page.Table(Analysis.GraphHeadings, analysis.GraphCells)),
-            Page.Section("The scalar graph", "Its means converge exactly if the spectral radius of a round is below 1. The nearer to 1, the more rounds they need.",
-                Html.Of($"<div class=\"prose\">{Page.Table([], analysis.Convergence.Findings.Select(finding => new[] { finding.Label, finding.Text }))}</div>")));
+            Page.Section(
+                "Findings",
+                "An error in a critical meter cannot be seen, since no other meter checks it.",
+                Html.Of(
+                    $"<div class=\"prose\">{Page.Table([], analysis.Findings.Select(finding => new[] { finding.Label, finding.Text }))}</div>"
+                )
+            ),
+            Page.Section(
+                "The grid",
+                "Filled buses are observable.",
+                GridMap.Create(analysis.Grid, analysis.Areas).Draw(sites, null, "")
+            ),
+            Page.Section(
+                "Graphs",
+                "Belief propagation is exact on a graph with no loops.",
+                Page.Table(Analysis.GraphHeadings, analysis.GraphCells)
+            ),
+            Page.Section(
+                "The scalar graph",
+                "Its means converge exactly if the spectral radius of a round is below 1. The nearer to 1, the more rounds they need.",
+                Html.Of(
+                    $"<div class=\"prose\">{Page.Table([], analysis.Convergence.Findings.Select(finding => new[] { finding.Label, finding.Text }))}</div>"
+                )
+            )
+        );
     }
 }

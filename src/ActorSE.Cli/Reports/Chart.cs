@@ -13,7 +13,17 @@ internal static partial class Chart
     private const int Width = 1000;
 
     // Okabe and Ito's colours, which stay apart for colour-blind readers.
-    private static readonly string[] Palette = ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#7F6A00", "#6A3D9A"];
+    private static readonly string[] Palette =
+    [
+        "#0072B2",
+        "#E69F00",
+        "#009E73",
+        "#CC79A7",
+        "#56B4E9",
+        "#D55E00",
+        "#7F6A00",
+        "#6A3D9A",
+    ];
 
     public static string ColourName(int index) => Palette[index % Palette.Length];
 
@@ -22,43 +32,102 @@ internal static partial class Chart
     public static PlotModel Create(Axis across, Axis up)
     {
         (across.Position, up.Position) = (AxisPosition.Bottom, AxisPosition.Left);
-        var model = new PlotModel { Culture = CultureInfo.InvariantCulture, DefaultFont = "Arial", DefaultFontSize = 13, PlotAreaBorderColor = OxyColors.LightGray, Axes = { across, up } };
-        model.Legends.Add(new Legend { LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.TopLeft, LegendOrientation = LegendOrientation.Horizontal, LegendFontSize = 13, LegendLineSpacing = 4 });
+        var model = new PlotModel
+        {
+            Culture = CultureInfo.InvariantCulture,
+            DefaultFont = "Arial",
+            DefaultFontSize = 13,
+            PlotAreaBorderColor = OxyColors.LightGray,
+            Axes = { across, up },
+        };
+        model.Legends.Add(
+            new Legend
+            {
+                LegendPlacement = LegendPlacement.Outside,
+                LegendPosition = LegendPosition.TopLeft,
+                LegendOrientation = LegendOrientation.Horizontal,
+                LegendFontSize = 13,
+                LegendLineSpacing = 4,
+            }
+        );
         return model;
     }
 
-    public static LinearAxis Linear(string title, double minimum = double.NaN) => Styled(new LinearAxis { Minimum = minimum }, title);
+    public static LinearAxis Linear(string title, double minimum = double.NaN) =>
+        Styled(new LinearAxis { Minimum = minimum }, title);
 
     public static LogarithmicAxis Logarithmic(string title) =>
-        Styled(new DecadeAxis { LabelFormatter = value => value.ToString(value is >= 0.01 and < 1e5 ? "0.##" : "0.#e0", CultureInfo.InvariantCulture), MinorTickSize = 0 }, title);
+        Styled(
+            new DecadeAxis
+            {
+                LabelFormatter = value =>
+                    value.ToString(value is >= 0.01 and < 1e5 ? "0.##" : "0.#e0", CultureInfo.InvariantCulture),
+                MinorTickSize = 0,
+            },
+            title
+        );
 
     /// <summary>A line through points. One that is not finite leaves a gap.</summary>
-    public static LineSeries Line(string? title, int colour, IEnumerable<(double X, double Y)> points, bool marked = true)
+    public static LineSeries Line(
+        string? title,
+        int colour,
+        IEnumerable<(double X, double Y)> points,
+        bool marked = true
+    )
     {
-        var line = new LineSeries { Title = title, Color = Colour(colour), MarkerFill = Colour(colour), MarkerSize = 2.5, MarkerType = marked ? MarkerType.Circle : MarkerType.None };
-        line.Points.AddRange(points.Select(point => double.IsFinite(point.X + point.Y) ? new DataPoint(point.X, point.Y) : DataPoint.Undefined));
+        var line = new LineSeries
+        {
+            Title = title,
+            Color = Colour(colour),
+            MarkerFill = Colour(colour),
+            MarkerSize = 2.5,
+            MarkerType = marked ? MarkerType.Circle : MarkerType.None,
+        };
+        line.Points.AddRange(
+            points.Select(point =>
+                double.IsFinite(point.X + point.Y) ? new DataPoint(point.X, point.Y) : DataPoint.Undefined
+            )
+        );
         return line;
     }
 
     public static ScatterSeries Dots(string? title, int colour, IEnumerable<(double X, double Y)> points)
     {
-        var dots = new ScatterSeries { Title = title, MarkerType = MarkerType.Circle, MarkerSize = 3.5, MarkerFill = Colour(colour) };
-        dots.Points.AddRange(points.Where(point => double.IsFinite(point.X + point.Y)).Select(point => new ScatterPoint(point.X, point.Y)));
+        var dots = new ScatterSeries
+        {
+            Title = title,
+            MarkerType = MarkerType.Circle,
+            MarkerSize = 3.5,
+            MarkerFill = Colour(colour),
+        };
+        dots.Points.AddRange(
+            points
+                .Where(point => double.IsFinite(point.X + point.Y))
+                .Select(point => new ScatterPoint(point.X, point.Y))
+        );
         return dots;
     }
 
     /// <summary>The chart as markup. The name labels it for screen readers, and keeps its ids apart from those of other charts.</summary>
     public static Html Draw(this PlotModel model, string name, int height = 340)
     {
-        string svg = SvgExporter.ExportToString(model, Width, height, isDocument: false, new RoomyText()), prefix = NotLetters().Replace(name, "");
+        string svg = SvgExporter.ExportToString(model, Width, height, isDocument: false, new RoomyText()),
+            prefix = NotLetters().Replace(name, "");
         svg = svg[(svg.IndexOf('>', svg.IndexOf("<svg", StringComparison.Ordinal)) + 1)..];
-        return Html.Of($"<svg viewBox=\"0 0 {Width} {height}\" role=\"img\" aria-label=\"{name}\">{new Html(ClipId().Replace(svg, prefix + "$0"))}");
+        return Html.Of(
+            $"<svg viewBox=\"0 0 {Width} {height}\" role=\"img\" aria-label=\"{name}\">{new Html(ClipId().Replace(svg, prefix + "$0"))}"
+        );
     }
 
     private static T Styled<T>(T axis, string title)
         where T : Axis
     {
-        (axis.Title, axis.MajorGridlineStyle, axis.MajorGridlineColor, axis.TicklineColor) = (title, LineStyle.Solid, OxyColor.FromRgb(236, 239, 242), OxyColors.LightGray);
+        (axis.Title, axis.MajorGridlineStyle, axis.MajorGridlineColor, axis.TicklineColor) = (
+            title,
+            LineStyle.Solid,
+            OxyColor.FromRgb(236, 239, 242),
+            OxyColors.LightGray
+        );
         (axis.MinimumPadding, axis.MaximumPadding, axis.AxisTitleDistance) = (0.03, 0.03, 10);
         return axis;
     }
@@ -74,14 +143,24 @@ internal static partial class Chart
     {
         private const int MostTicks = 9;
 
-        public override void GetTickValues(out IList<double> majorLabelValues, out IList<double> majorTickValues, out IList<double> minorTickValues)
+        public override void GetTickValues(
+            out IList<double> majorLabelValues,
+            out IList<double> majorTickValues,
+            out IList<double> minorTickValues
+        )
         {
             base.GetTickValues(out majorLabelValues, out majorTickValues, out minorTickValues);
             (double least, double most) = (Math.Ceiling(Math.Log10(ClipMinimum)), Math.Floor(Math.Log10(ClipMaximum)));
             if (most - least is > 3 and < 1000)
             {
-                int count = (int)(most - least) + 1, step = (count + MostTicks - 1) / MostTicks;
-                majorLabelValues = majorTickValues = [.. Enumerable.Range((int)least, count).Where(power => power % step == 0).Select(power => Math.Pow(10, power))];
+                int count = (int)(most - least) + 1,
+                    step = (count + MostTicks - 1) / MostTicks;
+                majorLabelValues = majorTickValues = [
+                    .. Enumerable
+                        .Range((int)least, count)
+                        .Where(power => power % step == 0)
+                        .Select(power => Math.Pow(10, power)),
+                ];
             }
         }
     }

@@ -15,23 +15,59 @@ internal static class ComparisonReport
     public static string Of(Scenario scenario, Comparison comparison)
     {
         ComparisonRow[] rows = comparison.Rows;
-        int failed = rows.Sum(row => row.Trials.Count(trial => !trial.Converged)), runs = rows.Sum(row => row.Trials.Length);
+        int failed = rows.Sum(row => row.Trials.Count(trial => !trial.Converged)),
+            runs = rows.Sum(row => row.Trials.Length);
         return Page.Of(
             $"{scenario.Name} on {scenario.Experiment.NetworkName}",
             $"actorse compare: {SummaryText.Count(runs, "run")} of {SummaryText.Count(rows.Length, "variant")}, in virtual time",
-            failed == 0 ? Page.Notice("good", "Every run converged.") : Page.Notice("warn", $"{failed} of {runs} runs did not converge, and are left out of the medians."),
-            Page.Section("Results", "Medians over the seeds. Delay and loss are those between areas.", Page.Table(Comparison.Headings, comparison.Cells)),
-            Page.Section("Time to converge", "The dot is the median, and the line spans the seeds.", Dots(rows, "virtual time (s)", trial => trial.ElapsedMs / 1000)),
-            Page.Section("Messages between areas", "Resends and acknowledgements included.", Dots(rows, "messages", trial => trial.Traffic.TotalMessages)),
-            Page.Section("Bytes between areas", "A header and eight bytes a number.", Dots(rows, "kilobytes", trial => trial.Traffic.TotalBytes / 1000.0)),
-            Page.Section("Error over time", $"Against the centralised optimum, for the first seed of {(rows.Length > MostCurves ? $"the last {MostCurves} variants" : "each variant")}.", Errors(rows)));
+            failed == 0
+                ? Page.Notice("good", "Every run converged.")
+                : Page.Notice("warn", $"{failed} of {runs} runs did not converge, and are left out of the medians."),
+            Page.Section(
+                "Results",
+                "Medians over the seeds. Delay and loss are those between areas.",
+                Page.Table(Comparison.Headings, comparison.Cells)
+            ),
+            Page.Section(
+                "Time to converge",
+                "The dot is the median, and the line spans the seeds.",
+                Dots(rows, "virtual time (s)", trial => trial.ElapsedMs / 1000)
+            ),
+            Page.Section(
+                "Messages between areas",
+                "Resends and acknowledgements included.",
+                Dots(rows, "messages", trial => trial.Traffic.TotalMessages)
+            ),
+            Page.Section(
+                "Bytes between areas",
+                "A header and eight bytes a number.",
+                Dots(rows, "kilobytes", trial => trial.Traffic.TotalBytes / 1000.0)
+            ),
+            Page.Section(
+                "Error over time",
+                $"Against the centralised optimum, for the first seed of {(rows.Length > MostCurves ? $"the last {MostCurves} variants" : "each variant")}.",
+                Errors(rows)
+            )
+        );
     }
 
     // A variant is named by the settings in which it differs from some other.
     private static string Name(ComparisonRow[] rows, Variant variant)
     {
-        Func<Variant, string>[] parts = [v => v.Graph, v => v.Inner, v => $"{v.DelayMs:0.##} ms", v => $"{100 * v.Loss:0.#}% loss"];
-        return string.Join(", ", parts.Where(part => rows.Any(row => part(row.Variant) != part(variant))).Select(part => part(variant)).DefaultIfEmpty(variant.Graph));
+        Func<Variant, string>[] parts =
+        [
+            v => v.Graph,
+            v => v.Inner,
+            v => $"{v.DelayMs:0.##} ms",
+            v => $"{100 * v.Loss:0.#}% loss",
+        ];
+        return string.Join(
+            ", ",
+            parts
+                .Where(part => rows.Any(row => part(row.Variant) != part(variant)))
+                .Select(part => part(variant))
+                .DefaultIfEmpty(variant.Graph)
+        );
     }
 
     private static Html Dots(ComparisonRow[] rows, string title, Func<Trial, double> figure)
@@ -50,17 +86,32 @@ internal static class ComparisonReport
             LabelFormatter = place => names.ElementAtOrDefault((int)Math.Round(place)) ?? "",
         };
         PlotModel model = Chart.Create(Chart.Logarithmic(title), up);
-        foreach ((int colour, IGrouping<string, ComparisonRow> schedule) in rows.GroupBy(row => row.Variant.Schedule).Index())
+        foreach (
+            (int colour, IGrouping<string, ComparisonRow> schedule) in rows.GroupBy(row => row.Variant.Schedule).Index()
+        )
         {
-            var dots = new ScatterSeries { Title = schedule.Key, MarkerType = colour == 0 ? MarkerType.Circle : MarkerType.Diamond, MarkerSize = 5, MarkerFill = Chart.Colour(colour) };
+            var dots = new ScatterSeries
+            {
+                Title = schedule.Key,
+                MarkerType = colour == 0 ? MarkerType.Circle : MarkerType.Diamond,
+                MarkerSize = 5,
+                MarkerFill = Chart.Colour(colour),
+            };
             foreach (ComparisonRow row in schedule)
             {
-                double[] values = [.. row.Trials.Where(trial => trial.Converged).Select(figure).Where(value => value > 0).Order()];
+                double[] values =
+                [
+                    .. row.Trials.Where(trial => trial.Converged).Select(figure).Where(value => value > 0).Order(),
+                ];
                 double place = Array.IndexOf(names, Name(rows, row.Variant)) + (0.24 * (colour - 0.5));
                 if (values.Length > 0)
                 {
-                    dots.Points.Add(new ScatterPoint((values[(values.Length - 1) / 2] + values[values.Length / 2]) / 2, place));
-                    model.Series.Add(Chart.Line(null, colour, [(values[0], place), (values[^1], place)], marked: false));
+                    dots.Points.Add(
+                        new ScatterPoint((values[(values.Length - 1) / 2] + values[values.Length / 2]) / 2, place)
+                    );
+                    model.Series.Add(
+                        Chart.Line(null, colour, [(values[0], place), (values[^1], place)], marked: false)
+                    );
                 }
             }
 
@@ -75,11 +126,17 @@ internal static class ComparisonReport
         PlotModel model = Chart.Create(Chart.Logarithmic("virtual time (s)"), Chart.Logarithmic("p.u. or radians"));
         foreach ((int colour, ComparisonRow row) in rows.TakeLast(MostCurves).Index())
         {
-            model.Series.Add(Chart.Line(
-                $"{Name(rows, row.Variant)}, {row.Variant.Schedule}",
-                colour,
-                row.Trials[0].Errors.Select(point => (Math.Max(point.TimeMs, 1) / 1000, Math.Max(point.Error, EstimateCharts.SmallestError))),
-                marked: false));
+            model.Series.Add(
+                Chart.Line(
+                    $"{Name(rows, row.Variant)}, {row.Variant.Schedule}",
+                    colour,
+                    row.Trials[0]
+                        .Errors.Select(point =>
+                            (Math.Max(point.TimeMs, 1) / 1000, Math.Max(point.Error, EstimateCharts.SmallestError))
+                        ),
+                    marked: false
+                )
+            );
         }
 
         return model.Draw("Error over time", 400);

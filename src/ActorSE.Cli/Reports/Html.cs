@@ -34,6 +34,7 @@ internal readonly record struct Html(string Markup)
 
         public void AppendFormatted(string? text) => Text.Append(WebUtility.HtmlEncode(Spelling.Printable(text ?? "")));
 
-        public void AppendFormatted(double number, string? format = null) => Text.Append(number.ToString(format, CultureInfo.InvariantCulture));
+        public void AppendFormatted(double number, string? format = null) =>
+            Text.Append(number.ToString(format, CultureInfo.InvariantCulture));
     }
 }

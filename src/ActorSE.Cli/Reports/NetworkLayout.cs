@@ -16,8 +16,13 @@ internal static class NetworkLayout
     /// <summary>Positions in units of one link, with the longer side of the drawing across.</summary>
     public static Vector2[] Find(int[][] neighbours, int[] areaOf)
     {
-        int count = neighbours.Length, passes = count > 3000 ? 8 : 30;
-        List<(int Pivot, int[] Distances)> pivots = Pivots(neighbours, areaOf, Math.Min(count, Math.Clamp(40_000 / count, 12, 200)));
+        int count = neighbours.Length,
+            passes = count > 3000 ? 8 : 30;
+        List<(int Pivot, int[] Distances)> pivots = Pivots(
+            neighbours,
+            areaOf,
+            Math.Min(count, Math.Clamp(40_000 / count, 12, 200))
+        );
         Vector2[] places = [.. Enumerable.Range(0, count).Select(site => FirstGuess(pivots, site))];
         float longest = Math.Max(2, pivots[0].Distances.Max());
         for (int pass = 0; pass < passes; pass++)
@@ -61,7 +66,10 @@ internal static class NetworkLayout
     private static Vector2 FirstGuess(List<(int Pivot, int[] Distances)> pivots, int site)
     {
         int Distance(int k) => pivots[k % pivots.Count].Distances[site];
-        return new Vector2(Distance(1) - Distance(2) + (float)Hashed.Uniform(0, site), Distance(3) - Distance(4) + (float)Hashed.Uniform(1, site)) / 2;
+        return new Vector2(
+                Distance(1) - Distance(2) + (float)Hashed.Uniform(0, site),
+                Distance(3) - Distance(4) + (float)Hashed.Uniform(1, site)
+            ) / 2;
     }
 
     // Each pivot is the site furthest from those before it. Other islands count as a little further than the furthest site.
@@ -75,7 +83,7 @@ internal static class NetworkLayout
             int[] distances = new int[neighbours.Length];
             Array.Fill(distances, int.MaxValue);
             int furthest = distances[pivot] = 0;
-            for (queue.Enqueue(pivot, 0); queue.TryDequeue(out int site, out furthest);)
+            for (queue.Enqueue(pivot, 0); queue.TryDequeue(out int site, out furthest); )
             {
                 foreach (int other in neighbours[site])
                 {
@@ -87,7 +95,11 @@ internal static class NetworkLayout
                 }
             }
 
-            int beyond = Math.Max(distances.Where(distance => distance < int.MaxValue).Max(), pivots is [(_, var first), ..] ? first.Max() / 2 : 0) + 2;
+            int beyond =
+                Math.Max(
+                    distances.Where(distance => distance < int.MaxValue).Max(),
+                    pivots is [(_, var first), ..] ? first.Max() / 2 : 0
+                ) + 2;
             for (int site = 0; site < distances.Length; site++)
             {
                 nearest[site] = Math.Min(nearest[site], distances[site] = Math.Min(distances[site], beyond));
@@ -102,7 +114,13 @@ internal static class NetworkLayout
     private static Vector2[] Level(Vector2[] places)
     {
         Vector2 centre = places.Aggregate(Vector2.Add) / places.Length;
-        Complex spread = places.Aggregate(Complex.Zero, (sum, place) => sum + (new Complex(place.X - centre.X, place.Y - centre.Y) * new Complex(place.X - centre.X, place.Y - centre.Y)));
+        Complex spread = places.Aggregate(Complex.Zero, (sum, place) =>
+            sum
+            + (
+                new Complex(place.X - centre.X, place.Y - centre.Y)
+                * new Complex(place.X - centre.X, place.Y - centre.Y)
+            )
+        );
         var turn = Matrix3x2.CreateRotation((float)(-spread.Phase / 2));
         return Array.ConvertAll(places, place => Vector2.Transform(place - centre, turn));
     }

@@ -7,52 +7,82 @@ internal static class Page
 {
     public const string FileName = "report.html";
 
-    public static string Of(string title, string subtitle, params IEnumerable<Html> sections) => Frame(
-        title, subtitle, Html.Of($"<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'; img-src data:\">"), sections);
+    public static string Of(string title, string subtitle, params IEnumerable<Html> sections) =>
+        Frame(
+            title,
+            subtitle,
+            Html.Of(
+                $"<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'; img-src data:\">"
+            ),
+            sections
+        );
 
     /// <summary>A page that a member serves, with its script.</summary>
-    public static string Live(string title, string subtitle, params IEnumerable<Html> sections) => Frame(title, subtitle, Html.Of($"<script src=\"live.js\" defer></script>"), sections);
+    public static string Live(string title, string subtitle, params IEnumerable<Html> sections) =>
+        Frame(title, subtitle, Html.Of($"<script src=\"live.js\" defer></script>"), sections);
 
-    private static string Frame(string title, string subtitle, Html head, IEnumerable<Html> sections) => Html.Of($"""
-        <!doctype html>
-        <html lang="en">
-        <head>
-        <meta charset="utf-8">
-        <meta name="viewport" content="width=device-width, initial-scale=1">
-        {head}
-        <link rel="icon" href="data:,">
-        <title>{title} - ActorSE</title>
-        <style>{Html.Resource("page.css")}</style>
-        </head>
-        <body>
-        <header><h1>{title}</h1><p>{subtitle}</p></header>
-        {sections}
-        </body>
-        </html>
+    private static string Frame(string title, string subtitle, Html head, IEnumerable<Html> sections) =>
+        Html.Of(
+            $"""
+            <!doctype html>
+            <html lang="en">
+            <head>
+            <meta charset="utf-8">
+            <meta name="viewport" content="width=device-width, initial-scale=1">
+            {head}
+            <link rel="icon" href="data:,">
+            <title>{title} - ActorSE</title>
+            <style>{Html.Resource("page.css")}</style>
+            </head>
+            <body>
+            <header><h1>{title}</h1><p>{subtitle}</p></header>
+            {sections}
+            </body>
+            </html>
 
-        """).Markup;
+            """
+        ).Markup;
 
     public static Html Section(string heading, string explanation, params IEnumerable<Html> content) =>
         Html.Of($"<section><h2>{heading}</h2><p class=\"note\">{explanation}</p>{content}</section>\n");
 
     public static Html Tiles(params IEnumerable<(string Label, string Value)> figures) =>
-        Html.Of($"<dl class=\"tiles\">{figures.Select(figure => Html.Of($"<div><dt>{figure.Label}</dt><dd>{figure.Value}</dd></div>"))}</dl>\n");
+        Html.Of(
+            $"<dl class=\"tiles\">{figures.Select(figure => Html.Of($"<div><dt>{figure.Label}</dt><dd>{figure.Value}</dd></div>"))}</dl>\n"
+        );
 
     /// <summary>A banner whose kind is good, warn or bad.</summary>
     public static Html Notice(string kind, string text) => Html.Of($"<p class=\"notice {kind}\">{text}</p>\n");
 
-    public static Html Table(IEnumerable<string> headings, IEnumerable<IEnumerable<string>> rows) => Html.Of($"""
-        <div class="scroll"><table><thead><tr>{headings.Select(heading => Html.Of($"<th>{heading}</th>"))}</tr></thead>
-        <tbody>{rows.Select(row => Html.Of($"<tr>{row.Select(cell => Html.Of($"<td>{cell}</td>"))}</tr>\n"))}</tbody></table></div>
-        """);
+    public static Html Table(IEnumerable<string> headings, IEnumerable<IEnumerable<string>> rows) =>
+        Html.Of(
+            $"""
+            <div class="scroll"><table><thead><tr>{headings.Select(heading =>
+                Html.Of($"<th>{heading}</th>")
+            )}</tr></thead>
+            <tbody>{rows.Select(row =>
+                Html.Of($"<tr>{row.Select(cell => Html.Of($"<td>{cell}</td>"))}</tr>\n")
+            )}</tbody></table></div>
+            """
+        );
 
-    public static Html Settings(JsonObject summary) => Section(
-        "Settings", string.Join("; ", summary["settings"]!.AsObject().Where(setting => setting.Value is not null).Select(setting => $"{setting.Key}: {Plain(setting.Value)}")));
+    public static Html Settings(JsonObject summary) =>
+        Section(
+            "Settings",
+            string.Join(
+                "; ",
+                summary["settings"]!
+                    .AsObject()
+                    .Where(setting => setting.Value is not null)
+                    .Select(setting => $"{setting.Key}: {Plain(setting.Value)}")
+            )
+        );
 
-    private static string Plain(JsonNode? value) => value switch
-    {
-        JsonObject keys => $"{{{string.Join(", ", keys.Select(key => $"{key.Key}: {Plain(key.Value)}"))}}}",
-        JsonArray items => string.Join(", ", items.Select(Plain)),
-        _ => $"{value}",
-    };
+    private static string Plain(JsonNode? value) =>
+        value switch
+        {
+            JsonObject keys => $"{{{string.Join(", ", keys.Select(key => $"{key.Key}: {Plain(key.Value)}"))}}}",
+            JsonArray items => string.Join(", ", items.Select(Plain)),
+            _ => $"{value}",
+        };
 }

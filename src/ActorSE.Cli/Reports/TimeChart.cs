@@ -16,16 +16,32 @@ internal sealed class TimeChart
     private readonly DateTimeOffset midnight;
     private readonly double[] hours;
 
-    public TimeChart(IReadOnlyList<DateTimeOffset> times, LocalCalendar calendar, string unit, double minimum = double.NaN)
+    public TimeChart(
+        IReadOnlyList<DateTimeOffset> times,
+        LocalCalendar calendar,
+        string unit,
+        double minimum = double.NaN
+    )
     {
         midnight = calendar.StartOf(calendar.DayOf(times[0]));
         hours = [.. times.Select(HoursTo)];
-        double span = hours[^1] - hours[0], step = span <= 12 ? 1 : span <= 60 ? 6 : 24 * Math.Ceiling(span / 240);
+        double span = hours[^1] - hours[0],
+            step = span <= 12 ? 1
+            : span <= 60 ? 6
+            : 24 * Math.Ceiling(span / 240);
         LinearAxis across = Chart.Linear("");
-        (across.Minimum, across.Maximum, across.MajorStep, across.MinorStep) = (hours[0] - 0.5, hours[^1] + 0.5, step, step);
+        (across.Minimum, across.Maximum, across.MajorStep, across.MinorStep) = (
+            hours[0] - 0.5,
+            hours[^1] + 0.5,
+            step,
+            step
+        );
 
         // After the clocks go back, a tick falls an hour before midnight.
-        across.LabelFormatter = hour => calendar.Local(midnight.AddHours(hour + (step >= 24 ? 2 : 0))).ToString(step >= 24 ? "ddd d MMM" : "d MMM HH:mm", CultureInfo.InvariantCulture);
+        across.LabelFormatter = hour =>
+            calendar
+                .Local(midnight.AddHours(hour + (step >= 24 ? 2 : 0)))
+                .ToString(step >= 24 ? "ddd d MMM" : "d MMM HH:mm", CultureInfo.InvariantCulture);
         LinearAxis up = Chart.Linear(unit, minimum);
         up.AxisTitleDistance = 18;
         model = Chart.Create(across, up);
@@ -35,8 +51,10 @@ internal sealed class TimeChart
     }
 
     /// <summary>A fused estimate with the sources behind it.</summary>
-    public TimeChart Track(IEnumerable<TrackPoint> points) => Band("fused, with 95% band", 0, points.Select(point => point.Fused))
-        .Dots("smart meter", 1, points.Select(point => point.SmartMeter)).Line("forecast", 2, points.Select(point => point.Forecast), LineStyle.Dash);
+    public TimeChart Track(IEnumerable<TrackPoint> points) =>
+        Band("fused, with 95% band", 0, points.Select(point => point.Fused))
+            .Dots("smart meter", 1, points.Select(point => point.SmartMeter))
+            .Line("forecast", 2, points.Select(point => point.Forecast), LineStyle.Dash);
 
     public TimeChart Band(string title, int colour, IEnumerable<Uncertain> values)
     {
@@ -54,7 +72,9 @@ internal sealed class TimeChart
             bool isAlone = area is null && (k + 1 == all.Length || !all[k + 1].IsKnown);
             if (area is null)
             {
-                model.Series.Add(area = new AreaSeries { Fill = OxyColor.FromAColor(55, Chart.Colour(colour)), StrokeThickness = 0 });
+                model.Series.Add(
+                    area = new AreaSeries { Fill = OxyColor.FromAColor(55, Chart.Colour(colour)), StrokeThickness = 0 }
+                );
             }
 
             foreach (double hour in isAlone ? [hours[k] - 0.25, hours[k] + 0.25] : new[] { hours[k] })
@@ -82,8 +102,19 @@ internal sealed class TimeChart
 
     public TimeChart Dots(string title, int colour, IEnumerable<double> values)
     {
-        var dots = new ScatterSeries { Title = title, MarkerType = MarkerType.Circle, MarkerSize = 2, MarkerFill = Chart.Colour(colour) };
-        dots.Points.AddRange(hours.Zip(values).Where(point => double.IsFinite(point.Second)).Select(point => new ScatterPoint(point.First, point.Second)));
+        var dots = new ScatterSeries
+        {
+            Title = title,
+            MarkerType = MarkerType.Circle,
+            MarkerSize = 2,
+            MarkerFill = Chart.Colour(colour),
+        };
+        dots.Points.AddRange(
+            hours
+                .Zip(values)
+                .Where(point => double.IsFinite(point.Second))
+                .Select(point => new ScatterPoint(point.First, point.Second))
+        );
         if (dots.Points.Count > 0)
         {
             model.Series.Add(dots);
@@ -94,13 +125,15 @@ internal sealed class TimeChart
 
     public TimeChart Shade(DateTimeOffset first, DateTimeOffset last)
     {
-        model.Annotations.Add(new RectangleAnnotation
-        {
-            MinimumX = HoursTo(first) - 0.5,
-            MaximumX = HoursTo(last) + 0.5,
-            Fill = OxyColor.FromAColor(35, Chart.Colour(5)),
-            Layer = AnnotationLayer.BelowSeries,
-        });
+        model.Annotations.Add(
+            new RectangleAnnotation
+            {
+                MinimumX = HoursTo(first) - 0.5,
+                MaximumX = HoursTo(last) + 0.5,
+                Fill = OxyColor.FromAColor(35, Chart.Colour(5)),
+                Layer = AnnotationLayer.BelowSeries,
+            }
+        );
         return this;
     }
 

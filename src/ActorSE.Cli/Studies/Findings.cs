@@ -10,7 +10,13 @@ namespace ActorSE.Cli.Studies;
 /// <param name="Figures">Further keys of summary.json.</param>
 /// <param name="Tables">The CSV files, the main one first.</param>
 /// <param name="Sections">Makes the charts of the report.</param>
-internal sealed record Findings(string Subject, Claim[] Claims, JsonObject Figures, StudyTable[] Tables, Func<Html[]> Sections)
+internal sealed record Findings(
+    string Subject,
+    Claim[] Claims,
+    JsonObject Figures,
+    StudyTable[] Tables,
+    Func<Html[]> Sections
+)
 {
     /// <summary>How this study differs from the paper's, where a reader needs to know.</summary>
     public string[] Notes { get; init; } = [];
@@ -32,12 +38,13 @@ internal sealed record StudyTable(string Name, string[] Columns, IEnumerable<obj
         }
     }
 
-    private static CsvOutput Cell(CsvOutput csv, object? cell) => cell switch
-    {
-        double number => csv.Number(number),
-        int whole => csv.Integer(whole),
-        long whole => csv.Integer(whole),
-        bool truth => csv.Text(truth ? "true" : "false"),
-        _ => csv.Text((string?)cell),
-    };
+    private static CsvOutput Cell(CsvOutput csv, object? cell) =>
+        cell switch
+        {
+            double number => csv.Number(number),
+            int whole => csv.Integer(whole),
+            long whole => csv.Integer(whole),
+            bool truth => csv.Text(truth ? "true" : "false"),
+            _ => csv.Text((string?)cell),
+        };
 }

@@ -27,7 +27,14 @@ internal abstract class Study(string name, string description) : ResultCommand(n
         RunSettings settings = ReadSettings(invocation);
         if (PaperDamping is { } damping)
         {
-            settings = settings with { Options = settings.Options with { Graph = GraphKind.Scalar, Damping = settings.Options.Damping ?? damping } };
+            settings = settings with
+            {
+                Options = settings.Options with
+                {
+                    Graph = GraphKind.Scalar,
+                    Damping = settings.Options.Damping ?? damping,
+                },
+            };
         }
 
         using OutputFolder? output = OpenFolder(invocation, Inputs(invocation));
@@ -38,26 +45,44 @@ internal abstract class Study(string name, string description) : ResultCommand(n
         }
 
         string[][] cells = [.. findings.Claims.Select(claim => new[] { claim.What, claim.Paper, claim.Measured })];
-        string text = SummaryText.Line("Study", $"{Name}: {findings.Subject}") + SummaryText.Line("Paper", Source) +
-            string.Concat(findings.Notes.Select(note => SummaryText.Line("Note", note))) + "\n" + Readable.Table(Headings, cells, alignsNumbers: false);
-        Finish(invocation, output, Summarise(invocation, findings, settings), text, findings.Tables[0].Write, summary => Page.Of(
-            $"Study: {Name}",
-            findings.Subject,
-            [
-                .. findings.Notes.Select(note => Page.Notice("warn", note)),
-                Page.Section("Beside the paper", Source, Html.Of($"<div class=\"prose\">{Page.Table(Headings, cells)}</div>")),
-                .. findings.Sections(),
-                Page.Settings(summary),
-            ]));
+        string text =
+            SummaryText.Line("Study", $"{Name}: {findings.Subject}")
+            + SummaryText.Line("Paper", Source)
+            + string.Concat(findings.Notes.Select(note => SummaryText.Line("Note", note)))
+            + "\n"
+            + Readable.Table(Headings, cells, alignsNumbers: false);
+        Finish(invocation, output, Summarise(invocation, findings, settings), text, findings.Tables[0].Write, summary =>
+            Page.Of(
+                $"Study: {Name}",
+                findings.Subject,
+                [
+                    .. findings.Notes.Select(note => Page.Notice("warn", note)),
+                    Page.Section(
+                        "Beside the paper",
+                        Source,
+                        Html.Of($"<div class=\"prose\">{Page.Table(Headings, cells)}</div>")
+                    ),
+                    .. findings.Sections(),
+                    Page.Settings(summary),
+                ]
+            )
+        );
         return ExitStatus.Done;
     }
 
     /// <summary>Runs the jobs on all cores behind a progress bar, and returns their results in order.</summary>
-    protected static Task<T[]> RunAllAsync<T>(Invocation invocation, RunSettings settings, IReadOnlyList<Func<T>> jobs) =>
-        Progress.WhileCountingAsync(invocation, "runs", jobs.Count, async onDone =>
+    protected static Task<T[]> RunAllAsync<T>(
+        Invocation invocation,
+        RunSettings settings,
+        IReadOnlyList<Func<T>> jobs
+    ) => Progress.WhileCountingAsync(invocation, "runs", jobs.Count, async onDone =>
         {
             var results = new T[jobs.Count];
-            var parallel = new ParallelOptions { MaxDegreeOfParallelism = settings.Threads ?? Environment.ProcessorCount, CancellationToken = invocation.Cancellation };
+            var parallel = new ParallelOptions
+            {
+                MaxDegreeOfParallelism = settings.Threads ?? Environment.ProcessorCount,
+                CancellationToken = invocation.Cancellation,
+            };
             await Parallel.ForAsync(0, jobs.Count, parallel, (index, _) =>
             {
                 results[index] = jobs[index]();
@@ -67,7 +92,8 @@ internal abstract class Study(string name, string description) : ResultCommand(n
             return results;
         });
 
-    protected static Grid ReadCase(string? path) => path is null ? CaseFile.Read(Bundled.Open("ieee14.m")) : CaseFile.Read(path);
+    protected static Grid ReadCase(string? path) =>
+        path is null ? CaseFile.Read(Bundled.Open("ieee14.m")) : CaseFile.Read(path);
 
     /// <summary>The files that it reads.</summary>
     protected abstract IEnumerable<string?> Inputs(Invocation invocation);
@@ -83,9 +109,19 @@ internal abstract class Study(string name, string description) : ResultCommand(n
             summary[key] = value?.DeepClone();
         }
 
-        summary["claims"] = new JsonArray([.. findings.Claims.Select(claim => new JsonObject { ["figure"] = claim.What, ["paper"] = claim.Paper, ["measured"] = claim.Measured })]);
+        summary["claims"] = new JsonArray([
+            .. findings.Claims.Select(claim => new JsonObject
+            {
+                ["figure"] = claim.What,
+                ["paper"] = claim.Paper,
+                ["measured"] = claim.Measured,
+            }),
+        ]);
         (summary["notes"], summary["settings"]) = (Summary.List(findings.Notes), Setting.Describe(settings, Settings));
-        foreach ((string flag, object? value) in ValuesOfFlags(invocation).Where(flag => flag.Name is not ("--out" or "--format")))
+        foreach (
+            (string flag, object? value) in ValuesOfFlags(invocation)
+                .Where(flag => flag.Name is not ("--out" or "--format"))
+        )
         {
             summary["settings"]![flag[2..].Replace('-', '_')] = value switch
             {

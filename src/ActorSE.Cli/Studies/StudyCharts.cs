@@ -15,7 +15,10 @@ internal static class StudyCharts
 
     /// <summary>A run that ended in no number counts as the worst.</summary>
     public static double Quantile(IEnumerable<double> values, double share) =>
-        values.Select(value => double.IsFinite(value) ? value : double.MaxValue).Quantile(share) is var quantile && quantile > 1e300 ? double.PositiveInfinity : quantile;
+        values.Select(value => double.IsFinite(value) ? value : double.MaxValue).Quantile(share) is var quantile
+        && quantile > 1e300
+            ? double.PositiveInfinity
+            : quantile;
 
     public static double Median(IEnumerable<double> values) => Quantile(values, 0.5);
 
@@ -25,8 +28,17 @@ internal static class StudyCharts
         PlotModel model = Chart.Create(across, Chart.Logarithmic(up));
         foreach ((int colour, Spread curve) in curves.Index())
         {
-            (double X, double Y)[] At(double share) => [.. curve.Points.Select(point => (point.X, Y: Math.Clamp(Quantile(point.Values, share), 1e-17, 1e17))).Where(point => double.IsFinite(point.Y))];
-            var band = new AreaSeries { Color = OxyColors.Transparent, Fill = OxyColor.FromAColor(50, Chart.Colour(colour)) };
+            (double X, double Y)[] At(double share) =>
+                [
+                    .. curve
+                        .Points.Select(point => (point.X, Y: Math.Clamp(Quantile(point.Values, share), 1e-17, 1e17)))
+                        .Where(point => double.IsFinite(point.Y)),
+                ];
+            var band = new AreaSeries
+            {
+                Color = OxyColors.Transparent,
+                Fill = OxyColor.FromAColor(50, Chart.Colour(colour)),
+            };
             band.Points.AddRange(At(0.25).Select(point => new DataPoint(point.X, point.Y)));
             band.Points2.AddRange(At(0.75).Select(point => new DataPoint(point.X, point.Y)));
             model.Series.Add(band);
@@ -46,5 +58,15 @@ internal static class StudyCharts
 
     /// <summary>The mean absolute change in each step, over the runs that converge.</summary>
     public static Spread Changes(string name, GaussNewtonCourse[] courses) =>
-        new(name, courses[0].Steps.Select((_, step) => (step + 1.0, courses.Where(course => course.Converges).Select(course => course.Steps[step].Change))));
+        new(
+            name,
+            courses[0]
+                .Steps.Select(
+                    (_, step) =>
+                        (
+                            step + 1.0,
+                            courses.Where(course => course.Converges).Select(course => course.Steps[step].Change)
+                        )
+                )
+        );
 }

@@ -16,17 +16,37 @@ internal sealed class Testbed(Grid grid, PowerModel model, int seed, Cancellatio
 
     public double[] Truth => truth.Values;
 
-    public EstimatorOptions Options { get; } = new() { Model = model, Reference = ReferenceRule.Slack, Start = StartKind.Flat };
+    public EstimatorOptions Options { get; } =
+        new()
+        {
+            Model = model,
+            Reference = ReferenceRule.Slack,
+            Start = StartKind.Flat,
+        };
 
     public int SeedOf(int trial) => (int)Hashed.Bits(seed, trial);
 
     /// <summary>The meters of one trial, all of one variance.</summary>
     public IEnumerable<Reading> Place(double redundancy, double variance, int trial) =>
-        RandomPlacement.Draw(grid, model, truth, redundancy, SeedOf(trial)).Select(meter => meter with { Sigma = Math.Sqrt(variance) });
+        RandomPlacement
+            .Draw(grid, model, truth, redundancy, SeedOf(trial))
+            .Select(meter => meter with { Sigma = Math.Sqrt(variance) });
 
     /// <summary>The meters with the noise of one trial.</summary>
-    public Formulation Pose(IEnumerable<Reading> meters, int trial, EstimatorOptions? options = null) => new(
-        grid, [.. meters.Select((meter, index) => meter with { Value = truth.Read(meter) + (meter.Sigma * Hashed.Normal(seed, trial, index)) })], options ?? Options);
+    public Formulation Pose(IEnumerable<Reading> meters, int trial, EstimatorOptions? options = null) =>
+        new(
+            grid,
+            [
+                .. meters.Select(
+                    (meter, index) =>
+                        meter with
+                        {
+                            Value = truth.Read(meter) + (meter.Sigma * Hashed.Normal(seed, trial, index)),
+                        }
+                ),
+            ],
+            options ?? Options
+        );
 
     /// <summary>One trial with its own meters and noise, on the tree or else on the scalar graph.</summary>
     public GaussNewtonCourse Follow(double redundancy, double variance, int trial, SolverOptions options)
@@ -34,7 +54,15 @@ internal sealed class Testbed(Grid grid, PowerModel model, int seed, Cancellatio
         Problem problem = Pose(Place(redundancy, variance, trial), trial).Problem;
         return options.Graph == GraphKind.Tree
             ? GaussNewtonCourse.OnTree(problem, OptimumOf(problem), options.MaxOuter)
-            : GaussNewtonCourse.OnScalarGraph(problem, OptimumOf(problem), options with { Seed = SeedOf(trial) }, cancellation);
+            : GaussNewtonCourse.OnScalarGraph(
+                problem,
+                OptimumOf(problem),
+                options with
+                {
+                    Seed = SeedOf(trial),
+                },
+                cancellation
+            );
     }
 
     /// <summary>The centralised optimum nearest to the truth.</summary>

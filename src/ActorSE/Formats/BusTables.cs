@@ -25,7 +25,10 @@ public static class BusTables
         int[] missing = [.. grid.Buses.Select(bus => bus.Number).Where(bus => !areaOf.ContainsKey(bus))];
         return missing.Length == 0
             ? Areas.From(grid, bus => areaOf[bus.Number])
-            : throw file.Error(null, $"there is no area for bus {Spelling.List(missing)}. Add a row for every bus of the case.");
+            : throw file.Error(
+                null,
+                $"there is no area for bus {Spelling.List(missing)}. Add a row for every bus of the case."
+            );
     }
 
     /// <summary>Reads the voltages of an earlier buses.csv, by bus number. Of a series, it takes the last.</summary>
@@ -34,14 +37,17 @@ public static class BusTables
     {
         TextFile file = TextFile.Open(path, Limits.TableBytes);
         using CsvTable table = CsvTable.Open(file, "bus", "vm_pu", "va_deg");
-        int magnitude = table.NumberColumn("vm_pu"), angle = table.NumberColumn("va_deg");
+        int magnitude = table.NumberColumn("vm_pu"),
+            angle = table.NumberColumn("va_deg");
         Dictionary<int, Voltage> voltages = [];
         foreach (int bus in Buses(table, grid))
         {
             var voltage = new Voltage(table.Number(magnitude), table.Number(angle));
             if (voltage.Magnitude <= 0 || double.IsInfinity(voltage.Magnitude + voltage.Angle))
             {
-                throw table.Error($"bus {bus} has no voltage to start from. Give a positive magnitude and a finite angle, or leave them empty.");
+                throw table.Error(
+                    $"bus {bus} has no voltage to start from. Give a positive magnitude and a finite angle, or leave them empty."
+                );
             }
 
             if (!double.IsNaN(voltage.Magnitude + voltage.Angle))
@@ -50,7 +56,9 @@ public static class BusTables
             }
         }
 
-        return voltages.Count > 0 ? voltages : throw file.Error(null, "it holds no voltage. Use the buses.csv of a run that converged.");
+        return voltages.Count > 0
+            ? voltages
+            : throw file.Error(null, "it holds no voltage. Use the buses.csv of a run that converged.");
     }
 
     internal static void WriteAreas(TextWriter writer, Areas areas)
@@ -69,7 +77,9 @@ public static class BusTables
         while (table.Read())
         {
             int bus = table.RequiredInteger(column);
-            yield return grid.IndexOf(bus) >= 0 ? bus : throw table.Error($"bus {bus} is not in the case. Use the case's own bus numbers.");
+            yield return grid.IndexOf(bus) >= 0
+                ? bus
+                : throw table.Error($"bus {bus} is not in the case. Use the case's own bus numbers.");
         }
     }
 }

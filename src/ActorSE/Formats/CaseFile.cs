@@ -13,13 +13,29 @@ public static class CaseFile
     public static Grid Read(string path) => Read(TextFile.Open(path));
 
     internal static Grid Read(TextFile file) =>
-        PipeFile.Holds(file) ? throw file.Error(null, "this is a gas or water network, and a power grid is needed here. Pipes work with solve, estimate, measure, simulate and compare.")
-        : BeginsMeters(file.FirstLine) ? throw file.Error(null, "this is a table of meters, and a network is needed here. Give the case first, and the meters after --measurements.")
-        : BeginsRaw(file.FirstLine) ? RawReader.Read(file) : Matpower.Read(file);
+        PipeFile.Holds(file)
+            ? throw file.Error(
+                null,
+                "this is a gas or water network, and a power grid is needed here. Pipes work with solve, estimate, measure, simulate and compare."
+            )
+        : BeginsMeters(file.FirstLine)
+            ? throw file.Error(
+                null,
+                "this is a table of meters, and a network is needed here. Give the case first, and the meters after --measurements."
+            )
+        : BeginsRaw(file.FirstLine) ? RawReader.Read(file)
+        : Matpower.Read(file);
 
-    private static bool BeginsMeters(string line) => line is not ['%', ..] && line.Split(',', ';', '\t').Any(cell => cell.Trim(' ', '"').Equals("sigma", StringComparison.OrdinalIgnoreCase));
+    private static bool BeginsMeters(string line) =>
+        line is not ['%', ..]
+        && line.Split(',', ';', '\t')
+            .Any(cell => cell.Trim(' ', '"').Equals("sigma", StringComparison.OrdinalIgnoreCase));
 
     // A comment of version 35, or the flag 0 or 1 and then the base power.
     private static bool BeginsRaw(ReadOnlySpan<char> line) =>
-        line is ['@', '!', ..] || (line is ['0' or '1', ',' or ' ' or '\t', .. var rest] && rest.TrimStart() is [',' or (>= '0' and <= '9'), ..]);
+        line is ['@', '!', ..]
+        || (
+            line is ['0' or '1', ',' or ' ' or '\t', .. var rest]
+            && rest.TrimStart() is [',' or (>= '0' and <= '9'), ..]
+        );
 }

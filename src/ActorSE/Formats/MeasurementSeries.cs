@@ -28,7 +28,7 @@ internal sealed class MeasurementSeries
         OrderedDictionary<string, int> counts = [];
         int? firstWithout = null;
         int runs = 0;
-        for (string? last = null; column >= 0 && table.ReadAnyWidth();)
+        for (string? last = null; column >= 0 && table.ReadAnyWidth(); )
         {
             string text = TimeOf(table, column);
             firstWithout ??= text.Length == 0 ? table.Line : null;
@@ -56,9 +56,17 @@ internal sealed class MeasurementSeries
         isInOrder = runs == times.Count;
         Warnings =
         [
-            .. table.Lookalikes(("time", ["time", "date", "snapshot"]), ("to_bus", ["to", "tobus", "to_", "far"]), ("branch", ["branch", "line", "link"]), ("unit", ["unit"])),
+            .. table.Lookalikes(
+                ("time", ["time", "date", "snapshot"]),
+                ("to_bus", ["to", "tobus", "to_", "far"]),
+                ("branch", ["branch", "line", "link"]),
+                ("unit", ["unit"])
+            ),
             .. labels.Doubtful is { } date
-                ? [$"{file.Name} does not show whether day or month comes first in {Spelling.Quote(date)}, so its times are kept as written. Write them as 2026-02-01 to be clear."]
+                ?
+                [
+                    $"{file.Name} does not show whether day or month comes first in {Spelling.Quote(date)}, so its times are kept as written. Write them as 2026-02-01 to be clear.",
+                ]
                 : Array.Empty<string>(),
         ];
     }
@@ -71,9 +79,14 @@ internal sealed class MeasurementSeries
     public static MeasurementSeries Open(string path, Grid grid) => new(TextFile.Open(path, Limits.TableBytes), grid);
 
     /// <summary>The meters of a file that must hold just one snapshot, with at least one meter.</summary>
-    public IReadOnlyList<Measurement> Single() => times.Count > 1
-        ? throw file.Error(null, $"it holds {times.Count} snapshots, and one is needed here. Keep the rows of one time.")
-        : ReadWhole() is [_, ..] meters ? meters : throw file.Error(null, "there are no measurements below the header. Add a row for each meter.");
+    public IReadOnlyList<Measurement> Single() =>
+        times.Count > 1
+            ? throw file.Error(
+                null,
+                $"it holds {times.Count} snapshots, and one is needed here. Keep the rows of one time."
+            )
+        : ReadWhole() is [_, ..] meters ? meters
+        : throw file.Error(null, "there are no measurements below the header. Add a row for each meter.");
 
     private List<Measurement> ReadWhole()
     {
@@ -100,7 +113,7 @@ internal sealed class MeasurementSeries
         while (first < times.Count)
         {
             int end = first + 1;
-            for (long rows = rowCounts[first]; end < times.Count && (isInOrder || rows < RowsPerPass);)
+            for (long rows = rowCounts[first]; end < times.Count && (isInOrder || rows < RowsPerPass); )
             {
                 rows += rowCounts[end++];
             }

@@ -25,7 +25,8 @@ internal sealed class ReplayFeed : IMeterFeed, IDisposable
         checkOwnership(cursor.Current.Meters);
     }
 
-    public string? LabelOf(long snapshot) => series.Times.Count == 0 ? null : series.Times[(int)(snapshot % series.Times.Count)];
+    public string? LabelOf(long snapshot) =>
+        series.Times.Count == 0 ? null : series.Times[(int)(snapshot % series.Times.Count)];
 
     public IReadOnlyList<Measurement> Take(long snapshot, string? label)
     {
@@ -36,7 +37,11 @@ internal sealed class ReplayFeed : IMeterFeed, IDisposable
 
         try
         {
-            Seek(indexOfTime.TryGetValue(label ?? LabelOf(snapshot)!, out int index) ? index : throw new InputException("the file has no such time."));
+            Seek(
+                indexOfTime.TryGetValue(label ?? LabelOf(snapshot)!, out int index)
+                    ? index
+                    : throw new InputException("the file has no such time.")
+            );
             checkOwnership(cursor.Current.Meters);
             return cursor.Current.Error is { } error ? throw error : cursor.Current.Meters;
         }

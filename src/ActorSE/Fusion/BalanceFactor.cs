@@ -21,19 +21,36 @@ public sealed class BalanceFactor : Factor
     /// <param name="demands">What draws from it, likewise.</param>
     /// <exception cref="InputException">An argument is not valid.</exception>
     public BalanceFactor(GridFactor grid, int bus, IReadOnlyList<Variable> supplies, IReadOnlyList<Variable> demands)
-        : this(grid, bus, new MeterProbe(grid.Grid, new Reading(MeterType.ActivePower, grid.IndexOf(bus), -1, 0, 1)), supplies, demands)
-    {
-    }
+        : this(
+            grid,
+            bus,
+            new MeterProbe(grid.Grid, new Reading(MeterType.ActivePower, grid.IndexOf(bus), -1, 0, 1)),
+            supplies,
+            demands
+        ) { }
 
-    private BalanceFactor(GridFactor grid, int bus, MeterProbe injection, IReadOnlyList<Variable> supplies, IReadOnlyList<Variable> demands)
-        : base($"balance at bus {bus}", [.. injection.Buses.Select(index => grid.Variables[index]), .. supplies, .. demands], [0])
+    private BalanceFactor(
+        GridFactor grid,
+        int bus,
+        MeterProbe injection,
+        IReadOnlyList<Variable> supplies,
+        IReadOnlyList<Variable> demands
+    )
+        : base(
+            $"balance at bus {bus}",
+            [.. injection.Buses.Select(index => grid.Variables[index]), .. supplies, .. demands],
+            [0]
+        )
     {
         (Grid, this.injection) = (grid, injection);
         Parts = [.. supplies, .. demands];
         Signs = [.. supplies.Select(_ => 1.0), .. demands.Select(_ => -1.0)];
         if (Parts.Length == 0 || Array.Exists(Parts, part => part.Start.Count > 1))
         {
-            throw Error(Name, "it needs at least one supply or demand, and each must be a variable of one component, in MW.");
+            throw Error(
+                Name,
+                "it needs at least one supply or demand, and each must be a variable of one component, in MW."
+            );
         }
     }
 
@@ -48,9 +65,11 @@ public sealed class BalanceFactor : Factor
     internal double[] Signs { get; }
 
     /// <inheritdoc/>
-    public override void Evaluate(ReadOnlySpan<double> state, Span<double> residuals, Jacobian jacobian) => Write(Stage.Readout, state, residuals, jacobian);
+    public override void Evaluate(ReadOnlySpan<double> state, Span<double> residuals, Jacobian jacobian) =>
+        Write(Stage.Readout, state, residuals, jacobian);
 
-    internal override void EvaluateAtStart(ReadOnlySpan<double> state, Span<double> residuals, Jacobian jacobian) => Write(Stage.Start, state, residuals, jacobian);
+    internal override void EvaluateAtStart(ReadOnlySpan<double> state, Span<double> residuals, Jacobian jacobian) =>
+        Write(Stage.Start, state, residuals, jacobian);
 
     private void Write(Stage stage, ReadOnlySpan<double> state, Span<double> residuals, Jacobian jacobian)
     {

@@ -14,9 +14,7 @@ public abstract class Factor
     /// <param name="sigmas">The standard deviation of each residual. 0 makes an exact constraint, and infinity a residual that says nothing.</param>
     /// <exception cref="InputException">An argument is not valid.</exception>
     protected Factor(string name, IReadOnlyList<Variable> variables, IReadOnlyList<double> sigmas)
-        : this(name, variables, Noise.FromSigmas(name, sigmas))
-    {
-    }
+        : this(name, variables, Noise.FromSigmas(name, sigmas)) { }
 
     /// <summary>Makes a factor whose residuals have correlated noise.</summary>
     /// <param name="name">Names it in messages.</param>
@@ -24,23 +22,32 @@ public abstract class Factor
     /// <param name="covariance">The covariance of the residuals: symmetric and positive definite.</param>
     /// <exception cref="InputException">An argument is not valid.</exception>
     protected Factor(string name, IReadOnlyList<Variable> variables, double[,] covariance)
-        : this(name, variables, Noise.FromCovariance(name, covariance))
-    {
-    }
+        : this(name, variables, Noise.FromCovariance(name, covariance)) { }
 
     private protected Factor(string name, IReadOnlyList<Variable> variables, Noise noise)
     {
         ArgumentNullException.ThrowIfNull(variables);
-        Name = string.IsNullOrWhiteSpace(name) ? throw new InputException("A factor has no name. Give it one, for messages.") : name;
+        Name = string.IsNullOrWhiteSpace(name)
+            ? throw new InputException("A factor has no name. Give it one, for messages.")
+            : name;
         (Variables, Noise) = ([.. variables], noise);
         if (variables.Count == 0 || variables.Any(variable => variable is null))
         {
-            throw Error(name, "its list of variables is empty or holds null. Give the variables that its residuals depend on.");
+            throw Error(
+                name,
+                "its list of variables is empty or holds null. Give the variables that its residuals depend on."
+            );
         }
 
-        if (variables.Count > 1 && variables.CountBy(variable => variable).FirstOrDefault(uses => uses.Value > 1).Key is { } repeated)
+        if (
+            variables.Count > 1
+            && variables.CountBy(variable => variable).FirstOrDefault(uses => uses.Value > 1).Key is { } repeated
+        )
         {
-            throw Error(name, $"variable {Spelling.Quote(repeated.Name)} is listed twice. List it once, and add up its derivatives.");
+            throw Error(
+                name,
+                $"variable {Spelling.Quote(repeated.Name)} is listed twice. List it once, and add up its derivatives."
+            );
         }
 
         StateLength = variables.Sum(variable => variable.Start.Count);
@@ -71,8 +78,10 @@ public abstract class Factor
     /// <inheritdoc/>
     public override string ToString() => Name;
 
-    internal static InputException Error(string? name, string reason) => new($"Factor {Spelling.Quote(name ?? "")}: {reason}");
+    internal static InputException Error(string? name, string reason) =>
+        new($"Factor {Spelling.Quote(name ?? "")}: {reason}");
 
     /// <summary>As <see cref="Evaluate"/>, in the linear model that a grid's iteration begins with.</summary>
-    internal virtual void EvaluateAtStart(ReadOnlySpan<double> state, Span<double> residuals, Jacobian jacobian) => Evaluate(state, residuals, jacobian);
+    internal virtual void EvaluateAtStart(ReadOnlySpan<double> state, Span<double> residuals, Jacobian jacobian) =>
+        Evaluate(state, residuals, jacobian);
 }

@@ -12,6 +12,13 @@ public static class Fuser
     /// <summary>Estimates every variable that the factors determine.</summary>
     /// <exception cref="InputException">A factor or an option is not valid.</exception>
     /// <exception cref="InvalidOperationException">A factor threw the inner exception.</exception>
-    public static FusionResult Fuse(IEnumerable<Factor> factors, FusionOptions? options = null, CancellationToken cancellation = default) =>
-        FusionSession.FuseOnceAsync(InlineEngine.Instance, factors, options ?? new(), cancellation).GetAwaiter().GetResult();
+    public static FusionResult Fuse(
+        IEnumerable<Factor> factors,
+        FusionOptions? options = null,
+        CancellationToken cancellation = default
+    ) =>
+        FusionSession
+            .FuseOnceAsync(InlineEngine.Instance, factors, options ?? new(), cancellation)
+            .GetAwaiter()
+            .GetResult();
 }

@@ -19,20 +19,24 @@ public sealed record FusionOptions : SolverOptions
     public bool CheckJacobians { get; init; } = true;
 
     /// <summary>The settings of an estimate, as far as they apply to a fusion on the tree.</summary>
-    internal static FusionOptions Like(EstimatorOptions options) => new()
-    {
-        Method = options.Method,
-        Schedule = options.Schedule,
-        Areas = options.Areas,
-        ZeroInjections = options.ZeroInjections,
-        Tolerance = options.Tolerance,
-        MaxOuter = options.MaxOuter,
-    };
+    internal static FusionOptions Like(EstimatorOptions options) =>
+        new()
+        {
+            Method = options.Method,
+            Schedule = options.Schedule,
+            Areas = options.Areas,
+            ZeroInjections = options.ZeroInjections,
+            Tolerance = options.Tolerance,
+            MaxOuter = options.MaxOuter,
+        };
 
     internal override void Validate()
     {
         base.Validate();
-        Require(Graph is GraphKind.Tree or GraphKind.Area or GraphKind.Link, "Fusion needs factors of several variables. Use the tree, area or link graph.");
+        Require(
+            Graph is GraphKind.Tree or GraphKind.Area or GraphKind.Link,
+            "Fusion needs factors of several variables. Use the tree, area or link graph."
+        );
         Require(Method is Method.GnBp or Method.Wls, "Fusion runs by Gauss-Newton steps. Use the method gn-bp or wls.");
     }
 }

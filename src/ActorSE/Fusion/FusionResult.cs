@@ -9,7 +9,8 @@ public sealed class FusionResult
     private readonly RunFigures run;
     private readonly Posterior posterior;
 
-    internal FusionResult(RunFigures run, Posterior posterior) => (this.run, this.posterior, Undetermined) = (run, posterior, [.. posterior.Undetermined]);
+    internal FusionResult(RunFigures run, Posterior posterior) =>
+        (this.run, this.posterior, Undetermined) = (run, posterior, [.. posterior.Undetermined]);
 
     /// <summary>Whether the estimate is within tolerance of the optimum. If not, there are no values.</summary>
     public bool Converged => run.Converged;
@@ -42,7 +43,8 @@ public sealed class FusionResult
 
     internal TimeSpan SolveTime => run.SolveTime;
 
-    internal Posterior Posterior => Converged ? posterior : throw new InvalidOperationException($"There is no estimate. {Failure}");
+    internal Posterior Posterior =>
+        Converged ? posterior : throw new InvalidOperationException($"There is no estimate. {Failure}");
 
     /// <summary>The estimate of one component of a variable.</summary>
     /// <exception cref="ArgumentException">No factor has the variable, or it has no such component.</exception>

@@ -14,8 +14,11 @@ public sealed class GridFactor : Factor
     /// <summary>Makes the factor of a grid and its meters, which may be too few to observe it, or none.</summary>
     /// <exception cref="InputException">A meter does not fit the grid.</exception>
     public GridFactor(Grid grid, IReadOnlyList<Measurement> meters)
-        : base("grid meters", [.. grid.Buses.Select(bus => new Variable($"voltage at bus {bus.Number}", 0, 1))], new Noise([.. meters.Select(meter => meter.Sigma)])) =>
-        (Grid, Meters, Readings) = (grid, [.. meters], Reading.From(grid, meters));
+        : base(
+            "grid meters",
+            [.. grid.Buses.Select(bus => new Variable($"voltage at bus {bus.Number}", 0, 1))],
+            new Noise([.. meters.Select(meter => meter.Sigma)])
+        ) => (Grid, Meters, Readings) = (grid, [.. meters], Reading.From(grid, meters));
 
     internal Grid Grid { get; }
 
@@ -36,7 +39,8 @@ public sealed class GridFactor : Factor
         {
             var probe = new MeterProbe(Grid, Readings[meter]);
             int[] entries = [.. probe.Buses.SelectMany(bus => new[] { 2 * bus, (2 * bus) + 1 })];
-            double[] local = new double[entries.Length], gradient = new double[entries.Length];
+            double[] local = new double[entries.Length],
+                gradient = new double[entries.Length];
             for (int k = 0; k < entries.Length; k++)
             {
                 local[k] = state[entries[k]];
@@ -51,8 +55,11 @@ public sealed class GridFactor : Factor
     }
 
     internal int IndexOf(int bus) =>
-        Grid.IndexOf(bus) is >= 0 and int index ? index : throw new InputException($"Bus {bus} is not in {Grid.Name}. Use the case's own bus numbers.");
+        Grid.IndexOf(bus) is >= 0 and int index
+            ? index
+            : throw new InputException($"Bus {bus} is not in {Grid.Name}. Use the case's own bus numbers.");
 
     /// <summary>How many of a meter's unit make one per unit or radian.</summary>
-    internal double UnitsOf(int meter) => Units.PerUnit(Grid, Meters[meter].Type, Grid.Buses[Readings[meter].Bus], Meters[meter].Unit);
+    internal double UnitsOf(int meter) =>
+        Units.PerUnit(Grid, Meters[meter].Type, Grid.Buses[Readings[meter].Bus], Meters[meter].Unit);
 }

@@ -22,7 +22,10 @@ public readonly ref struct Jacobian
         {
             if (residual < 0 || (residual + 1L) * columns > cells.Length || (uint)entry >= columns)
             {
-                throw new ArgumentOutOfRangeException(null, $"The Jacobian is {cells.Length / columns} by {columns}, so it has no cell [{residual}, {entry}].");
+                throw new ArgumentOutOfRangeException(
+                    null,
+                    $"The Jacobian is {cells.Length / columns} by {columns}, so it has no cell [{residual}, {entry}]."
+                );
             }
 
             return ref cells[(residual * columns) + entry];

@@ -14,13 +14,19 @@ public sealed class ReadingFactor : Factor
     public ReadingFactor(string name, Variable variable, double value, double sigma)
         : base(name, [variable], [sigma])
     {
-        this.value = double.IsFinite(value) ? value : throw Error(name, "its reading is not a finite number. Leave a missing reading out.");
+        this.value = double.IsFinite(value)
+            ? value
+            : throw Error(name, "its reading is not a finite number. Leave a missing reading out.");
         if (StateLength > 1)
         {
-            throw Error(name, $"variable {Spelling.Quote(variable.Name)} has {StateLength} components, and a reading is of one. Derive a factor of your own.");
+            throw Error(
+                name,
+                $"variable {Spelling.Quote(variable.Name)} has {StateLength} components, and a reading is of one. Derive a factor of your own."
+            );
         }
     }
 
     /// <inheritdoc/>
-    public override void Evaluate(ReadOnlySpan<double> state, Span<double> residuals, Jacobian jacobian) => (residuals[0], jacobian[0, 0]) = (value - state[0], -1);
+    public override void Evaluate(ReadOnlySpan<double> state, Span<double> residuals, Jacobian jacobian) =>
+        (residuals[0], jacobian[0, 0]) = (value - state[0], -1);
 }

@@ -14,16 +14,21 @@ public sealed class Variable
     /// <exception cref="InputException">The name is empty, or the start is empty or not finite.</exception>
     public Variable(string name, params ReadOnlySpan<double> start)
     {
-        Name = string.IsNullOrWhiteSpace(name) ? throw new InputException("A variable has no name. Give it one, for messages.") : name;
+        Name = string.IsNullOrWhiteSpace(name)
+            ? throw new InputException("A variable has no name. Give it one, for messages.")
+            : name;
         scale = 1;
         foreach (double value in start)
         {
             scale = Math.Max(scale, Math.Abs(value));
         }
 
-        Start = start.Length > 0 && double.IsFinite(scale)
-            ? [.. start]
-            : throw new InputException($"Variable {Spelling.Quote(name)} has no start, or one that is not finite. Give a rough value for each of its components.");
+        Start =
+            start.Length > 0 && double.IsFinite(scale)
+                ? [.. start]
+                : throw new InputException(
+                    $"Variable {Spelling.Quote(name)} has no start, or one that is not finite. Give a rough value for each of its components."
+                );
     }
 
     /// <summary>Names it in messages.</summary>
@@ -37,13 +42,17 @@ public sealed class Variable
     public double Scale
     {
         get => scale;
-        init => scale = value is > 0 and < double.PositiveInfinity
-            ? value
-            : throw new InputException($"The scale of variable {Spelling.Quote(Name)} is not a positive number. Give its typical size.");
+        init =>
+            scale = value is > 0 and < double.PositiveInfinity
+                ? value
+                : throw new InputException(
+                    $"The scale of variable {Spelling.Quote(Name)} is not a positive number. Give its typical size."
+                );
     }
 
     /// <inheritdoc/>
     public override string ToString() => Name;
 
-    internal string NameOf(int component) => Start.Count == 1 ? Spelling.Quote(Name) : $"component {component} of {Spelling.Quote(Name)}";
+    internal string NameOf(int component) =>
+        Start.Count == 1 ? Spelling.Quote(Name) : $"component {component} of {Spelling.Quote(Name)}";
 }

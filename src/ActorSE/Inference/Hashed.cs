@@ -15,8 +15,8 @@ internal static class Hashed
 
     /// <summary>Standard normal, by the Box-Muller transform.</summary>
     public static double Normal(long seed, long first, long second = 0) =>
-        Math.Sqrt(-2 * Math.Log(1 - Uniform(seed, first, 2 * second))) *
-        Math.Cos(2 * Math.PI * Uniform(seed, first, (2 * second) + 1));
+        Math.Sqrt(-2 * Math.Log(1 - Uniform(seed, first, 2 * second)))
+        * Math.Cos(2 * Math.PI * Uniform(seed, first, (2 * second) + 1));
 
     // The SplitMix64 step (Steele, Lea and Flood, "Fast splittable pseudorandom number generators").
     private static ulong Mix(ulong bits)

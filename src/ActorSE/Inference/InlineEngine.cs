@@ -35,8 +35,7 @@ internal sealed class InlineEngine : IEngine
                 cancellation.ThrowIfCancellationRequested();
                 (current, Message message) = queue.Dequeue();
                 nodes[current].Receive(message, this);
-            }
-            while (current != nodes.Length - 1 || !((Coordinator)nodes[current]).IsFinished);
+            } while (current != nodes.Length - 1 || !((Coordinator)nodes[current]).IsFinished);
         }
 
         public void Send(int address, Message message)

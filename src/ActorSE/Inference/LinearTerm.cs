@@ -24,5 +24,6 @@ internal sealed class LinearTerm(int[] sites, LinearRow[] readings) : Term(sites
         }
     }
 
-    public override IEnumerable<SingleRow> Split() => readings.Select(row => new SingleRow(new LinearTerm(Sites, [row]), row.Columns));
+    public override IEnumerable<SingleRow> Split() =>
+        readings.Select(row => new SingleRow(new LinearTerm(Sites, [row]), row.Columns));
 }

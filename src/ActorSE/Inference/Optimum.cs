@@ -21,7 +21,10 @@ internal static class Optimum
         for (int variable = 0; state is not null && variable < optimum?.Length; variable++)
         {
             double difference = state[variable] - optimum[variable];
-            distance = double.MaxNumber(distance, Math.Abs(problem.IsAngle(variable) ? Math.IEEERemainder(difference, Math.Tau) : difference));
+            distance = double.MaxNumber(
+                distance,
+                Math.Abs(problem.IsAngle(variable) ? Math.IEEERemainder(difference, Math.Tau) : difference)
+            );
         }
 
         return distance;

@@ -50,15 +50,17 @@ internal sealed record Problem
 
     public int DimensionOf(int site) => Offsets[site + 1] - Offsets[site];
 
-    public int SiteOf(int variable) => Array.BinarySearch(Offsets, variable) is var found && found >= 0 ? found : ~found - 1;
+    public int SiteOf(int variable) =>
+        Array.BinarySearch(Offsets, variable) is var found && found >= 0 ? found : ~found - 1;
 
     /// <summary>The weighted sum of squared residuals at a state.</summary>
-    public double CostAt(double[] state) => Terms.Sum(term =>
-    {
-        RowBuffer rows = RowBuffer.Borrow();
-        term.Linearise(Stage.Exact, Array.ConvertAll(VariablesOf(term.Sites), variable => state[variable]), rows);
-        return rows.Cost;
-    });
+    public double CostAt(double[] state) =>
+        Terms.Sum(term =>
+        {
+            RowBuffer rows = RowBuffer.Borrow();
+            term.Linearise(Stage.Exact, Array.ConvertAll(VariablesOf(term.Sites), variable => state[variable]), rows);
+            return rows.Cost;
+        });
 
     public int CountVariables(ReadOnlySpan<int> sites)
     {

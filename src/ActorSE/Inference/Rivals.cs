@@ -20,14 +20,22 @@ internal static class Rivals
         double[]? clean = removed.Count > 0 ? scoresWithout(removed) : null;
 
         // Of a huge error, a hundredth is too little to go by. A meter whose residual is as large either way has nothing to do with it.
-        bool IsRival(double score, double other, double otherWhenClean) => (IsCloseCall(score, other) || other > 0.99 * score) && double.MaxNumber(otherWhenClean, 0) < other / 2;
-        IEnumerable<int> Of(int meter) => clean is not null && scoresWithout(removed.Except([meter]).ToHashSet()) is { } scores
-            ? Enumerable.Range(0, scores.Length).Where(other => other != meter && IsRival(scores[meter], scores[other], clean[other]))
-            : [];
-        return removed.Order().Take(MostExamined).SelectMany(Of, (meter, rival) => (meter, rival)).ToLookup(pair => pair.meter, pair => pair.rival);
+        bool IsRival(double score, double other, double otherWhenClean) =>
+            (IsCloseCall(score, other) || other > 0.99 * score) && double.MaxNumber(otherWhenClean, 0) < other / 2;
+        IEnumerable<int> Of(int meter) =>
+            clean is not null && scoresWithout(removed.Except([meter]).ToHashSet()) is { } scores
+                ? Enumerable
+                    .Range(0, scores.Length)
+                    .Where(other => other != meter && IsRival(scores[meter], scores[other], clean[other]))
+                : [];
+        return removed
+            .Order()
+            .Take(MostExamined)
+            .SelectMany(Of, (meter, rival) => (meter, rival))
+            .ToLookup(pair => pair.meter, pair => pair.rival);
     }
 
     public static string Warning(string removed, IEnumerable<string> rivals) =>
-        $"Meter {removed} was removed, but the fault could as well be in meter {Spelling.List(rivals, "or")}. " +
-        "The estimate would then be off by more than its deviations. Check these meters, or add some nearby.";
+        $"Meter {removed} was removed, but the fault could as well be in meter {Spelling.List(rivals, "or")}. "
+        + "The estimate would then be off by more than its deviations. Check these meters, or add some nearby.";
 }

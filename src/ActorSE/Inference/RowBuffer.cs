@@ -44,7 +44,12 @@ internal sealed class RowBuffer
     }
 
     /// <summary>Ends the row being written, and multiplies it by <paramref name="weight"/>, or by less beyond the limit of a Huber loss.</summary>
-    public void EndRow(double residual, double weight, bool isConstraint = false, double huberLimit = double.PositiveInfinity)
+    public void EndRow(
+        double residual,
+        double weight,
+        bool isConstraint = false,
+        double huberLimit = double.PositiveInfinity
+    )
     {
         // A constraint that holds would add only its rounding error, much magnified.
         double size = Math.Abs(residual * weight);

@@ -5,7 +5,11 @@ using ActorSE.Inference.Graphs;
 namespace ActorSE.Inference;
 
 /// <summary>What a solve gave, and what it took.</summary>
-internal sealed record Attempt(Solution Solution, (int Factors, int Variables) NodeCounts = default, Traffic? Traffic = null);
+internal sealed record Attempt(
+    Solution Solution,
+    (int Factors, int Variables) NodeCounts = default,
+    Traffic? Traffic = null
+);
 
 /// <summary>How much of the last problem still holds for the next.</summary>
 internal enum Likeness
@@ -39,22 +43,38 @@ internal sealed class Solver(IEngine engine) : IAsyncDisposable
         }
     }
 
-    public async Task<Attempt> PropagateAsync(Begin begin, SolverOptions options, Likeness likeness, Recorder recorder, CancellationToken cancellation)
+    public async Task<Attempt> PropagateAsync(
+        Begin begin,
+        SolverOptions options,
+        Likeness likeness,
+        Recorder recorder,
+        CancellationToken cancellation
+    )
     {
         Problem problem = begin.Problem;
 
         // The nodes of a scalar graph are made for particular rows.
-        bool keepsGraph = likeness >= Likeness.Shape && run?.Options.Graph == options.Graph && options.Graph is not (GraphKind.Scalar or GraphKind.Flow);
+        bool keepsGraph =
+            likeness >= Likeness.Shape
+            && run?.Options.Graph == options.Graph
+            && options.Graph is not (GraphKind.Scalar or GraphKind.Flow);
         if (nodes is null || !keepsGraph || !run!.Graph.IsExact || run.Problem.IsStiff != problem.IsStiff)
         {
             await DisposeAsync().ConfigureAwait(false);
             int areas = problem.AreaOf.Max() + 1;
-            FactorGraph graph = keepsGraph ? run!.Graph : await BuildAsync(problem, options.Graph).ConfigureAwait(false);
-            run = new Run(problem, graph, options) { Traffic = areas is > 1 and <= MostAreasCounted ? new Traffic(areas) : null };
+            FactorGraph graph = keepsGraph
+                ? run!.Graph
+                : await BuildAsync(problem, options.Graph).ConfigureAwait(false);
+            run = new Run(problem, graph, options)
+            {
+                Traffic = areas is > 1 and <= MostAreasCounted ? new Traffic(areas) : null,
+            };
             (nodes, likeness) = (engine.Deploy(run), Likeness.None);
         }
 
-        await nodes.SolveAsync(begin with { HasGain = likeness == Likeness.Weights }, cancellation).ConfigureAwait(false);
+        await nodes
+            .SolveAsync(begin with { HasGain = likeness == Likeness.Weights }, cancellation)
+            .ConfigureAwait(false);
         if (recorder.Solution.Failure is not null)
         {
             await DisposeAsync().ConfigureAwait(false);
@@ -63,7 +83,12 @@ internal sealed class Solver(IEngine engine) : IAsyncDisposable
         return new Attempt(recorder.Solution, run.Graph.Counts, run.Traffic?.Drain());
     }
 
-    public static Attempt SolveCentrally(Begin begin, SolverOptions options, Recorder recorder, CancellationToken cancellation)
+    public static Attempt SolveCentrally(
+        Begin begin,
+        SolverOptions options,
+        Recorder recorder,
+        CancellationToken cancellation
+    )
     {
         CentralSolver.Solve(begin.Problem, options, recorder, cancellation);
         Solution central = recorder.Solution;
@@ -73,7 +98,16 @@ internal sealed class Solver(IEngine engine) : IAsyncDisposable
         }
 
         // The wanted entries of the inverse gain matrix are those that a sweep of the clique tree gives.
-        Solution withVariances = TreeSolver.Solve(begin.Problem with { Start = central.State, Stages = [Stage.Readout] }, options, withVariances: true, cancellation);
+        Solution withVariances = TreeSolver.Solve(
+            begin.Problem with
+            {
+                Start = central.State,
+                Stages = [Stage.Readout],
+            },
+            options,
+            withVariances: true,
+            cancellation
+        );
         return new Attempt(withVariances with { Steps = central.Steps, Rounds = 0, Messages = 0 });
     }
 
@@ -88,8 +122,10 @@ internal sealed class Solver(IEngine engine) : IAsyncDisposable
     }
 
     public static bool HaveSameShape(Problem one, Problem other) =>
-        one.Terms.Length == other.Terms.Length && one.Offsets.AsSpan().SequenceEqual(other.Offsets) && one.AreaOf.AsSpan().SequenceEqual(other.AreaOf) &&
-        one.Terms.Zip(other.Terms).All(pair => pair.First.Sites.AsSpan().SequenceEqual(pair.Second.Sites));
+        one.Terms.Length == other.Terms.Length
+        && one.Offsets.AsSpan().SequenceEqual(other.Offsets)
+        && one.AreaOf.AsSpan().SequenceEqual(other.AreaOf)
+        && one.Terms.Zip(other.Terms).All(pair => pair.First.Sites.AsSpan().SequenceEqual(pair.Second.Sites));
 
     private static async Task<FactorGraph> BuildOnceOutlinedAsync(Task<Problem> outline) =>
         FactorGraph.Build(await outline.ConfigureAwait(ConfigureAwaitOptions.ForceYielding), GraphKind.Tree);

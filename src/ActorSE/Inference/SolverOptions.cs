@@ -43,9 +43,10 @@ public sealed record InnerScheme
     public double? Exponent { get; }
 
     /// <summary>After ν^<paramref name="exponent"/> rounds in step ν.</summary>
-    public static InnerScheme Exponential(double exponent = 4) => exponent is > 0 and <= 10
-        ? new InnerScheme(exponent)
-        : throw new ArgumentOutOfRangeException(nameof(exponent), "The exponent must be above 0 and at most 10.");
+    public static InnerScheme Exponential(double exponent = 4) =>
+        exponent is > 0 and <= 10
+            ? new InnerScheme(exponent)
+            : throw new ArgumentOutOfRangeException(nameof(exponent), "The exponent must be above 0 and at most 10.");
 
     /// <inheritdoc/>
     public override string ToString() =>
@@ -94,12 +95,13 @@ public record SolverOptions
     /// <summary>The seed of every random choice.</summary>
     public int Seed { get; init; } = 1;
 
-    internal Damping EffectiveDamping => Graph switch
-    {
-        GraphKind.Tree => Damping.None,
-        GraphKind.Scalar => Damping ?? new Damping(0.5, 0.4),
-        _ => Damping ?? Damping.None,
-    };
+    internal Damping EffectiveDamping =>
+        Graph switch
+        {
+            GraphKind.Tree => Damping.None,
+            GraphKind.Scalar => Damping ?? new Damping(0.5, 0.4),
+            _ => Damping ?? Damping.None,
+        };
 
     internal virtual void Validate()
     {
@@ -108,7 +110,8 @@ public record SolverOptions
         Require(MaxInner is null or >= 1, "The limit on inner iterations must be at least 1.");
         Require(
             Damping is null or { Probability: >= 0 and <= 1, Weight: >= 0 and < 1 },
-            "Damping needs a probability from 0 to 1 and a weight from 0 to below 1. Try 0.6,0.5.");
+            "Damping needs a probability from 0 to 1 and a weight from 0 to below 1. Try 0.6,0.5."
+        );
     }
 
     private protected static void Require(bool condition, string message)

@@ -39,15 +39,14 @@ internal abstract class Term(int[] sites)
     }
 
     /// <summary>Writes the gradients of the quantities whose variance the result should give.</summary>
-    public virtual void WriteReadouts(ReadOnlySpan<double> state, RowBuffer rows)
-    {
-    }
+    public virtual void WriteReadouts(ReadOnlySpan<double> state, RowBuffer rows) { }
 
     /// <summary>
     /// For a term of one row: the value of one column at which the row holds, nearest to a prior, or NaN if it has nothing to say.
     /// The state is used as scratch, and restored. The variance is that of the message that will carry the value.
     /// </summary>
-    public virtual double Invert(int column, Span<double> state, double prior, double variance) => throw new NotSupportedException("This physics has no inverse rows.");
+    public virtual double Invert(int column, Span<double> state, double prior, double variance) =>
+        throw new NotSupportedException("This physics has no inverse rows.");
 
     /// <summary>The same rows as terms of at most one row each, for the scalar graph.</summary>
     public abstract IEnumerable<SingleRow> Split();
@@ -56,9 +55,7 @@ internal abstract class Term(int[] sites)
 /// <summary>Ties some sites and has no rows. That is enough to build a graph from.</summary>
 internal sealed class EmptyTerm(int[] sites) : Term(sites)
 {
-    public override void Linearise(Stage stage, ReadOnlySpan<double> state, RowBuffer rows)
-    {
-    }
+    public override void Linearise(Stage stage, ReadOnlySpan<double> state, RowBuffer rows) { }
 
     public override IEnumerable<SingleRow> Split() => [];
 }
@@ -73,7 +70,8 @@ internal sealed record SingleRow(Term Term, int[] Columns)
         Term.Linearise(stage, state, rows);
         for (int i = 0; i < Columns.Length; i++)
         {
-            gradient[i] = rows.Count > 0 && rows.Columns(0).IndexOf(Columns[i]) is >= 0 and int place ? rows.Values(0)[place] : 0;
+            gradient[i] =
+                rows.Count > 0 && rows.Columns(0).IndexOf(Columns[i]) is >= 0 and int place ? rows.Values(0)[place] : 0;
         }
 
         return (rows.Count > 0 ? rows.Residual(0) : 0, rows.Cost);

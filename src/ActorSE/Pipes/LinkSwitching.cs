@@ -17,17 +17,33 @@ internal sealed class LinkSwitching(PipeNetwork network)
     private readonly HashSet<int> stalled = [];
     private int updates;
 
-    public IEnumerable<int> Pumps => Enumerable.Range(0, commanded.Length).Where(index => commanded[index] is { Law: PumpLaw, BlocksForward: false });
+    public IEnumerable<int> Pumps =>
+        Enumerable
+            .Range(0, commanded.Length)
+            .Where(index => commanded[index] is { Law: PumpLaw, BlocksForward: false });
 
     /// <summary>The pumps that run or stand against what the file says.</summary>
     public IEnumerable<int> Overruled => overruled.Order();
 
-    public bool CanSwitch => network.Controls.Count > 0 || commanded.Any(link => link.BlocksForward || link.BlocksBackward);
+    public bool CanSwitch =>
+        network.Controls.Count > 0 || commanded.Any(link => link.BlocksForward || link.BlocksBackward);
 
-    public PipeNetwork Network => network with
-    {
-        Links = [.. commanded.Select((link, index) => blocked.Contains(index) || link is { BlocksForward: true, BlocksBackward: true } ? link with { IsOpen = false } : link)],
-    };
+    public PipeNetwork Network =>
+        network with
+        {
+            Links =
+            [
+                .. commanded.Select(
+                    (link, index) =>
+                        blocked.Contains(index) || link is { BlocksForward: true, BlocksBackward: true }
+                            ? link with
+                            {
+                                IsOpen = false,
+                            }
+                            : link
+                ),
+            ],
+        };
 
     public LinkSwitching Copy()
     {
@@ -59,13 +75,26 @@ internal sealed class LinkSwitching(PipeNetwork network)
         }
 
         // A pump that lifts higher than its curve goes is shut. If the lift is then less, it runs again and is left to it.
-        int[] switched = Switch(Wrong(state, potentials, flowScale) is [_, ..] wrong ? wrong
-            : [.. Pumps.Where(pump => state.Network.Links[pump] is { IsOpen: true, Law: PumpLaw law } && law.IsAboveCurve(state.Flows[pump].Value) && stalled.Add(pump)).Take(1)]);
+        int[] switched = Switch(
+            Wrong(state, potentials, flowScale) is [_, ..] wrong
+                ? wrong
+                :
+                [
+                    .. Pumps
+                        .Where(pump =>
+                            state.Network.Links[pump] is { IsOpen: true, Law: PumpLaw law }
+                            && law.IsAboveCurve(state.Flows[pump].Value)
+                            && stalled.Add(pump)
+                        )
+                        .Take(1),
+                ]
+        );
         return [.. (switched.Length > 0 ? switched : Obey(potentials)).Select(link => commanded[link].Id)];
     }
 
     /// <summary>The links that an estimate of <see cref="Network"/> shows, beyond its own doubt, to be wrongly open or closed.</summary>
-    public int[] Wrong(PipeState estimate, double flowScale) => Wrong(estimate, [.. estimate.Nodes.Select(node => node.Potential.Value)], flowScale);
+    public int[] Wrong(PipeState estimate, double flowScale) =>
+        Wrong(estimate, [.. estimate.Nodes.Select(node => node.Potential.Value)], flowScale);
 
     /// <summary>Switches some links, and returns those that it did. All at once is quicker, but can go round in a circle.</summary>
     public int[] Switch(int[] links)
@@ -75,23 +104,45 @@ internal sealed class LinkSwitching(PipeNetwork network)
         return switched;
     }
 
-    private static double Margin(double deviation, double scale) => Math.Max(Slack * scale, double.IsNaN(deviation) ? 0 : 3 * deviation);
+    private static double Margin(double deviation, double scale) =>
+        Math.Max(Slack * scale, double.IsNaN(deviation) ? 0 : 3 * deviation);
 
-    private int[] Wrong(PipeState state, double[] potentials, double flowScale) => [.. Enumerable.Range(0, commanded.Length).Where(index =>
-    {
-        (PipeLink link, (double flow, double doubt)) = (commanded[index], state.Flows[index]);
-        double drive = potentials[link.From] - potentials[link.To] + ((link.Law as PumpLaw)?.MostHead ?? 0), least = Margin(doubt, flowScale);
-        double push = Margin(double.Hypot(state.Nodes[link.From].Potential.Deviation, state.Nodes[link.To].Potential.Deviation), network.PotentialScale);
-        return blocked.Contains(index)
-            ? (drive > push && !link.BlocksForward) || (drive < -push && !link.BlocksBackward)
-            : (flow > least && link.BlocksForward) || (flow < -least && link.BlocksBackward);
-    })];
+    private int[] Wrong(PipeState state, double[] potentials, double flowScale) =>
+        [
+            .. Enumerable
+                .Range(0, commanded.Length)
+                .Where(index =>
+                {
+                    (PipeLink link, (double flow, double doubt)) = (commanded[index], state.Flows[index]);
+                    double drive = potentials[link.From] - potentials[link.To] + ((link.Law as PumpLaw)?.MostHead ?? 0),
+                        least = Margin(doubt, flowScale);
+                    double push = Margin(
+                        double.Hypot(
+                            state.Nodes[link.From].Potential.Deviation,
+                            state.Nodes[link.To].Potential.Deviation
+                        ),
+                        network.PotentialScale
+                    );
+                    return blocked.Contains(index)
+                        ? (drive > push && !link.BlocksForward) || (drive < -push && !link.BlocksBackward)
+                        : (flow > least && link.BlocksForward) || (flow < -least && link.BlocksBackward);
+                }),
+        ];
 
     // Of the controls that hold for one link, the last wins.
     private int[] Obey(double[] potentials)
     {
-        PressureControl[] acting = [.. network.Controls.Where(control => control.WhenAbove ? potentials[control.Node] >= control.Limit : potentials[control.Node] <= control.Limit)
-            .GroupBy(control => control.Link, (_, controls) => controls.Last()).Where(control => commanded[control.Link] != control.Replacement)];
+        PressureControl[] acting =
+        [
+            .. network
+                .Controls.Where(control =>
+                    control.WhenAbove
+                        ? potentials[control.Node] >= control.Limit
+                        : potentials[control.Node] <= control.Limit
+                )
+                .GroupBy(control => control.Link, (_, controls) => controls.Last())
+                .Where(control => commanded[control.Link] != control.Replacement),
+        ];
         foreach (PressureControl control in acting)
         {
             commanded[control.Link] = control.Replacement;

@@ -47,7 +47,10 @@ internal sealed record PipeNetwork
     /// <summary>For each node, the others that some of the links join it to.</summary>
     public int[][] Neighbours(Func<PipeLink, bool> counts)
     {
-        ILookup<int, int> others = Links.Where(counts).SelectMany(link => new[] { (link.From, link.To), (link.To, link.From) }).ToLookup(pair => pair.Item1, pair => pair.Item2);
+        ILookup<int, int> others = Links
+            .Where(counts)
+            .SelectMany(link => new[] { (link.From, link.To), (link.To, link.From) })
+            .ToLookup(pair => pair.Item1, pair => pair.Item2);
         return [.. Nodes.Select((_, node) => others[node].Distinct().ToArray())];
     }
 
@@ -65,9 +68,12 @@ internal sealed record PipeNetwork
 
     public string List(IEnumerable<int> nodes) => Spelling.List(nodes.Select(node => Nodes[node].Id), most: 5);
 
-    private int Find(Dictionary<string, int> known, string id, string noun) => known.TryGetValue(id, out int index)
-        ? index
-        : throw new InputException($"{Name} has no {noun} {Spelling.Quote(id)}. Did you mean {Spelling.Nearest(id, known.Keys)}?");
+    private int Find(Dictionary<string, int> known, string id, string noun) =>
+        known.TryGetValue(id, out int index)
+            ? index
+            : throw new InputException(
+                $"{Name} has no {noun} {Spelling.Quote(id)}. Did you mean {Spelling.Nearest(id, known.Keys)}?"
+            );
 }
 
 /// <summary>A node of a pipe network.</summary>

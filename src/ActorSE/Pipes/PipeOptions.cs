@@ -6,14 +6,10 @@ namespace ActorSE.Pipes;
 /// <summary>How a pipe network is solved or estimated.</summary>
 internal sealed record PipeOptions : SolverOptions
 {
-    public PipeOptions()
-    {
-    }
+    public PipeOptions() { }
 
     public PipeOptions(SolverOptions solver)
-        : base(solver)
-    {
-    }
+        : base(solver) { }
 
     /// <summary>By the centralised solver, and not by belief propagation.</summary>
     public bool IsCentral { get; init; }

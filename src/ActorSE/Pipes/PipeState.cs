@@ -22,7 +22,8 @@ internal sealed record PipeState(PipeNetwork Network, PipeOptions Options, RunFi
     /// <summary>By index, the nodes whose meters could not be reached, if any.</summary>
     public bool[]? LostNodes { get; init; }
 
-    public IEnumerable<string> RemovedIds => Meters.Where(fit => fit.Status == FitStatus.Removed).Select(fit => fit.Meter.Id);
+    public IEnumerable<string> RemovedIds =>
+        Meters.Where(fit => fit.Status == FitStatus.Removed).Select(fit => fit.Meter.Id);
 }
 
 internal enum NodeStatus

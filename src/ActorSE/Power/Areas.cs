@@ -22,15 +22,19 @@ public sealed class Areas
 
     /// <summary>Connected areas of about equal size with few tie lines, numbered from 1 in the order of their first buses.</summary>
     /// <exception cref="InputException">The grid has fewer buses than that.</exception>
-    public static Areas Split(Grid grid, int count) => new(grid, Division.Split(grid.Name, grid.Topology.Neighbours, count));
+    public static Areas Split(Grid grid, int count) =>
+        new(grid, Division.Split(grid.Name, grid.Topology.Neighbours, count));
 
     /// <summary>The areas that a function assigns.</summary>
-    public static Areas From(Grid grid, Func<Bus, int> areaOf) => new(grid, new Division([.. grid.Buses.Select(areaOf)]));
+    public static Areas From(Grid grid, Func<Bus, int> areaOf) =>
+        new(grid, new Division([.. grid.Buses.Select(areaOf)]));
 
     /// <summary>The number of the area that a bus belongs to.</summary>
     /// <exception cref="ArgumentOutOfRangeException">The bus is not in the case.</exception>
     public int Of(int busNumber) =>
-        Grid.IndexOf(busNumber) is >= 0 and int index ? Division.NumberOf(index) : throw new ArgumentOutOfRangeException(nameof(busNumber), $"Bus {busNumber} is not in the case.");
+        Grid.IndexOf(busNumber) is >= 0 and int index
+            ? Division.NumberOf(index)
+            : throw new ArgumentOutOfRangeException(nameof(busNumber), $"Bus {busNumber} is not in the case.");
 
     internal static Areas Single(Grid grid) => From(grid, _ => 1);
 }

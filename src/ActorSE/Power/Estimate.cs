@@ -72,21 +72,23 @@ public sealed record Estimate
     /// <summary>What crossed the borders, if there are any.</summary>
     internal Traffic? Traffic { get; init; }
 
-    internal IEnumerable<string> RemovedIds => Measurements.Where(fit => fit.Status == MeterStatus.Removed).Select(fit => fit.Measurement.Id);
+    internal IEnumerable<string> RemovedIds =>
+        Measurements.Where(fit => fit.Status == MeterStatus.Removed).Select(fit => fit.Measurement.Id);
 
     internal int MissingReadings => Measurements.Count(fit => double.IsNaN(fit.Measurement.Value));
 
     internal (int Factors, int Variables) NodeCounts { get; init; }
 
-    internal RunFigures Run => new(Failure, Wrss, DegreesOfFreedom, OuterIterations, InnerIterations, Messages)
-    {
-        HasExactDeviations = HasExactDeviations,
-        SolveTime = SolveTime,
-        NodeCounts = NodeCounts,
-        Traffic = Traffic,
-        Trace = Trace,
-        Warnings = Warnings,
-    };
+    internal RunFigures Run =>
+        new(Failure, Wrss, DegreesOfFreedom, OuterIterations, InnerIterations, Messages)
+        {
+            HasExactDeviations = HasExactDeviations,
+            SolveTime = SolveTime,
+            NodeCounts = NodeCounts,
+            Traffic = Traffic,
+            Trace = Trace,
+            Warnings = Warnings,
+        };
 
     /// <summary>The bus of a given number.</summary>
     /// <exception cref="InvalidOperationException">The run did not converge.</exception>
@@ -94,7 +96,8 @@ public sealed record Estimate
     {
         int index = Grid.IndexOf(number);
         return index < 0 ? throw new ArgumentOutOfRangeException(nameof(number), $"Bus {number} is not in the case.")
-            : Converged ? Buses[index] : throw new InvalidOperationException($"There is no estimate. {Failure}");
+            : Converged ? Buses[index]
+            : throw new InvalidOperationException($"There is no estimate. {Failure}");
     }
 }
 
@@ -138,8 +141,16 @@ public enum MeterStatus
 /// <param name="ActiveInjection">Generation minus load.</param>
 /// <param name="ReactiveInjection">Reactive generation minus load.</param>
 public sealed record BusEstimate(
-    int Number, BusStatus Status, int Area, double Magnitude, double Angle,
-    double MagnitudeDeviation, double AngleDeviation, double ActiveInjection, double ReactiveInjection);
+    int Number,
+    BusStatus Status,
+    int Area,
+    double Magnitude,
+    double Angle,
+    double MagnitudeDeviation,
+    double AngleDeviation,
+    double ActiveInjection,
+    double ReactiveInjection
+);
 
 /// <summary>What enters a branch at one end.</summary>
 /// <param name="Active">In MW.</param>
@@ -147,7 +158,13 @@ public sealed record BusEstimate(
 /// <param name="ActiveDeviation">The standard deviation of the active power.</param>
 /// <param name="ReactiveDeviation">The standard deviation of the reactive power.</param>
 /// <param name="Current">In p.u.</param>
-public readonly record struct BranchFlow(double Active, double Reactive, double ActiveDeviation, double ReactiveDeviation, double Current);
+public readonly record struct BranchFlow(
+    double Active,
+    double Reactive,
+    double ActiveDeviation,
+    double ReactiveDeviation,
+    double Current
+);
 
 /// <summary>The flows of a branch. Their sum is its loss.</summary>
 /// <param name="Number">The branch's row in the case, from 1.</param>
@@ -161,4 +178,10 @@ public sealed record BranchEstimate(int Number, BranchFlow FromEnd, BranchFlow T
 /// <param name="Estimate">What it should have read.</param>
 /// <param name="Residual">Reading minus estimate.</param>
 /// <param name="NormalizedResidual">The residual's size in its own standard deviations; NaN where no other meter checks this one.</param>
-public sealed record MeasurementEstimate(Measurement Measurement, MeterStatus Status, double Estimate, double Residual, double NormalizedResidual);
+public sealed record MeasurementEstimate(
+    Measurement Measurement,
+    MeterStatus Status,
+    double Estimate,
+    double Residual,
+    double NormalizedResidual
+);

@@ -8,6 +8,14 @@ public static class Estimator
 {
     /// <summary>Estimates the voltage at every bus that the meters determine.</summary>
     /// <exception cref="InputException">A meter does not fit the grid, or an option is out of range.</exception>
-    public static Estimate Estimate(Grid grid, IReadOnlyList<Measurement> meters, EstimatorOptions? options = null, CancellationToken cancellation = default) =>
-        new Pipeline(InlineEngine.Instance).EstimateAsync(grid, meters, options ?? new(), cancellation).GetAwaiter().GetResult();
+    public static Estimate Estimate(
+        Grid grid,
+        IReadOnlyList<Measurement> meters,
+        EstimatorOptions? options = null,
+        CancellationToken cancellation = default
+    ) =>
+        new Pipeline(InlineEngine.Instance)
+            .EstimateAsync(grid, meters, options ?? new(), cancellation)
+            .GetAwaiter()
+            .GetResult();
 }

@@ -87,26 +87,51 @@ public sealed record EstimatorOptions : SolverOptions
     public double? HuberLimit { get; init; }
 
     /// <summary>The answer is not the least-squares optimum.</summary>
-    internal bool IsApproximate => Graph == GraphKind.Flow || this is { Method: Method.AcBp, Model: PowerModel.Ac, Graph: GraphKind.Scalar };
+    internal bool IsApproximate =>
+        Graph == GraphKind.Flow || this is { Method: Method.AcBp, Model: PowerModel.Ac, Graph: GraphKind.Scalar };
 
     internal override void Validate()
     {
         base.Validate();
-        Require(BadDataLimit is >= 1 and < double.PositiveInfinity, "The limit for bad data must be at least 1. Try 4.");
-        Require(HuberLimit is null or (>= 0.1 and < double.PositiveInfinity), "The Huber limit must be at least 0.1. Try 3.");
+        Require(
+            BadDataLimit is >= 1 and < double.PositiveInfinity,
+            "The limit for bad data must be at least 1. Try 4."
+        );
+        Require(
+            HuberLimit is null or (>= 0.1 and < double.PositiveInfinity),
+            "The Huber limit must be at least 0.1. Try 3."
+        );
         Require(!BadData || HuberLimit is null, "Removing bad data and a Huber loss are alternatives. Choose one.");
-        Require(Graph != GraphKind.Flow || Model == PowerModel.Dc, "The flow graph is for the DC model of a grid. Add --model dc, or choose another graph.");
-        Require(Graph != GraphKind.Flow || HuberLimit is null, "The flow graph has no Huber loss. Choose another graph, or leave the loss out.");
-        Require(Method != Method.AcBp || Graph is GraphKind.Tree or GraphKind.Scalar, "The method ac-bp runs on the scalar graph. Leave the graph out.");
-        Require(Method != Method.AcBp || HuberLimit is null, "The method ac-bp has no Huber loss. Use gn-bp, or leave the loss out.");
+        Require(
+            Graph != GraphKind.Flow || Model == PowerModel.Dc,
+            "The flow graph is for the DC model of a grid. Add --model dc, or choose another graph."
+        );
+        Require(
+            Graph != GraphKind.Flow || HuberLimit is null,
+            "The flow graph has no Huber loss. Choose another graph, or leave the loss out."
+        );
+        Require(
+            Method != Method.AcBp || Graph is GraphKind.Tree or GraphKind.Scalar,
+            "The method ac-bp runs on the scalar graph. Leave the graph out."
+        );
+        Require(
+            Method != Method.AcBp || HuberLimit is null,
+            "The method ac-bp has no Huber loss. Use gn-bp, or leave the loss out."
+        );
     }
 
     /// <summary>The settings, checked, with the graph that their method runs on.</summary>
     internal EstimatorOptions Resolved()
     {
         Validate();
-        return Method == Method.AcBp ? this with { Graph = GraphKind.Scalar, Damping = Damping ?? new Damping(0.6, 0.5) }
-            : Method == Method.Wls && Graph == GraphKind.Flow ? this with { Graph = GraphKind.Tree } : this;
+        return Method == Method.AcBp
+                ? this with
+                {
+                    Graph = GraphKind.Scalar,
+                    Damping = Damping ?? new Damping(0.6, 0.5),
+                }
+            : Method == Method.Wls && Graph == GraphKind.Flow ? this with { Graph = GraphKind.Tree }
+            : this;
     }
 }
 

@@ -9,12 +9,21 @@ public sealed class Grid
 
     /// <summary>Makes a grid, and checks that it holds together.</summary>
     /// <exception cref="InputException">An element is not valid.</exception>
-    public Grid(double baseMva, IEnumerable<Bus> buses, IEnumerable<Branch> branches, IEnumerable<Generator>? generators = null)
-        : this(baseMva, buses, branches, generators ?? [], (_, _, reason) => new InputException(reason))
-    {
-    }
+    public Grid(
+        double baseMva,
+        IEnumerable<Bus> buses,
+        IEnumerable<Branch> branches,
+        IEnumerable<Generator>? generators = null
+    )
+        : this(baseMva, buses, branches, generators ?? [], (_, _, reason) => new InputException(reason)) { }
 
-    internal Grid(double baseMva, IEnumerable<Bus> buses, IEnumerable<Branch> branches, IEnumerable<Generator> generators, GridCheck.Blame blame)
+    internal Grid(
+        double baseMva,
+        IEnumerable<Bus> buses,
+        IEnumerable<Branch> branches,
+        IEnumerable<Generator> generators,
+        GridCheck.Blame blame
+    )
     {
         (BaseMva, Buses, Branches, Generators) = (baseMva, [.. buses], [.. branches], [.. generators]);
         foreach ((int index, Bus bus) in Buses.Index())

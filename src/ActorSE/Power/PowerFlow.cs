@@ -18,10 +18,18 @@ public static class PowerFlow
 
     /// <summary>Solves on the calling thread. Of the options, those for meters and for the start do not apply.</summary>
     /// <exception cref="InputException">No island has a generator.</exception>
-    public static Estimate Solve(Grid grid, EstimatorOptions? options = null, CancellationToken cancellation = default) =>
-        SolveAsync(new Pipeline(InlineEngine.Instance), grid, options ?? new(), cancellation).GetAwaiter().GetResult();
+    public static Estimate Solve(
+        Grid grid,
+        EstimatorOptions? options = null,
+        CancellationToken cancellation = default
+    ) => SolveAsync(new Pipeline(InlineEngine.Instance), grid, options ?? new(), cancellation).GetAwaiter().GetResult();
 
-    internal static async Task<Estimate> SolveAsync(Pipeline pipeline, Grid grid, EstimatorOptions options, CancellationToken cancellation)
+    internal static async Task<Estimate> SolveAsync(
+        Pipeline pipeline,
+        Grid grid,
+        EstimatorOptions options,
+        CancellationToken cancellation
+    )
     {
         if (grid.PowerFlowObstacle is { } obstacle)
         {
@@ -30,7 +38,9 @@ public static class PowerFlow
 
         if (options.Resolved().IsApproximate)
         {
-            throw new InputException("A power flow is exact, and the flow graph and ac-bp are approximations for estimates. Choose another graph or method.");
+            throw new InputException(
+                "A power flow is exact, and the flow graph and ac-bp are approximations for estimates. Choose another graph or method."
+            );
         }
 
         await using var session = new EstimationSession(pipeline with { WantsDeviations = false }, grid, options);
@@ -38,17 +48,33 @@ public static class PowerFlow
         Reading[] conditions = [.. Conditions(grid, warnings)];
         if (conditions.Length == 0)
         {
-            throw new InputException($"{grid.Name} has no generator in service, so there is no power flow. Add one at the reference bus.");
+            throw new InputException(
+                $"{grid.Name} has no generator in service, so there is no power flow. Add one at the reference bus."
+            );
         }
 
         Estimate? result = null;
-        foreach (EstimatorOptions attempt in Attempts(grid, conditions, options with { Reference = ReferenceRule.Auto, ZeroInjections = false, HuberLimit = null, BadData = false }))
+        foreach (
+            EstimatorOptions attempt in Attempts(
+                grid,
+                conditions,
+                options with
+                {
+                    Reference = ReferenceRule.Auto,
+                    ZeroInjections = false,
+                    HuberLimit = null,
+                    BadData = false,
+                }
+            )
+        )
         {
             var recorder = new Recorder(pipeline.OnProgress);
             var formulation = new Formulation(grid, conditions, attempt);
 
             // With no redundancy, normal equations lose too many digits on a large grid.
-            result = await session.EstimatePosedAsync(formulation, formulation.Problem with { IsStiff = true }, recorder, cancellation).ConfigureAwait(false);
+            result = await session
+                .EstimatePosedAsync(formulation, formulation.Problem with { IsStiff = true }, recorder, cancellation)
+                .ConfigureAwait(false);
             if (result.Converged || options.Graph != GraphKind.Tree)
             {
                 break;
@@ -57,29 +83,66 @@ public static class PowerFlow
 
         return result! with
         {
-            Failure = result.Converged || options.Graph != GraphKind.Tree
-                ? result.Failure
-                : "Newton's method found no solution, from the case's voltages or from a DC start. The load may be more than the grid can carry: check loads, impedances and their units.",
-            Buses = [.. result.Buses.Select(bus => bus.Status == BusStatus.Ok ? bus : bus with { Status = BusStatus.Isolated })],
-            ReferenceBuses = [.. conditions.Where(condition => condition.Type == MeterType.VoltageAngle).Select(condition => grid.Buses[condition.Bus].Number)],
-            Warnings = [.. warnings, .. result.Buses.Any(bus => bus.Status != BusStatus.Ok)
-                ? [$"No generator reaches bus {Spelling.List(result.Buses.Where(bus => bus.Status != BusStatus.Ok).Select(bus => bus.Number))}."] : Array.Empty<string>()],
+            Failure =
+                result.Converged || options.Graph != GraphKind.Tree
+                    ? result.Failure
+                    : "Newton's method found no solution, from the case's voltages or from a DC start. The load may be more than the grid can carry: check loads, impedances and their units.",
+            Buses =
+            [
+                .. result.Buses.Select(bus =>
+                    bus.Status == BusStatus.Ok ? bus : bus with { Status = BusStatus.Isolated }
+                ),
+            ],
+            ReferenceBuses =
+            [
+                .. conditions
+                    .Where(condition => condition.Type == MeterType.VoltageAngle)
+                    .Select(condition => grid.Buses[condition.Bus].Number),
+            ],
+            Warnings =
+            [
+                .. warnings,
+                .. result.Buses.Any(bus => bus.Status != BusStatus.Ok)
+                    ?
+                    [
+                        $"No generator reaches bus {Spelling.List(result.Buses.Where(bus => bus.Status != BusStatus.Ok).Select(bus => bus.Number))}.",
+                    ]
+                    : Array.Empty<string>(),
+            ],
         };
     }
 
     // A grid has several solutions, and its stored voltages say which is meant. Flat or impossible ones say nothing.
     private static IEnumerable<EstimatorOptions> Attempts(Grid grid, Reading[] conditions, EstimatorOptions options)
     {
-        bool isFlat = grid.Buses.Where(bus => bus.Type != BusType.Reference).DistinctBy(bus => bus.Angle).Count() <= 1 || grid.Topology.Ends.Where((_, end) => grid.Topology.IsLive[end / 2])
-            .Any(end => Math.Abs(Angles.Wrap(double.DegreesToRadians(grid.Buses[end.Near].Angle - grid.Buses[end.Far].Angle) - end.Shift)) > Math.PI / 2);
-        var stored = grid.Buses.Where(bus => !isFlat || bus.Type == BusType.Reference).ToDictionary(bus => bus.Number, bus => new Voltage(bus.Magnitude, bus.Angle));
+        bool isFlat =
+            grid.Buses.Where(bus => bus.Type != BusType.Reference).DistinctBy(bus => bus.Angle).Count() <= 1
+            || grid.Topology.Ends.Where((_, end) => grid.Topology.IsLive[end / 2])
+                .Any(end =>
+                    Math.Abs(
+                        Angles.Wrap(
+                            double.DegreesToRadians(grid.Buses[end.Near].Angle - grid.Buses[end.Far].Angle) - end.Shift
+                        )
+                    )
+                    > Math.PI / 2
+                );
+        var stored = grid
+            .Buses.Where(bus => !isFlat || bus.Type == BusType.Reference)
+            .ToDictionary(bus => bus.Number, bus => new Voltage(bus.Magnitude, bus.Angle));
         foreach (Reading held in conditions.Where(condition => condition.Type == MeterType.VoltageMagnitude && !isFlat))
         {
             stored[grid.Buses[held.Bus].Number] = new Voltage(held.Value, grid.Buses[held.Bus].Angle);
         }
 
-        yield return options with { StartVoltages = stored };
-        yield return options with { StartVoltages = null, Start = StartKind.Dc };
+        yield return options with
+        {
+            StartVoltages = stored,
+        };
+        yield return options with
+        {
+            StartVoltages = null,
+            Start = StartKind.Dc,
+        };
     }
 
     private static IEnumerable<Reading> Conditions(Grid grid, List<string> warnings)
@@ -92,7 +155,9 @@ public static class PowerFlow
             setpoints[grid.IndexOf(generator.Bus)] = generator.VoltageSetpoint;
         }
 
-        IEnumerable<int> connected = Enumerable.Range(0, injections.Length).Where(bus => !grid.Topology.IsIsolated[bus]);
+        IEnumerable<int> connected = Enumerable
+            .Range(0, injections.Length)
+            .Where(bus => !grid.Topology.IsIsolated[bus]);
         foreach (IGrouping<int, int> island in connected.GroupBy(bus => grid.Topology.IslandOf[bus]))
         {
             HashSet<int> slacks = Slacks(grid, [.. island], setpoints, warnings);
@@ -118,7 +183,9 @@ public static class PowerFlow
         if (slacks.Count == 0 && generating.Length > 0)
         {
             slacks.Add(generating.MaxBy(bus => grid.Buses[bus].Type));
-            warnings.Add($"Bus {grid.Buses[slacks.First()].Number} is the slack, because its island has no reference bus with a generator in service.");
+            warnings.Add(
+                $"Bus {grid.Buses[slacks.First()].Number} is the slack, because its island has no reference bus with a generator in service."
+            );
         }
 
         return slacks;

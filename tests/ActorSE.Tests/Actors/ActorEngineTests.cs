@@ -22,12 +22,31 @@ public class ActorEngineTests
     [InlineData(GraphKind.Scalar, null)]
     public async Task Both_engines_give_the_same_synchronous_iterates_bit_for_bit(GraphKind graph, int? threads)
     {
-        var options = new EstimatorOptions { Graph = graph, Seed = 7, Damping = new(0.6, 0.5), Areas = Areas.Split(Grids.Ieee14, 3) };
+        var options = new EstimatorOptions
+        {
+            Graph = graph,
+            Seed = 7,
+            Damping = new(0.6, 0.5),
+            Areas = Areas.Split(Grids.Ieee14, 3),
+        };
         await using var actors = new ActorEngine(threads);
-        Estimate onActors = await new Pipeline(actors) { TracesValues = true }.EstimateAsync(Grids.Ieee14, Meters, options, default);
-        Estimate inline = await new Pipeline(InlineEngine.Instance) { TracesValues = true }.EstimateAsync(Grids.Ieee14, Meters, options, default);
+        Estimate onActors = await new Pipeline(actors) { TracesValues = true }.EstimateAsync(
+            Grids.Ieee14,
+            Meters,
+            options,
+            default
+        );
+        Estimate inline = await new Pipeline(InlineEngine.Instance) { TracesValues = true }.EstimateAsync(
+            Grids.Ieee14,
+            Meters,
+            options,
+            default
+        );
         Assert.True(inline.Converged);
-        Assert.Equal(inline.Trace.Select(point => point.Checkpoint.State), onActors.Trace.Select(point => point.Checkpoint.State));
+        Assert.Equal(
+            inline.Trace.Select(point => point.Checkpoint.State),
+            onActors.Trace.Select(point => point.Checkpoint.State)
+        );
         Assert.Equal(inline.Buses, onActors.Buses);
         Assert.Equal((inline.Wrss, inline.Messages), (onActors.Wrss, onActors.Messages));
     }
@@ -41,16 +60,35 @@ public class ActorEngineTests
     {
         Grid grid = Grids.ThreeArea;
         Measurement[] meters = grid.Meters(MeterPlan.Pmu);
-        var options = new EstimatorOptions { Graph = graph, Areas = Areas.Split(grid, 3), MaxInner = 300, MaxOuter = 8 };
+        var options = new EstimatorOptions
+        {
+            Graph = graph,
+            Areas = Areas.Split(grid, 3),
+            MaxInner = 300,
+            MaxOuter = 8,
+        };
         Problem problem = new Formulation(grid, Reading.From(grid, meters), options.Resolved()).Problem;
         int[] threadOf = Sharing.Of(new Run(problem, FactorGraph.Build(problem, graph), options), threads: 64);
         Assert.Equal([0, 1, 2], threadOf.Distinct().Order());
 
         await using var actors = new ActorEngine(threads: 3);
-        Estimate shared = await new Pipeline(actors) { TracesValues = true }.EstimateAsync(grid, meters, options, default);
-        Estimate inline = await new Pipeline(InlineEngine.Instance) { TracesValues = true }.EstimateAsync(grid, meters, options, default);
+        Estimate shared = await new Pipeline(actors) { TracesValues = true }.EstimateAsync(
+            grid,
+            meters,
+            options,
+            default
+        );
+        Estimate inline = await new Pipeline(InlineEngine.Instance) { TracesValues = true }.EstimateAsync(
+            grid,
+            meters,
+            options,
+            default
+        );
         Assert.True(inline.Trace.Count > 3);
-        Assert.Equal(inline.Trace.Select(point => point.Checkpoint.State), shared.Trace.Select(point => point.Checkpoint.State));
+        Assert.Equal(
+            inline.Trace.Select(point => point.Checkpoint.State),
+            shared.Trace.Select(point => point.Checkpoint.State)
+        );
     }
 
     [Theory]
@@ -58,9 +96,20 @@ public class ActorEngineTests
     [InlineData(GraphKind.Area)]
     [InlineData(GraphKind.Link)]
     [InlineData(GraphKind.Scalar)]
-    public async Task Asynchronous_actors_reach_the_optimum(GraphKind graph) => Grids.AssertSameVoltages(
-        Estimator.Estimate(Grids.Ieee14, Meters),
-        await ActorEstimator.EstimateAsync(Grids.Ieee14, Meters, new() { Graph = graph, Schedule = Schedule.Async, Areas = Areas.Split(Grids.Ieee14, 3) }));
+    public async Task Asynchronous_actors_reach_the_optimum(GraphKind graph) =>
+        Grids.AssertSameVoltages(
+            Estimator.Estimate(Grids.Ieee14, Meters),
+            await ActorEstimator.EstimateAsync(
+                Grids.Ieee14,
+                Meters,
+                new()
+                {
+                    Graph = graph,
+                    Schedule = Schedule.Async,
+                    Areas = Areas.Split(Grids.Ieee14, 3),
+                }
+            )
+        );
 
     [Fact]
     public async Task Cancelling_stops_a_run_and_leaves_the_engine_usable()
@@ -68,22 +117,35 @@ public class ActorEngineTests
         await using var engine = new ActorEngine();
         using var cancel = new CancellationTokenSource();
         var cancelling = new Pipeline(engine) { OnProgress = _ => cancel.Cancel() };
-        await Assert.ThrowsAnyAsync<OperationCanceledException>(() => cancelling.EstimateAsync(Grids.Ieee14, Meters, new() { Graph = GraphKind.Scalar }, cancel.Token));
+        await Assert.ThrowsAnyAsync<OperationCanceledException>(() =>
+            cancelling.EstimateAsync(Grids.Ieee14, Meters, new() { Graph = GraphKind.Scalar }, cancel.Token)
+        );
         Assert.True((await new Pipeline(engine).EstimateAsync(Grids.Ieee14, Meters, new(), default)).Converged);
     }
 
     [Fact]
     public async Task A_node_that_throws_fails_the_run_and_does_not_hang_it()
     {
-        var problem = new Problem { Offsets = [0, 1], Start = [0], Terms = [new BrokenTerm()], AreaOf = [0] };
+        var problem = new Problem
+        {
+            Offsets = [0, 1],
+            Start = [0],
+            Terms = [new BrokenTerm()],
+            AreaOf = [0],
+        };
         await using var engine = new ActorEngine();
-        await using IDeployment nodes = engine.Deploy(new Run(problem, FactorGraph.Build(problem, GraphKind.Tree), new()));
-        await Assert.ThrowsAsync<DivideByZeroException>(() => nodes.SolveAsync(new Begin(problem, new Recorder()), default));
+        await using IDeployment nodes = engine.Deploy(
+            new Run(problem, FactorGraph.Build(problem, GraphKind.Tree), new())
+        );
+        await Assert.ThrowsAsync<DivideByZeroException>(() =>
+            nodes.SolveAsync(new Begin(problem, new Recorder()), default)
+        );
     }
 
     private sealed class BrokenTerm() : Term([0])
     {
-        public override void Linearise(Stage stage, ReadOnlySpan<double> state, RowBuffer rows) => throw new DivideByZeroException();
+        public override void Linearise(Stage stage, ReadOnlySpan<double> state, RowBuffer rows) =>
+            throw new DivideByZeroException();
 
         public override IEnumerable<SingleRow> Split() => [];
     }

@@ -11,22 +11,27 @@ public class LaneTests
     [Fact]
     public void Jobs_that_post_to_any_lane_each_run_once()
     {
-        const int Chains = 20, Length = 2000;
+        const int Chains = 20,
+            Length = 2000;
         using var pool = new LanePool(4);
         using var done = new CountdownEvent(Chains);
         int[] runs = new int[Chains * Length];
-        void Post(int job) => pool.Post(job * 7 % 11 % pool.Count, new ActionRunnable(() =>
-        {
-            Interlocked.Increment(ref runs[job]);
-            if ((job + 1) % Length == 0)
-            {
-                done.Signal();
-            }
-            else
-            {
-                Post(job + 1);
-            }
-        }));
+        void Post(int job) =>
+            pool.Post(
+                job * 7 % 11 % pool.Count,
+                new ActionRunnable(() =>
+                {
+                    Interlocked.Increment(ref runs[job]);
+                    if ((job + 1) % Length == 0)
+                    {
+                        done.Signal();
+                    }
+                    else
+                    {
+                        Post(job + 1);
+                    }
+                })
+            );
 
         Parallel.For(0, Chains, chain => Post(chain * Length));
         Assert.True(done.Wait(Forever));
@@ -50,13 +55,18 @@ public class LaneTests
     public void A_job_behind_a_long_one_is_taken_by_a_lane_that_has_finished()
     {
         using var pool = new LanePool(2);
-        using ManualResetEventSlim begun = new(), taken = new(), ended = new();
-        pool.Post(0, new ActionRunnable(() =>
-        {
-            begun.Set();
-            taken.Wait(2 * Forever);
-            ended.Set();
-        }));
+        using ManualResetEventSlim begun = new(),
+            taken = new(),
+            ended = new();
+        pool.Post(
+            0,
+            new ActionRunnable(() =>
+            {
+                begun.Set();
+                taken.Wait(2 * Forever);
+                ended.Set();
+            })
+        );
         Assert.True(begun.Wait(Forever));
         pool.Post(0, new ActionRunnable(taken.Set));
         pool.Post(1, new ActionRunnable(() => { }));

@@ -6,7 +6,13 @@ namespace ActorSE.Tests.Cli;
 
 public sealed class CommandTests : IDisposable
 {
-    private static readonly string[] Estimate14 = ["estimate", Paths.Case("ieee14.m"), "--measurements", Paths.Case("ieee14.csv")];
+    private static readonly string[] Estimate14 =
+    [
+        "estimate",
+        Paths.Case("ieee14.m"),
+        "--measurements",
+        Paths.Case("ieee14.csv"),
+    ];
 
     private readonly Scratch scratch = new();
 
@@ -15,25 +21,69 @@ public sealed class CommandTests : IDisposable
     [Fact]
     public async Task A_folder_loses_earlier_results_and_nothing_else()
     {
-        string[] estimate = ["estimate", Paths.Case("ieee14.m"), "--measurements", Paths.Case("ieee14.csv"), "--out", scratch.Folder, "--no-report"];
+        string[] estimate =
+        [
+            "estimate",
+            Paths.Case("ieee14.m"),
+            "--measurements",
+            Paths.Case("ieee14.csv"),
+            "--out",
+            scratch.Folder,
+            "--no-report",
+        ];
         scratch.Write("measurements.csv", "type,bus,value,sigma\n");
-        Assert.Contains("would overwrite these readings", (await Actorse.Run(estimate)).Error, StringComparison.Ordinal);
+        Assert.Contains(
+            "would overwrite these readings",
+            (await Actorse.Run(estimate)).Error,
+            StringComparison.Ordinal
+        );
 
         File.Move(scratch["measurements.csv"], scratch["snapshots.csv"]);
         await Actorse.Run(estimate);
-        Assert.Equal(3, (await Actorse.Run([.. estimate, "--start", scratch["buses.csv"], "--graph", "scalar", "--max-outer", "1", "--max-inner", "1"])).Status);
-        Assert.Equal(["buses.csv", "snapshots.csv", "summary.json", "trace.csv"], Directory.GetFiles(scratch.Folder).Select(Path.GetFileName).Order());
+        Assert.Equal(
+            3,
+            (
+                await Actorse.Run([
+                    .. estimate,
+                    "--start",
+                    scratch["buses.csv"],
+                    "--graph",
+                    "scalar",
+                    "--max-outer",
+                    "1",
+                    "--max-inner",
+                    "1",
+                ])
+            ).Status
+        );
+        Assert.Equal(
+            ["buses.csv", "snapshots.csv", "summary.json", "trace.csv"],
+            Directory.GetFiles(scratch.Folder).Select(Path.GetFileName).Order()
+        );
 
         await Actorse.Run(estimate);
         await Actorse.Run("solve", Paths.Case("gas.net"), "--out", scratch.Folder, "--no-report");
-        Assert.Equal(["links.csv", "nodes.csv", "snapshots.csv", "summary.json", "trace.csv"], Directory.GetFiles(scratch.Folder).Select(Path.GetFileName).Order());
+        Assert.Equal(
+            ["links.csv", "nodes.csv", "snapshots.csv", "summary.json", "trace.csv"],
+            Directory.GetFiles(scratch.Folder).Select(Path.GetFileName).Order()
+        );
     }
 
     [Fact]
     public async Task A_misspelt_column_is_pointed_out_and_a_rough_model_is_not_blamed_on_units()
     {
-        string meters = scratch.Write("m.csv", File.ReadAllText(Paths.Case("ieee14.csv")).Replace("sigma\n", "sigma,Units,note\n"));
-        CliResult result = await Actorse.Run("estimate", Paths.Case("ieee14.m"), "--measurements", meters, "--model", "dc");
+        string meters = scratch.Write(
+            "m.csv",
+            File.ReadAllText(Paths.Case("ieee14.csv")).Replace("sigma\n", "sigma,Units,note\n")
+        );
+        CliResult result = await Actorse.Run(
+            "estimate",
+            Paths.Case("ieee14.m"),
+            "--measurements",
+            meters,
+            "--model",
+            "dc"
+        );
         Assert.Contains("Column \"units\" of", result.Error, StringComparison.Ordinal);
         Assert.DoesNotMatch("note|kW", result.Error);
     }
@@ -43,13 +93,20 @@ public sealed class CommandTests : IDisposable
     {
         Assert.Equal(0, (await Actorse.Run("init", scratch["new"])).Status);
         Assert.All(Directory.GetFiles(Paths.Case(""), "*", SearchOption.AllDirectories), file =>
-            Assert.Equal(File.ReadAllText(file), File.ReadAllText(Path.Combine(scratch["new"], Path.GetRelativePath(Paths.Case(""), file)))));
+            Assert.Equal(
+                File.ReadAllText(file),
+                File.ReadAllText(Path.Combine(scratch["new"], Path.GetRelativePath(Paths.Case(""), file)))
+            )
+        );
         Assert.StartsWith("Wrote 0 files", (await Actorse.Run("init", scratch["new"])).Out, StringComparison.Ordinal);
 
         File.Delete(scratch["new/gas.net"]);
         scratch.Write("new/ieee14.m", "mine");
         CliResult again = await Actorse.Run("init", scratch["new"]);
-        Assert.Equal((2, "mine", false), (again.Status, File.ReadAllText(scratch["new/ieee14.m"]), File.Exists(scratch["new/gas.net"])));
+        Assert.Equal(
+            (2, "mine", false),
+            (again.Status, File.ReadAllText(scratch["new/ieee14.m"]), File.Exists(scratch["new/gas.net"]))
+        );
     }
 
     [Fact]
@@ -58,12 +115,31 @@ public sealed class CommandTests : IDisposable
         CliResult result = await Actorse.Run([.. Estimate14, "--out", scratch["out"], "--repeat", "3"]);
         Assert.Equal((0, ""), (result.Status, result.Error));
         Assert.Contains("as actors", result.Out);
-        Assert.Equal("bus,vm_pu,va_deg,vm_sd_pu,va_sd_deg,p_mw,q_mvar,area,status", File.ReadLines(scratch["out/buses.csv"]).First());
-        Assert.All(Table.Read(scratch["out/branches.csv"]), row => Assert.Equal(row.Number("p_from_mw") + row.Number("p_to_mw"), row.Number("p_loss_mw"), 1e-8));
+        Assert.Equal(
+            "bus,vm_pu,va_deg,vm_sd_pu,va_sd_deg,p_mw,q_mvar,area,status",
+            File.ReadLines(scratch["out/buses.csv"]).First()
+        );
+        Assert.All(Table.Read(scratch["out/branches.csv"]), row =>
+            Assert.Equal(row.Number("p_from_mw") + row.Number("p_to_mw"), row.Number("p_loss_mw"), 1e-8)
+        );
 
         JsonNode summary = JsonNode.Parse(File.ReadAllText(scratch["out/summary.json"]));
-        Assert.Equal((1, true, "exact", "tree"), ((int)summary["format_version"], (bool)summary["converged"], (string)summary["deviations"], (string)summary["settings"]["graph"]));
-        Assert.Equal((double)summary["wrss"], Table.Read(scratch["out/measurements.csv"]).Sum(row => Math.Pow(row.Number("residual") / row.Number("sigma"), 2)), 1e-6);
+        Assert.Equal(
+            (1, true, "exact", "tree"),
+            (
+                (int)summary["format_version"],
+                (bool)summary["converged"],
+                (string)summary["deviations"],
+                (string)summary["settings"]["graph"]
+            )
+        );
+        Assert.Equal(
+            (double)summary["wrss"],
+            Table
+                .Read(scratch["out/measurements.csv"])
+                .Sum(row => Math.Pow(row.Number("residual") / row.Number("sigma"), 2)),
+            1e-6
+        );
         Assert.Equal((int)summary["outer_iterations"], Table.Read(scratch["out/trace.csv"]).Count);
     }
 
@@ -71,14 +147,31 @@ public sealed class CommandTests : IDisposable
     public async Task A_format_replaces_the_summary_on_standard_output()
     {
         Assert.Equal(14, Table.Parse((await Actorse.Run([.. Estimate14, "--format", "csv"])).Out).Count);
-        Assert.Equal("approximate", (string)(await Actorse.Run([.. Estimate14, "--format", "json", "--graph", "link"])).Json["deviations"]);
+        Assert.Equal(
+            "approximate",
+            (string)(await Actorse.Run([.. Estimate14, "--format", "json", "--graph", "link"])).Json["deviations"]
+        );
     }
 
     [Fact]
     public async Task An_earlier_result_serves_as_the_start()
     {
         await Actorse.Run([.. Estimate14, "--out", scratch.Folder]);
-        Assert.Equal(1, (int)(await Actorse.Run([.. Estimate14, "--start", scratch["buses.csv"], "--out", scratch.Folder, "--format", "json"])).Json["outer_iterations"]);
+        Assert.Equal(
+            1,
+            (int)
+                (
+                    await Actorse.Run([
+                        .. Estimate14,
+                        "--start",
+                        scratch["buses.csv"],
+                        "--out",
+                        scratch.Folder,
+                        "--format",
+                        "json",
+                    ])
+                ).Json["outer_iterations"]
+        );
     }
 
     [Fact]
@@ -89,7 +182,10 @@ public sealed class CommandTests : IDisposable
         CliResult result = await Actorse.Run([.. Estimate14, "--out", scratch.Folder, "--max-outer", "2"]);
         Assert.Equal(3, result.Status);
         Assert.Matches(@"still moved the \w+ at bus \d+", result.Error);
-        Assert.Equal(["notes.txt", "summary.json", "trace.csv"], Directory.GetFiles(scratch.Folder).Select(Path.GetFileName).Except(["report.html"]).Order());
+        Assert.Equal(
+            ["notes.txt", "summary.json", "trace.csv"],
+            Directory.GetFiles(scratch.Folder).Select(Path.GetFileName).Except(["report.html"]).Order()
+        );
     }
 
     [Theory]
@@ -109,9 +205,18 @@ public sealed class CommandTests : IDisposable
         await Actorse.Run([.. Estimate14, "--out", scratch["out"]]);
         string[] Contents() => [.. Directory.GetFiles(scratch["out"]).Order().Select(File.ReadAllText)];
         string[] before = Contents();
-        string meters = row is null ? scratch["m.csv"] : scratch.Write("m.csv", $"id,type,bus,to_bus,branch,value,sigma\nm1,vm,5,,,1,0.01\n{row}\n");
+        string meters = row is null
+            ? scratch["m.csv"]
+            : scratch.Write("m.csv", $"id,type,bus,to_bus,branch,value,sigma\nm1,vm,5,,,1,0.01\n{row}\n");
 
-        CliResult result = await Actorse.Run("estimate", Paths.Case("awkward.m"), "--measurements", meters, "--out", scratch["out"]);
+        CliResult result = await Actorse.Run(
+            "estimate",
+            Paths.Case("awkward.m"),
+            "--measurements",
+            meters,
+            "--out",
+            scratch["out"]
+        );
         Assert.Equal(2, result.Status);
         Assert.StartsWith($"error: {meters}", result.Error);
         Assert.Contains(message, Assert.Single(result.Error.Split('\n', StringSplitOptions.RemoveEmptyEntries)));
@@ -133,7 +238,12 @@ public sealed class CommandTests : IDisposable
     [Fact]
     public async Task Swapped_files_are_recognised()
     {
-        CliResult result = await Actorse.Run("estimate", Paths.Case("ieee14.csv"), "--measurements", Paths.Case("ieee14.m"));
+        CliResult result = await Actorse.Run(
+            "estimate",
+            Paths.Case("ieee14.csv"),
+            "--measurements",
+            Paths.Case("ieee14.m")
+        );
         Assert.Equal(2, result.Status);
         Assert.Contains("this is a table of meters", result.Error);
     }
@@ -142,16 +252,34 @@ public sealed class CommandTests : IDisposable
     public async Task An_analysis_says_that_it_leaves_out_meters_with_no_reading()
     {
         string meters = scratch.Write("m.csv", File.ReadAllText(Paths.Case("ieee14.csv")) + "planned,p,4,,,,\n");
-        Assert.Contains("82 of 83 in use, for 27 unknowns; 1 left out", (await Actorse.Run("analyze", Paths.Case("ieee14.m"), "--measurements", meters)).Out);
+        Assert.Contains(
+            "82 of 83 in use, for 27 unknowns; 1 left out",
+            (await Actorse.Run("analyze", Paths.Case("ieee14.m"), "--measurements", meters)).Out
+        );
     }
 
     [Fact]
     public async Task A_huber_loss_keeps_a_gross_error_from_spreading()
     {
-        scratch.Write("meters.csv", File.ReadAllText(Paths.Case("ieee14.csv")).Replace("m1,p,1,,,231.", "m1,p,1,,,281."));
+        scratch.Write(
+            "meters.csv",
+            File.ReadAllText(Paths.Case("ieee14.csv")).Replace("m1,p,1,,,231.", "m1,p,1,,,281.")
+        );
         async Task<double> Residual(string loss)
         {
-            CliResult result = await Actorse.Run("estimate", Paths.Case("ieee14.m"), "--measurements", scratch["meters.csv"], "--loss", loss, "--out", scratch["out"], "--no-report", "--format", "json");
+            CliResult result = await Actorse.Run(
+                "estimate",
+                Paths.Case("ieee14.m"),
+                "--measurements",
+                scratch["meters.csv"],
+                "--loss",
+                loss,
+                "--out",
+                scratch["out"],
+                "--no-report",
+                "--format",
+                "json"
+            );
             Assert.Equal(loss, (string)result.Json["settings"]["loss"]);
             return Table.Read(scratch["out/measurements.csv"])[0].Number("residual");
         }
@@ -179,7 +307,14 @@ public sealed class CommandTests : IDisposable
     public async Task Results_never_overwrite_the_measurements_that_they_came_from()
     {
         string meters = scratch.Write("measurements.csv", File.ReadAllText(Paths.Case("ieee14.csv")));
-        CliResult result = await Actorse.Run("estimate", Paths.Case("ieee14.m"), "--measurements", meters, "--out", scratch.Folder);
+        CliResult result = await Actorse.Run(
+            "estimate",
+            Paths.Case("ieee14.m"),
+            "--measurements",
+            meters,
+            "--out",
+            scratch.Folder
+        );
         Assert.Equal(2, result.Status);
         Assert.Equal(File.ReadAllText(Paths.Case("ieee14.csv")), File.ReadAllText(meters));
     }
@@ -191,11 +326,37 @@ public sealed class CommandTests : IDisposable
     public async Task Perfect_simulated_meters_estimate_to_the_power_flow(string model, string plan)
     {
         string grid = Paths.Case("awkward.m");
-        await Actorse.Run("measure", grid, "--model", model, "--plan", plan, "--noise", "0", "--output", scratch["m.csv"]);
-        var estimate = Table.Parse((await Actorse.Run("estimate", grid, "--model", model, "--measurements", scratch["m.csv"], "--format", "csv")).Out);
+        await Actorse.Run(
+            "measure",
+            grid,
+            "--model",
+            model,
+            "--plan",
+            plan,
+            "--noise",
+            "0",
+            "--output",
+            scratch["m.csv"]
+        );
+        var estimate = Table.Parse(
+            (
+                await Actorse.Run(
+                    "estimate",
+                    grid,
+                    "--model",
+                    model,
+                    "--measurements",
+                    scratch["m.csv"],
+                    "--format",
+                    "csv"
+                )
+            ).Out
+        );
         var flow = Table.Parse((await Actorse.Run("solve", grid, "--model", model, "--format", "csv")).Out);
         Assert.Equal(9, flow.Count);
-        Assert.Equal(flow.Select(row => row.Number("va_deg")), estimate.Select(row => row.Number("va_deg")), (a, b) => Math.Abs(a - b) < 1e-7);
+        Assert.Equal(flow.Select(row => row.Number("va_deg")), estimate.Select(row => row.Number("va_deg")), (a, b) =>
+            Math.Abs(a - b) < 1e-7
+        );
     }
 
     [Theory]
@@ -222,10 +383,19 @@ public sealed class CommandTests : IDisposable
     [InlineData("inline")]
     public async Task A_signal_stops_the_program_cleanly(string engine)
     {
-        using Process process = Process.Start(Actorse.Command([.. Estimate14, "--engine", engine, "--repeat", "1000000", "--verbose", "--out", scratch["out"]]));
-        while (await process.StandardError.ReadLineAsync() is { } line && !line.Contains("Step 1"))
-        {
-        }
+        using Process process = Process.Start(
+            Actorse.Command([
+                .. Estimate14,
+                "--engine",
+                engine,
+                "--repeat",
+                "1000000",
+                "--verbose",
+                "--out",
+                scratch["out"],
+            ])
+        );
+        while (await process.StandardError.ReadLineAsync() is { } line && !line.Contains("Step 1")) { }
 
         // A process that was started in the background inherits an ignored SIGINT. Both signals have one handler.
         Actorse.Signal(process, "TERM");

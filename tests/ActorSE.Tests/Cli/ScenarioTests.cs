@@ -6,7 +6,8 @@ public sealed class ScenarioTests : IDisposable
 {
     private readonly Scratch scratch = new();
 
-    public static TheoryData<string> Bundled => new(Directory.GetFiles(Paths.Case(""), "*.yaml").Select(Path.GetFileName).Order());
+    public static TheoryData<string> Bundled =>
+        new(Directory.GetFiles(Paths.Case(""), "*.yaml").Select(Path.GetFileName).Order());
 
     public void Dispose() => scratch.Dispose();
 
@@ -23,11 +24,18 @@ public sealed class ScenarioTests : IDisposable
     [Fact]
     public async Task One_seed_gives_the_same_files_at_any_thread_count_and_another_seed_does_not()
     {
-        string scenario = Scenario("graph: link\nschedule: async\nbetween_areas: { delay_ms: 20, jitter_ms: 15, loss: 30%, duplicate: 0.1 }\nevents: [{ at_ms: 400, drop_bus: 4 }]");
+        string scenario = Scenario(
+            "graph: link\nschedule: async\nbetween_areas: { delay_ms: 20, jitter_ms: 15, loss: 30%, duplicate: 0.1 }\nevents: [{ at_ms: 400, drop_bus: 4 }]"
+        );
         async Task<string[]> Files(params string[] flags)
         {
             Assert.Equal(0, (await Actorse.Run(["simulate", scenario, "--out", scratch["out"], .. flags])).Status);
-            return [.. ((string[])["buses.csv", "trace.csv", "measurements.csv"]).Select(name => File.ReadAllText(scratch["out/" + name]))];
+            return
+            [
+                .. ((string[])["buses.csv", "trace.csv", "measurements.csv"]).Select(name =>
+                    File.ReadAllText(scratch["out/" + name])
+                ),
+            ];
         }
 
         string[] first = await Files("--threads", "1");
@@ -51,7 +59,10 @@ public sealed class ScenarioTests : IDisposable
 
     [Theory]
     [InlineData("shedule: async", "line 4: \"shedule\" is not a key of the file. Did you mean schedule?")]
-    [InlineData("between_areas:\n  delay: 4", "line 5: \"delay\" is not a key of between_areas. Did you mean delay_ms?")]
+    [InlineData(
+        "between_areas:\n  delay: 4",
+        "line 5: \"delay\" is not a key of between_areas. Did you mean delay_ms?"
+    )]
     [InlineData("between_areas:\n  loss: 30", "line 5: loss: 30 is out of range. Give a number from 0 to 1.")]
     [InlineData("graph: bush", "line 4: graph: \"bush\" is not known")]
     [InlineData("areas: 2", "line 4: areas is given twice")]
@@ -71,27 +82,55 @@ public sealed class ScenarioTests : IDisposable
     [Fact]
     public async Task A_sweep_runs_every_combination_and_repeats_at_any_thread_count()
     {
-        string scenario = Scenario("between_areas: { delay_ms: 30, jitter_ms: 10 }\ncompare:\n  graph: [link, tree]\n  loss: [0, 1]");
-        CliResult result = await Actorse.Run("compare", scenario, "--seeds", "4,5", "--format", "csv", "--out", scratch["out"]);
+        string scenario = Scenario(
+            "between_areas: { delay_ms: 30, jitter_ms: 10 }\ncompare:\n  graph: [link, tree]\n  loss: [0, 1]"
+        );
+        CliResult result = await Actorse.Run(
+            "compare",
+            scenario,
+            "--seeds",
+            "4,5",
+            "--format",
+            "csv",
+            "--out",
+            scratch["out"]
+        );
         var rows = Table.Parse(result.Out);
         Assert.Equal((8, 16), (rows.Count, Table.Read(scratch["out/runs.csv"]).Count));
         Assert.All(rows, row => Assert.Equal(1 - row.Number("loss"), row.Number("convergence_rate")));
         Assert.Equal(("link", "sync", "async"), (rows[1]["graph"], rows[0]["schedule"], rows[1]["schedule"]));
-        Assert.True(rows[1].Number("elapsed_ms") < rows[0].Number("elapsed_ms") && rows[1].Number("messages") > rows[0].Number("messages"));
-        Assert.Equal(result.Out, (await Actorse.Run("compare", scenario, "--seeds", "4,5", "--format", "csv", "--threads", "1")).Out);
+        Assert.True(
+            rows[1].Number("elapsed_ms") < rows[0].Number("elapsed_ms")
+                && rows[1].Number("messages") > rows[0].Number("messages")
+        );
+        Assert.Equal(
+            result.Out,
+            (await Actorse.Run("compare", scenario, "--seeds", "4,5", "--format", "csv", "--threads", "1")).Out
+        );
     }
 
     [Theory]
     [InlineData("simulate", "between_areas: { loss: 0.2 }", "one area, so faults between areas have no effect")]
-    [InlineData("compare", "compare: { loss: [0, 0.2], seed: [1] }", "one area, so faults between areas have no effect")]
+    [InlineData(
+        "compare",
+        "compare: { loss: [0, 0.2], seed: [1] }",
+        "one area, so faults between areas have no effect"
+    )]
     [InlineData("simulate", "engine: inline", "engine has no effect")]
     [InlineData("simulate", "links: { loss: 0.2 }", "^$")]
     public async Task A_key_that_has_no_effect_is_pointed_out(string command, string keys, string warning)
     {
-        CliResult result = await Actorse.Run(command, scratch.Write("s.yaml", $"case: {Paths.Case("ieee14.m")}\n{keys}\n"));
+        CliResult result = await Actorse.Run(
+            command,
+            scratch.Write("s.yaml", $"case: {Paths.Case("ieee14.m")}\n{keys}\n")
+        );
         Assert.Equal(0, result.Status);
         Assert.Matches(warning, result.Error);
     }
 
-    private string Scenario(string keys) => scratch.Write("s.yaml", $"case: {Paths.Case("ieee14.m")}\nmeasurements: {Paths.Case("ieee14.csv")}\nareas: 3\n{keys}\n");
+    private string Scenario(string keys) =>
+        scratch.Write(
+            "s.yaml",
+            $"case: {Paths.Case("ieee14.m")}\nmeasurements: {Paths.Case("ieee14.csv")}\nareas: 3\n{keys}\n"
+        );
 }

@@ -29,11 +29,29 @@ public sealed class WireTests : IDisposable
         Assert.Equal(JsonSerializer.Serialize(plan), JsonSerializer.Serialize((Plan)RoundTrip(plan)));
 
         var command = new Command(1, Stage.Exact, 0.5, 2, true, false);
-        var parcel = (Parcel)RoundTrip(new Parcel(Id, [1, 2, 3], [command, new Belief { Buffer = [1, double.NaN], Length = 2, Round = 7 }, new Report(2, new Progress { Cost = 9 })]));
+        var parcel = (Parcel)RoundTrip(
+            new Parcel(
+                Id,
+                [1, 2, 3],
+                [
+                    command,
+                    new Belief
+                    {
+                        Buffer = [1, double.NaN],
+                        Length = 2,
+                        Round = 7,
+                    },
+                    new Report(2, new Progress { Cost = 9 }),
+                ]
+            )
+        );
         Assert.Equal(command, parcel.Messages[0]);
         Assert.Equal([1, double.NaN], ((Belief)parcel.Messages[1]).Buffer);
         Assert.Equal(new Progress { Cost = 9 }, ((Report)parcel.Messages[2]).Progress);
-        Assert.Equal("why", ((Outcome)RoundTrip(new Outcome(Id, new Solution("why", [], 0, 0, 0, 0), true))).Solution.Failure);
+        Assert.Equal(
+            "why",
+            ((Outcome)RoundTrip(new Outcome(Id, new Solution("why", [], 0, 0, 0, 0), true))).Solution.Failure
+        );
     }
 
     [Fact]
@@ -48,19 +66,45 @@ public sealed class WireTests : IDisposable
 
     [Fact]
     public void A_packet_that_is_cut_short_is_refused() =>
-        Assert.Contains("too short for the 3 numbers", Assert.Throws<SerializationException>(() => Wire.FromBinary(Wire.ToBinary(new double[3])[..^1], null)).Message);
+        Assert.Contains(
+            "too short for the 3 numbers",
+            Assert
+                .Throws<SerializationException>(() => Wire.FromBinary(Wire.ToBinary(new double[3])[..^1], null))
+                .Message
+        );
 
     [Fact]
     public void Any_other_type_is_refused_also_inside_a_packet()
     {
-        var open = new HyperionSerializer((ExtendedActorSystem)system, ConfigurationFactory.ParseString("preserve-object-references = off, version-tolerance = off"));
-        object[] strangers = [new Version(1, 2), new List<int> { 1 }, new object[] { 1 }, new Mail(0, 0, 0, 0, 0, new Parcel(Id, [0], [Wake.Instance])), new ActorSE.Power.Bus(1)];
-        Assert.All(strangers, stranger => Assert.Contains("Unsafe Type", Assert.ThrowsAny<SerializationException>(() => Wire.FromBinary(open.ToBinary(stranger), null)).Message));
+        var open = new HyperionSerializer(
+            (ExtendedActorSystem)system,
+            ConfigurationFactory.ParseString("preserve-object-references = off, version-tolerance = off")
+        );
+        object[] strangers =
+        [
+            new Version(1, 2),
+            new List<int> { 1 },
+            new object[] { 1 },
+            new Mail(0, 0, 0, 0, 0, new Parcel(Id, [0], [Wake.Instance])),
+            new ActorSE.Power.Bus(1),
+        ];
+        Assert.All(strangers, stranger =>
+            Assert.Contains(
+                "Unsafe Type",
+                Assert.ThrowsAny<SerializationException>(() => Wire.FromBinary(open.ToBinary(stranger), null)).Message
+            )
+        );
     }
 
     [Fact]
-    public void No_other_general_serialiser_is_left_to_ask_for() => Assert.ThrowsAny<SerializationException>(() =>
-        system.Serialization.Deserialize("""{"$type":"System.Version, System.Runtime"}"""u8.ToArray(), new NewtonSoftJsonSerializer((ExtendedActorSystem)system).Identifier, ""));
+    public void No_other_general_serialiser_is_left_to_ask_for() =>
+        Assert.ThrowsAny<SerializationException>(() =>
+            system.Serialization.Deserialize(
+                """{"$type":"System.Version, System.Runtime"}"""u8.ToArray(),
+                new NewtonSoftJsonSerializer((ExtendedActorSystem)system).Identifier,
+                ""
+            )
+        );
 
     [Fact]
     public void A_large_packet_travels_in_frames_under_the_limit_and_one_with_a_gap_is_dropped()
@@ -78,10 +122,23 @@ public sealed class WireTests : IDisposable
     {
         var refused = new TaskCompletionSource<string>();
         var settings = new MemberSettings(0, [1, 2], [], [], ["protocol version=1", "grid=a"]);
-        system.ActorOf(ActorProps.Of(() => new Gateway(settings, (_, _) => refused.SetResult("delivered"), (_, reason) => refused.SetResult(reason))))
+        system
+            .ActorOf(
+                ActorProps.Of(() =>
+                    new Gateway(
+                        settings,
+                        (_, _) => refused.SetResult("delivered"),
+                        (_, reason) => refused.SetResult(reason)
+                    )
+                )
+            )
             .Tell(new Frame(["protocol version=2", "grid=a"], 2, 0, 0, 0, 1, [1, 2, 3]));
-        Assert.StartsWith("Area 2 has another protocol version (2) than area 1 (1).", await refused.Task.WaitAsync(TimeSpan.FromMinutes(1)));
+        Assert.StartsWith(
+            "Area 2 has another protocol version (2) than area 1 (1).",
+            await refused.Task.WaitAsync(TimeSpan.FromMinutes(1))
+        );
     }
 
-    private Letter RoundTrip(Letter letter) => ((Mail)Wire.FromBinary(Wire.ToBinary(new Mail(0, 0, 0, 0, 0, letter)), null)).Letter;
+    private Letter RoundTrip(Letter letter) =>
+        ((Mail)Wire.FromBinary(Wire.ToBinary(new Mail(0, 0, 0, 0, 0, letter)), null)).Letter;
 }

@@ -15,7 +15,8 @@ public class NumberTests
     [InlineData(999999.99, 7, "1000000")]
     [InlineData(1.5e-7, 7, "1.5E-07")]
     [InlineData(double.NaN, 7, "")]
-    public void A_number_has_no_more_digits_than_it_needs(double value, int digits, string expected) => Assert.Equal(expected, Written(value, digits));
+    public void A_number_has_no_more_digits_than_it_needs(double value, int digits, string expected) =>
+        Assert.Equal(expected, Written(value, digits));
 
     [Fact]
     public void A_number_of_any_size_reads_back_to_its_last_digit()
@@ -24,8 +25,14 @@ public class NumberTests
         for (int trial = 0; trial < 100_000; trial++)
         {
             int digits = trial % 2 == 0 ? 7 : 12;
-            double value = (trial % 3 == 0 ? Math.BitDecrement(1.0) : random.NextDouble() - 0.5) * Math.Pow(10, random.Next(-8, 15));
-            Assert.Equal(value, double.Parse(Written(value, digits), CultureInfo.InvariantCulture), 0.501 * Math.Abs(value) * Math.Pow(10, 1 - digits));
+            double value =
+                (trial % 3 == 0 ? Math.BitDecrement(1.0) : random.NextDouble() - 0.5)
+                * Math.Pow(10, random.Next(-8, 15));
+            Assert.Equal(
+                value,
+                double.Parse(Written(value, digits), CultureInfo.InvariantCulture),
+                0.501 * Math.Abs(value) * Math.Pow(10, 1 - digits)
+            );
         }
     }
 

@@ -15,8 +15,12 @@ public class TableTests
     [Theory]
     [InlineData("id;type;bus;to_bus;value;sigma\r\nZürich;vm;1;;1,060;0,004\r\nb;p;1;2;-1.234,5;1,5\r\n")]
     [InlineData("id\ttype\tbus\tto_bus\tvalue\tsigma\rZürich\tvm\t1\t\t1.060\t4E-3\rb\tp\t1\t2\t−1 234.5\t1.5")]
-    [InlineData("SCADA export, north\n\n,,,\nSigma, VALUE ,To Bus,Note,Bus,Type,ID\n\n0.004,1.060,,\"a,\nb\",1.0,VM,Zürich\n# a comment\n,,,,,,\n1.5,\"-1,234.5\",2,5\" pipe,1, P ,b\n\n")]
-    [InlineData("sep=,\nid,type,bus,to_bus,value,sigma,\nZürich,vm,1,NA,\"1,060\",\"0,004\",\nid,type,bus,to_bus,value,sigma\nb,p,1,2,\"-1234,5\",\"1,5\",\n\u001A")]
+    [InlineData(
+        "SCADA export, north\n\n,,,\nSigma, VALUE ,To Bus,Note,Bus,Type,ID\n\n0.004,1.060,,\"a,\nb\",1.0,VM,Zürich\n# a comment\n,,,,,,\n1.5,\"-1,234.5\",2,5\" pipe,1, P ,b\n\n"
+    )]
+    [InlineData(
+        "sep=,\nid,type,bus,to_bus,value,sigma,\nZürich,vm,1,NA,\"1,060\",\"0,004\",\nid,type,bus,to_bus,value,sigma\nb,p,1,2,\"-1234,5\",\"1,5\",\n\u001A"
+    )]
     public void A_table_as_people_save_it_reads_as_the_clean_one(string text) => Assert.Equal(Read(Clean), Read(text));
 
     [Theory]
@@ -28,25 +32,44 @@ public class TableTests
     public void Any_usual_encoding_reads_as_the_clean_one(string name, bool marked)
     {
         var encoding = Encoding.GetEncoding(name);
-        Assert.Equal(Read(Clean), new MeasurementSeries(TextFile.FromBytes("m.csv", [.. marked ? encoding.GetPreamble() : [], .. encoding.GetBytes(Clean)]), Grids.Ieee14).Single());
+        Assert.Equal(
+            Read(Clean),
+            new MeasurementSeries(
+                TextFile.FromBytes("m.csv", [.. marked ? encoding.GetPreamble() : [], .. encoding.GetBytes(Clean)]),
+                Grids.Ieee14
+            ).Single()
+        );
     }
 
     [Theory]
-    [InlineData("type;bus;value;sigma\np;1;1,234;1\n", "line 2: value is \"1,234\", and the file does not show whether")]
+    [InlineData(
+        "type;bus;value;sigma\np;1;1,234;1\n",
+        "line 2: value is \"1,234\", and the file does not show whether"
+    )]
     [InlineData("type,bus,value\np,1,1\n", "line 1: the header has no column sigma")]
     [InlineData("p,1,1,1\n", "there is no header row")]
     [InlineData("type,bus,value,sigma,Value\np,1,1,1,2\n", "two columns named value")]
     [InlineData("type,bus,value,sigma\np,1,1,\n", "line 2: sigma is empty")]
-    [InlineData("type,bus,value,sigma\nvm,1,1,0\nvm,1,1.1,0\n", "line 3: meters m1 and m2 both give vm at bus 1 exactly")]
+    [InlineData(
+        "type,bus,value,sigma\nvm,1,1,0\nvm,1,1.1,0\n",
+        "line 3: meters m1 and m2 both give vm at bus 1 exactly"
+    )]
     [InlineData("type,bus,value,sigma\n\"p,1,1,1\nq,1,1,1\n", "line 2")]
     [InlineData("PK\u0003\u0004", "spreadsheet")]
-    public void What_is_ambiguous_or_broken_gets_its_cause(string text, string message) => Assert.Contains(message, Assert.Throws<InputException>(() => Read(text)).Message);
+    public void What_is_ambiguous_or_broken_gets_its_cause(string text, string message) =>
+        Assert.Contains(message, Assert.Throws<InputException>(() => Read(text)).Message);
 
     [Fact]
     public void An_empty_or_NaN_value_is_a_missing_reading()
     {
-        Estimate estimate = Estimator.Estimate(Grids.Ieee14, Read(File.ReadAllText(Paths.Case("ieee14.csv")) + "x,vm,1,,,,0.1\ny,p,2,,,NaN,\nz,q,2,,,#N/A,1\n"));
-        Assert.Equal((3, 82), (estimate.MissingReadings, estimate.Measurements.Count(fit => fit.Status == MeterStatus.Used)));
+        Estimate estimate = Estimator.Estimate(
+            Grids.Ieee14,
+            Read(File.ReadAllText(Paths.Case("ieee14.csv")) + "x,vm,1,,,,0.1\ny,p,2,,,NaN,\nz,q,2,,,#N/A,1\n")
+        );
+        Assert.Equal(
+            (3, 82),
+            (estimate.MissingReadings, estimate.Measurements.Count(fit => fit.Status == MeterStatus.Used))
+        );
     }
 
     [Theory]
@@ -71,9 +94,17 @@ public class TableTests
         static string Results()
         {
             Grid grid = CaseFile.Read(Paths.Case("awkward.m"));
-            Estimate estimate = Estimator.Estimate(grid, new MeasurementSeries(TextFile.FromText("m", File.ReadAllText(Paths.Case("awkward.csv")).ToUpperInvariant()), grid).Single());
+            Estimate estimate = Estimator.Estimate(
+                grid,
+                new MeasurementSeries(
+                    TextFile.FromText("m", File.ReadAllText(Paths.Case("awkward.csv")).ToUpperInvariant()),
+                    grid
+                ).Single()
+            );
             using var text = new StringWriter();
-            Array.ForEach([ResultTable.Buses, ResultTable.Branches, ResultTable.Measurements], table => table.Write(text, estimate));
+            Array.ForEach([ResultTable.Buses, ResultTable.Branches, ResultTable.Measurements], table =>
+                table.Write(text, estimate)
+            );
             Matpower.Write(text, grid);
             return text.ToString();
         }
@@ -110,11 +141,30 @@ public class TableTests
             sparse.SetLength(Limits.FileBytes + 1);
         }
 
-        Assert.Contains("larger than the limit of 512 MB", Assert.Throws<InputException>(() => CaseFile.Read(scratch["big.m"])).Message);
-        Assert.Contains("longer than the limit", Assert.Throws<InputException>(() => Read(Clean + new string('1', 3 << 20))).Message);
-        Assert.Contains("nested more than 64", Assert.Throws<InputException>(() => CaseFile.Read(TextFile.FromText("c", "x = " + new string('(', 100_000)))).Message);
-        Assert.Contains("nested more than 64", Assert.Throws<InputException>(() => YamlValue.Load(TextFile.FromText("s", "a: " + new string('[', 900) + new string(']', 900)))).Message);
+        Assert.Contains(
+            "larger than the limit of 512 MB",
+            Assert.Throws<InputException>(() => CaseFile.Read(scratch["big.m"])).Message
+        );
+        Assert.Contains(
+            "longer than the limit",
+            Assert.Throws<InputException>(() => Read(Clean + new string('1', 3 << 20))).Message
+        );
+        Assert.Contains(
+            "nested more than 64",
+            Assert
+                .Throws<InputException>(() => CaseFile.Read(TextFile.FromText("c", "x = " + new string('(', 100_000))))
+                .Message
+        );
+        Assert.Contains(
+            "nested more than 64",
+            Assert
+                .Throws<InputException>(() =>
+                    YamlValue.Load(TextFile.FromText("s", "a: " + new string('[', 900) + new string(']', 900)))
+                )
+                .Message
+        );
     }
 
-    private static IReadOnlyList<Measurement> Read(string text) => new MeasurementSeries(TextFile.FromText("m.csv", text), Grids.Ieee14).Single();
+    private static IReadOnlyList<Measurement> Read(string text) =>
+        new MeasurementSeries(TextFile.FromText("m.csv", text), Grids.Ieee14).Single();
 }

@@ -17,7 +17,20 @@ public sealed class FusionStudyTests : IDisposable
     [DataFact]
     public async Task The_three_experiments_bear_out_the_paper()
     {
-        CliResult run = await Actorse.Run("study", "fusion", "--case", Paths.Data("matpower", "case14.m"), "--data", Germany, "--trials", "4", "--out", scratch.Folder, "--format", "json");
+        CliResult run = await Actorse.Run(
+            "study",
+            "fusion",
+            "--case",
+            Paths.Data("matpower", "case14.m"),
+            "--data",
+            Germany,
+            "--trials",
+            "4",
+            "--out",
+            scratch.Folder,
+            "--format",
+            "json"
+        );
         JsonNode summary = run.Json;
         double Figure(string key) => (double)summary[key];
         Assert.Equal((0, true), (run.Status, (bool)summary["converged"]));
@@ -31,7 +44,9 @@ public sealed class FusionStudyTests : IDisposable
 
         Assert.Equal(1, Figure("dark_estimated"));
         Assert.All(["dark_widening", "dark_injection_widening"], key => Assert.InRange(Figure(key), 1.5, 10));
-        Assert.All(["coverage", "dark_coverage", "dark_injection_coverage"], key => Assert.InRange(Figure(key), 0.95, 1));
+        Assert.All(["coverage", "dark_coverage", "dark_injection_coverage"], key =>
+            Assert.InRange(Figure(key), 0.95, 1)
+        );
 
         Assert.InRange(Figure("hidden_solar_named"), 0.5, 1);
         Assert.InRange(Figure("hours_to_name"), 6, 48);
@@ -50,9 +65,21 @@ public sealed class FusionStudyTests : IDisposable
         var calendar = new LocalCalendar(Moments.Zone("Europe/Berlin"));
         var first = new DateOnly(2015, 8, 2);
         (TimeSeries demand, TimeSeries solar, Weather weather) = WeatherCsv.ReadProfiles(Germany, calendar);
-        TimeSeries Halved(TimeSeries series) => new(series.Times.Zip(series.Values, (time, value) => (time, time < calendar.StartOf(first) ? value : value / 2)));
+        TimeSeries Halved(TimeSeries series) =>
+            new(
+                series.Times.Zip(series.Values, (time, value) =>
+                    (time, time < calendar.StartOf(first) ? value : value / 2)
+                )
+            );
         var week = new SimulatedWeek(Grids.Ieee14, demand, solar, weather, first, CancellationToken.None);
-        var other = new SimulatedWeek(Grids.Ieee14, Halved(demand), Halved(solar), weather, first, CancellationToken.None);
+        var other = new SimulatedWeek(
+            Grids.Ieee14,
+            Halved(demand),
+            Halved(solar),
+            weather,
+            first,
+            CancellationToken.None
+        );
         Assert.Equal(week.Demand[50] / 2, other.Demand[50]);
         Assert.Equal(week.DemandForecast, other.DemandForecast);
         Assert.Equal(week.SolarForecast, other.SolarForecast);
@@ -63,8 +90,20 @@ public sealed class FusionStudyTests : IDisposable
     [InlineData("awkward.m", "Use the IEEE 14-bus case")]
     public async Task Input_that_will_not_do_is_refused(string grid, string expected)
     {
-        string data = scratch.Write("d.csv", "utc_timestamp,load_mw,solar_mw,temperature_c,direct_radiation_w_m2,diffuse_radiation_w_m2\n2015-08-02T10:00:00Z,5,1,20,300,100\n");
-        CliResult run = await Actorse.Run("study", "fusion", "--case", Paths.Case(grid), "--data", data, "--engine", "inline");
+        string data = scratch.Write(
+            "d.csv",
+            "utc_timestamp,load_mw,solar_mw,temperature_c,direct_radiation_w_m2,diffuse_radiation_w_m2\n2015-08-02T10:00:00Z,5,1,20,300,100\n"
+        );
+        CliResult run = await Actorse.Run(
+            "study",
+            "fusion",
+            "--case",
+            Paths.Case(grid),
+            "--data",
+            data,
+            "--engine",
+            "inline"
+        );
         Assert.Equal(2, run.Status);
         Assert.Contains(expected, run.Error);
     }

@@ -16,18 +16,21 @@ public class AreaTests
 {
     [Fact]
     public void A_split_has_just_that_many_areas_and_each_is_connected() => Seeded.ForSeeds(60, seed =>
-    {
-        Grid grid = Grids.Random(seed, 2 + (seed % 70), seed % 31);
-        int count = 1 + (seed % Math.Min(grid.Buses.Count, 12));
-        var areas = Areas.Split(grid, count);
-        Assert.Equal(Enumerable.Range(1, count), areas.Numbers);
-        Assert.Equal(count, Pieces(grid, areas));
-    });
+        {
+            Grid grid = Grids.Random(seed, 2 + (seed % 70), seed % 31);
+            int count = 1 + (seed % Math.Min(grid.Buses.Count, 12));
+            var areas = Areas.Split(grid, count);
+            Assert.Equal(Enumerable.Range(1, count), areas.Numbers);
+            Assert.Equal(count, Pieces(grid, areas));
+        });
 
     [Fact]
     public void Islands_are_shared_out_whole_where_they_can_be()
     {
-        Assert.Equal([1, 1, 1, 1, 1, 1, 1, 1, 1], Grids.Awkward.Buses.Select(bus => Areas.Split(Grids.Awkward, 1).Of(bus.Number)));
+        Assert.Equal(
+            [1, 1, 1, 1, 1, 1, 1, 1, 1],
+            Grids.Awkward.Buses.Select(bus => Areas.Split(Grids.Awkward, 1).Of(bus.Number))
+        );
         Assert.Equal(3, Pieces(Grids.Awkward, Areas.Split(Grids.Awkward, 3)));
         Assert.Equal(9, Areas.Split(Grids.Awkward, 9).Numbers.Count);
     }
@@ -42,7 +45,9 @@ public class AreaTests
         Grid grid = Matpower.Read(Paths.Data("matpower", name + ".m"));
         var areas = Areas.Split(grid, count);
         Assert.Equal(count, Pieces(grid, areas));
-        Assert.All(areas.IndexOfBus.CountBy(area => area), area => Assert.InRange(area.Value * count / (double)grid.Buses.Count, 0.7, 1.3));
+        Assert.All(areas.IndexOfBus.CountBy(area => area), area =>
+            Assert.InRange(area.Value * count / (double)grid.Buses.Count, 0.7, 1.3)
+        );
         Assert.InRange(grid.Branches.Count(branch => areas.Of(branch.From) != areas.Of(branch.To)), 1, mostTies);
     }
 
@@ -55,17 +60,31 @@ public class AreaTests
         var areas = Areas.FromCase(grid);
         var problem = new Formulation(grid, Reading.From(grid, grid.Meters()), new() { Areas = areas }).Problem;
         var run = new Run(problem, FactorGraph.Build(problem, kind), new() { Graph = kind });
-        int border = grid.Branches.Where(branch => areas.Of(branch.From) != areas.Of(branch.To)).SelectMany(branch => new[] { branch.From, branch.To }).Distinct().Count();
-        Assert.All(run.Graph.Nodes, node => Assert.All(node.Terms, term => Assert.Equal(node.Area, areas.IndexOfBus[problem.Terms[term].Home])));
+        int border = grid
+            .Branches.Where(branch => areas.Of(branch.From) != areas.Of(branch.To))
+            .SelectMany(branch => new[] { branch.From, branch.To })
+            .Distinct()
+            .Count();
+        Assert.All(run.Graph.Nodes, node =>
+            Assert.All(node.Terms, term => Assert.Equal(node.Area, areas.IndexOfBus[problem.Terms[term].Home]))
+        );
 
         // Every interior bus is eliminated at home, so none is left to be in a message that leaves.
-        int abroad = run.Graph.Nodes.SelectMany(node => (node.Variables ?? []).Where(variable => areas.IndexOfBus[variable / 2] != node.Area)).Select(variable => variable / 2)
+        int abroad = run
+            .Graph.Nodes.SelectMany(node =>
+                (node.Variables ?? []).Where(variable => areas.IndexOfBus[variable / 2] != node.Area)
+            )
+            .Select(variable => variable / 2)
             .Count(bus => grid.Topology.Neighbours[bus].All(other => areas.IndexOfBus[other] == areas.IndexOfBus[bus]));
         Assert.Equal(0, abroad);
 
         Node[] nodes = [.. Enumerable.Range(0, run.AddressCount).Select(run.Create)];
         var post = new WatchingPost(run);
-        for (post.Queue.Enqueue((run.CoordinatorAddress, new Begin(problem, new Recorder()))); post.Queue.TryDequeue(out var next);)
+        for (
+            post.Queue.Enqueue((run.CoordinatorAddress, new Begin(problem, new Recorder())));
+            post.Queue.TryDequeue(out var next);
+
+        )
         {
             nodes[post.Sender = next.Address].Receive(next.Message, post);
         }
@@ -80,7 +99,12 @@ public class AreaTests
         {
             var simulator = new MeterSimulator(Grids.Ieee14, PowerModel.Ac, 1);
             GridState truth = MeterSimulator.Truth(Grids.Ieee14, PowerModel.Ac);
-            var model = new PowerAreaModel(Grids.Ieee14, new(), 0, new LatestFeed(simulator.Read(simulator.Place(MeterPlan.Pmu, truth), truth, seed, noise: 5)));
+            var model = new PowerAreaModel(
+                Grids.Ieee14,
+                new(),
+                0,
+                new LatestFeed(simulator.Read(simulator.Place(MeterPlan.Pmu, truth), truth, seed, noise: 5))
+            );
             model.Load(0, null);
             return model.Describe(new PlanId(0, 1, 1), []).Placement;
         }
@@ -89,7 +113,9 @@ public class AreaTests
     }
 
     private static int Pieces(Grid grid, Areas areas) =>
-        new Grid(100, grid.Buses, grid.Branches.Where(branch => areas.Of(branch.From) == areas.Of(branch.To))).Topology.IslandOf.Distinct().Count();
+        new Grid(100, grid.Buses, grid.Branches.Where(branch => areas.Of(branch.From) == areas.Of(branch.To)))
+            .Topology.IslandOf.Distinct()
+            .Count();
 
     private sealed class WatchingPost(Run run) : IPost
     {
@@ -101,7 +127,10 @@ public class AreaTests
 
         public void Send(int address, Message message)
         {
-            LargestCrossing = message is Belief belief && run.AreaOf(Sender) != run.AreaOf(address) ? Math.Max(LargestCrossing, belief.Length) : LargestCrossing;
+            LargestCrossing =
+                message is Belief belief && run.AreaOf(Sender) != run.AreaOf(address)
+                    ? Math.Max(LargestCrossing, belief.Length)
+                    : LargestCrossing;
             Queue.Enqueue((address, message));
         }
 

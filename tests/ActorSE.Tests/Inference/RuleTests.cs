@@ -11,101 +11,142 @@ public class RuleTests
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
-    public void Elimination_gives_the_Schur_complement_and_a_conditional_that_solves(bool stiff) => Seeded.ForSeeds(200, seed =>
-    {
-        var random = new Random(seed);
-        int size = random.Next(2, 30), pivots = random.Next(1, size);
-        Matrix<double> rows = Rows(random, size + 3, size);
-        Workspace workspace = Load(rows, stiff);
-        Assert.Equal(-1, workspace.Eliminate(pivots));
-        double[] conditional = new double[Packed.Length(size, 1)], marginal = new double[Packed.Length(size - pivots, 1)];
-        workspace.CopyRows(0, pivots, conditional);
-        workspace.CopyRows(pivots, size, marginal);
-        AssertClose(Marginal(Information(rows), [.. Enumerable.Range(pivots, size - pivots)]), Unpack(marginal, size - pivots, stiff));
+    public void Elimination_gives_the_Schur_complement_and_a_conditional_that_solves(bool stiff) =>
+        Seeded.ForSeeds(200, seed =>
+        {
+            var random = new Random(seed);
+            int size = random.Next(2, 30),
+                pivots = random.Next(1, size);
+            Matrix<double> rows = Rows(random, size + 3, size);
+            Workspace workspace = Load(rows, stiff);
+            Assert.Equal(-1, workspace.Eliminate(pivots));
+            double[] conditional = new double[Packed.Length(size, 1)],
+                marginal = new double[Packed.Length(size - pivots, 1)];
+            workspace.CopyRows(0, pivots, conditional);
+            workspace.CopyRows(pivots, size, marginal);
+            AssertClose(
+                Marginal(Information(rows), [.. Enumerable.Range(pivots, size - pivots)]),
+                Unpack(marginal, size - pivots, stiff)
+            );
 
-        Vector<double> mean = rows.SubMatrix(0, rows.RowCount, 0, size).Solve(rows.Column(size));
-        double[] solution = [.. mean.Select((value, i) => i < pivots ? 0 : value)];
-        Packed.BackSubstitute(conditional, pivots, 1, 0, solution);
-        AssertClose(mean.ToRowMatrix(), Matrix<double>.Build.DenseOfRowArrays(solution));
-    });
+            Vector<double> mean = rows.SubMatrix(0, rows.RowCount, 0, size).Solve(rows.Column(size));
+            double[] solution = [.. mean.Select((value, i) => i < pivots ? 0 : value)];
+            Packed.BackSubstitute(conditional, pivots, 1, 0, solution);
+            AssertClose(mean.ToRowMatrix(), Matrix<double>.Build.DenseOfRowArrays(solution));
+        });
 
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
-    public void A_cluster_factor_marginalises_itself_times_all_other_messages(bool stiff) => Seeded.ForSeeds(200, seed =>
-    {
-        var random = new Random(seed);
-        int size = random.Next(2, 14);
-        int[][] edges = [.. Enumerable.Range(0, random.Next(1, 7)).Select(_ => Enumerable.Range(0, size).OrderBy(_ => random.Next()).Take(random.Next(1, size)).ToArray())];
-        Matrix<double> own = Rows(random, size + 1, size);
-        Matrix<double>[] messages = [.. edges.Select(edge => Rows(random, random.Next(1, edge.Length + 2), edge.Length))];
-        var rule = new LeaveOneOut(size, edges, 1, stiff);
-        Load(own, stiff).CopyRows(0, size, rule.Factor);
-        for (int slot = 0; slot < edges.Length; slot++)
+    public void A_cluster_factor_marginalises_itself_times_all_other_messages(bool stiff) =>
+        Seeded.ForSeeds(200, seed =>
         {
-            Load(messages[slot], stiff).CopyRows(0, edges[slot].Length, rule.Incoming[slot]);
-        }
+            var random = new Random(seed);
+            int size = random.Next(2, 14);
+            int[][] edges =
+            [
+                .. Enumerable
+                    .Range(0, random.Next(1, 7))
+                    .Select(_ =>
+                        Enumerable.Range(0, size).OrderBy(_ => random.Next()).Take(random.Next(1, size)).ToArray()
+                    ),
+            ];
+            Matrix<double> own = Rows(random, size + 1, size);
+            Matrix<double>[] messages =
+            [
+                .. edges.Select(edge => Rows(random, random.Next(1, edge.Length + 2), edge.Length)),
+            ];
+            var rule = new LeaveOneOut(size, edges, 1, stiff);
+            Load(own, stiff).CopyRows(0, size, rule.Factor);
+            for (int slot = 0; slot < edges.Length; slot++)
+            {
+                Load(messages[slot], stiff).CopyRows(0, edges[slot].Length, rule.Incoming[slot]);
+            }
 
-        rule.Update();
-        for (int slot = 0; slot < edges.Length; slot++)
-        {
-            Matrix<double> all = Enumerable.Range(0, edges.Length).Where(other => other != slot).Aggregate(own, (rows, other) =>
-                rows.Stack(Matrix<double>.Build.Dense(messages[other].RowCount, size + 1, (row, column) =>
-                    Array.IndexOf([.. edges[other], size], column) is >= 0 and int local ? messages[other][row, local] : 0)));
-            AssertClose(Marginal(Information(all), edges[slot]), Unpack(rule.Outgoing[slot], edges[slot].Length, stiff));
-        }
-    });
+            rule.Update();
+            for (int slot = 0; slot < edges.Length; slot++)
+            {
+                Matrix<double> all = Enumerable
+                    .Range(0, edges.Length)
+                    .Where(other => other != slot)
+                    .Aggregate(own, (rows, other) =>
+                        rows.Stack(
+                            Matrix<double>.Build.Dense(messages[other].RowCount, size + 1, (row, column) =>
+                                Array.IndexOf([.. edges[other], size], column) is >= 0 and int local
+                                    ? messages[other][row, local]
+                                    : 0
+                            )
+                        )
+                    );
+                AssertClose(
+                    Marginal(Information(all), edges[slot]),
+                    Unpack(rule.Outgoing[slot], edges[slot].Length, stiff)
+                );
+            }
+        });
 
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
     public void Moving_the_origin_moves_the_mean_and_keeps_the_precision(bool stiff) => Seeded.ForSeeds(50, seed =>
-    {
-        var random = new Random(seed);
-        int size = random.Next(1, 9);
-        Matrix<double> rows = Rows(random, size + 2, size);
-        Vector<double> shift = Rows(random, size, 0).Column(0);
-        double[] packed = new double[Packed.Length(size, 1)];
-        Load(rows, stiff).CopyRows(0, size, packed);
-        Workspace.Of(stiff).MoveOrigin(packed, shift.ToArray(), 1);
-        rows.SetColumn(size, rows.Column(size) - (rows.SubMatrix(0, rows.RowCount, 0, size) * shift));
-        AssertClose(Information(rows), Unpack(packed, size, stiff));
-    });
+        {
+            var random = new Random(seed);
+            int size = random.Next(1, 9);
+            Matrix<double> rows = Rows(random, size + 2, size);
+            Vector<double> shift = Rows(random, size, 0).Column(0);
+            double[] packed = new double[Packed.Length(size, 1)];
+            Load(rows, stiff).CopyRows(0, size, packed);
+            Workspace.Of(stiff).MoveOrigin(packed, shift.ToArray(), 1);
+            rows.SetColumn(size, rows.Column(size) - (rows.SubMatrix(0, rows.RowCount, 0, size) * shift));
+            AssertClose(Information(rows), Unpack(packed, size, stiff));
+        });
 
     [Fact]
     public void A_scalar_factor_marginalises_its_row_times_all_other_messages() => Seeded.ForSeeds(200, seed =>
-    {
-        var random = new Random(seed);
-        int size = random.Next(1, 8);
-        Matrix<double> row = Rows(random, 1, size);
-        ScalarGaussian[] incoming = Scalars(random, size), outgoing = new ScalarGaussian[size];
-        ScalarRules.FactorToVariables(row.Row(0).ToArray().AsSpan(0, size), row[0, size], 0, incoming, outgoing);
-        for (int slot = 0; slot < size; slot++)
         {
-            Matrix<double> information = Information(row);
-            foreach (int other in Enumerable.Range(0, size).Where(other => other != slot))
+            var random = new Random(seed);
+            int size = random.Next(1, 8);
+            Matrix<double> row = Rows(random, 1, size);
+            ScalarGaussian[] incoming = Scalars(random, size),
+                outgoing = new ScalarGaussian[size];
+            ScalarRules.FactorToVariables(row.Row(0).ToArray().AsSpan(0, size), row[0, size], 0, incoming, outgoing);
+            for (int slot = 0; slot < size; slot++)
             {
-                information[other, other] += incoming[other].Precision;
-                information[other, size] += incoming[other].Precision * incoming[other].Mean;
-            }
+                Matrix<double> information = Information(row);
+                foreach (int other in Enumerable.Range(0, size).Where(other => other != slot))
+                {
+                    information[other, other] += incoming[other].Precision;
+                    information[other, size] += incoming[other].Precision * incoming[other].Mean;
+                }
 
-            AssertClose(Marginal(information, [slot]), Matrix<double>.Build.DenseOfRowArrays([outgoing[slot].Precision, outgoing[slot].Precision * outgoing[slot].Mean]));
-        }
-    });
+                AssertClose(
+                    Marginal(information, [slot]),
+                    Matrix<double>.Build.DenseOfRowArrays([
+                        outgoing[slot].Precision,
+                        outgoing[slot].Precision * outgoing[slot].Mean,
+                    ])
+                );
+            }
+        });
 
     [Fact]
     public void A_scalar_variable_multiplies_all_other_messages() => Seeded.ForSeeds(200, seed =>
-    {
-        var random = new Random(seed);
-        ScalarGaussian[] incoming = Scalars(random, random.Next(2, 8)), outgoing = new ScalarGaussian[incoming.Length - 1];
-        ScalarRules.VariableToFactors(incoming, outgoing);
-        for (int slot = 0; slot < outgoing.Length; slot++)
         {
-            ScalarGaussian[] others = [.. incoming.Where((_, other) => other != slot)];
-            Assert.Equal(others.Sum(message => message.Precision), outgoing[slot].Precision, 1e-12);
-            Assert.Equal(others.Sum(message => message.Precision * message.Mean) / others.Sum(message => message.Precision), outgoing[slot].Mean, 1e-12);
-        }
-    });
+            var random = new Random(seed);
+            ScalarGaussian[] incoming = Scalars(random, random.Next(2, 8)),
+                outgoing = new ScalarGaussian[incoming.Length - 1];
+            ScalarRules.VariableToFactors(incoming, outgoing);
+            for (int slot = 0; slot < outgoing.Length; slot++)
+            {
+                ScalarGaussian[] others = [.. incoming.Where((_, other) => other != slot)];
+                Assert.Equal(others.Sum(message => message.Precision), outgoing[slot].Precision, 1e-12);
+                Assert.Equal(
+                    others.Sum(message => message.Precision * message.Mean) / others.Sum(message => message.Precision),
+                    outgoing[slot].Mean,
+                    1e-12
+                );
+            }
+        });
 
     [Fact]
     public void The_answer_to_a_dominant_message_does_not_cancel()
@@ -124,11 +165,17 @@ public class RuleTests
     }
 
     private static ScalarGaussian[] Scalars(Random random, int count) =>
-        [.. Enumerable.Range(0, count).Select(_ => new ScalarGaussian(0.1 + random.NextDouble(), random.NextDouble() - 0.5, 0))];
+        [
+            .. Enumerable
+                .Range(0, count)
+                .Select(_ => new ScalarGaussian(0.1 + random.NextDouble(), random.NextDouble() - 0.5, 0)),
+        ];
 
-    private static Matrix<double> Rows(Random random, int count, int size) => Matrix<double>.Build.Dense(count, size + 1, (_, _) => (2 * random.NextDouble()) - 1);
+    private static Matrix<double> Rows(Random random, int count, int size) =>
+        Matrix<double>.Build.Dense(count, size + 1, (_, _) => (2 * random.NextDouble()) - 1);
 
-    private static Matrix<double> Information(Matrix<double> rows) => rows.TransposeThisAndMultiply(rows).RemoveRow(rows.ColumnCount - 1);
+    private static Matrix<double> Information(Matrix<double> rows) =>
+        rows.TransposeThisAndMultiply(rows).RemoveRow(rows.ColumnCount - 1);
 
     private static Workspace Load(Matrix<double> rows, bool stiff)
     {
@@ -146,7 +193,9 @@ public class RuleTests
     private static Matrix<double> Unpack(double[] packed, int size, bool stiff)
     {
         double Cell(int row, int column) => packed[Packed.RowStart(row, size, 1) + column - row];
-        var matrix = Matrix<double>.Build.Dense(size, size + 1, (row, column) => column >= row ? Cell(row, column) : stiff ? 0 : Cell(column, row));
+        var matrix = Matrix<double>.Build.Dense(size, size + 1, (row, column) => column >= row ? Cell(row, column)
+            : stiff ? 0
+            : Cell(column, row));
         return stiff ? Information(matrix) : matrix;
     }
 
@@ -154,9 +203,12 @@ public class RuleTests
     {
         int size = information.RowCount;
         int[] gone = [.. Enumerable.Range(0, size).Except(kept)];
-        Matrix<double> Block(int[] rows, int[] columns) => Matrix<double>.Build.Dense(rows.Length, columns.Length, (i, j) => information[rows[i], columns[j]]);
+        Matrix<double> Block(int[] rows, int[] columns) =>
+            Matrix<double>.Build.Dense(rows.Length, columns.Length, (i, j) => information[rows[i], columns[j]]);
         Matrix<double> own = Block(kept, [.. kept, size]);
-        return gone.Length == 0 ? own : own - (Block(kept, gone) * Block(gone, gone).Solve(Block(gone, [.. kept, size])));
+        return gone.Length == 0
+            ? own
+            : own - (Block(kept, gone) * Block(gone, gone).Solve(Block(gone, [.. kept, size])));
     }
 
     private static void AssertClose(Matrix<double> expected, Matrix<double> actual) =>

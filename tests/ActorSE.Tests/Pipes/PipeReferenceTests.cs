@@ -13,10 +13,28 @@ public sealed class PipeReferenceTests : IDisposable
     [InlineData("GasLib-40", "GasLib-40.net", "GasLib-40.scn", "500", "source_1=60", "link")]
     [InlineData("GasLib-134", "GasLib-134-v2.net", "2011-11-01.scn", "50", "node_1=55 node_20=55 node_80=43", "tree")]
     [InlineData("GasLib-134", "GasLib-134-v2.net", "2011-11-01.scn", "50", "node_1=55 node_20=55 node_80=43", "link")]
-    public async Task Gas_matches_Newtons_method(string name, string network, string nomination, string coefficient, string pressures, string graph)
+    public async Task Gas_matches_Newtons_method(
+        string name,
+        string network,
+        string nomination,
+        string coefficient,
+        string pressures,
+        string graph
+    )
     {
-        await Solve([Paths.Data("gas", network), "--nomination", Paths.Data("gas", nomination), "--coefficient", coefficient, "--graph", graph, .. pressures.Split(' ').Select(known => $"--pressure={known}")]);
-        AssertMatches(Paths.Reference("gas", $"{name}-nodes.csv"), "nodes.csv", column => column == "pressure_bar" ? 1e-6 : 1e-3);
+        await Solve([
+            Paths.Data("gas", network),
+            "--nomination",
+            Paths.Data("gas", nomination),
+            "--coefficient",
+            coefficient,
+            "--graph",
+            graph,
+            .. pressures.Split(' ').Select(known => $"--pressure={known}"),
+        ]);
+        AssertMatches(Paths.Reference("gas", $"{name}-nodes.csv"), "nodes.csv", column =>
+            column == "pressure_bar" ? 1e-6 : 1e-3
+        );
         AssertMatches(Paths.Reference("gas", $"{name}-links.csv"), "links.csv", _ => 1e-3);
     }
 
@@ -31,8 +49,16 @@ public sealed class PipeReferenceTests : IDisposable
         var excess = nodes.ToDictionary(node => node.Key, node => node.Value.Number("injection_1000m3_h"));
         foreach (var link in Table.Read(scratch["links.csv"]))
         {
-            double flow = link.Number("flow_1000m3_h"), loss = link["coefficient"] == "inf" ? 0 : flow * Math.Abs(flow) / Math.Pow(link.Number("coefficient"), 2);
-            Assert.Equal(loss, Math.Pow(nodes[link["from"]].Number("pressure_bar"), 2) - Math.Pow(nodes[link["to"]].Number("pressure_bar"), 2), 1e-6);
+            double flow = link.Number("flow_1000m3_h"),
+                loss = link["coefficient"] == "inf"
+                    ? 0
+                    : flow * Math.Abs(flow) / Math.Pow(link.Number("coefficient"), 2);
+            Assert.Equal(
+                loss,
+                Math.Pow(nodes[link["from"]].Number("pressure_bar"), 2)
+                    - Math.Pow(nodes[link["to"]].Number("pressure_bar"), 2),
+                1e-6
+            );
             excess[link["from"]] -= flow;
             excess[link["to"]] += flow;
         }
@@ -52,21 +78,40 @@ public sealed class PipeReferenceTests : IDisposable
         await Solve(Paths.Data("water", $"{name}.inp"));
         string links = Paths.Reference("water", $"{name}-t0-links.csv");
         double largest = Table.Read(links).Max(row => Math.Abs(row.Number(row.Keys.ElementAt(4))));
-        AssertMatches(Paths.Reference("water", $"{name}-t0-nodes.csv"), "nodes.csv", column => column.StartsWith("demand", StringComparison.Ordinal) ? 1e-3 * largest : 1e-3);
+        AssertMatches(Paths.Reference("water", $"{name}-t0-nodes.csv"), "nodes.csv", column =>
+            column.StartsWith("demand", StringComparison.Ordinal) ? 1e-3 * largest : 1e-3
+        );
         AssertMatches(links, "links.csv", column => column == "open" ? 0 : 1e-3 * largest);
     }
 
     [DataFact]
     public async Task Clustering_saves_most_of_the_rounds_on_GasLib_40()
     {
-        var summary = (await Actorse.Run("study", "gas", "--case", Paths.Data("gas", "GasLib-40.net"), "--format", "json")).Json;
-        Assert.InRange((double)summary["naive"]["iterations_per_step"] / (double)summary["clustered"]["iterations_per_step"], 10, 100);
+        var summary = (
+            await Actorse.Run("study", "gas", "--case", Paths.Data("gas", "GasLib-40.net"), "--format", "json")
+        ).Json;
+        Assert.InRange(
+            (double)summary["naive"]["iterations_per_step"] / (double)summary["clustered"]["iterations_per_step"],
+            10,
+            100
+        );
     }
 
     [DataFact]
     public async Task Only_the_clustered_graph_converges_on_GasLib_134()
     {
-        var summary = (await Actorse.Run("study", "gas", "--case", Paths.Data("gas", "GasLib-134-v2.net"), "--max-inner", "2000", "--format", "json")).Json;
+        var summary = (
+            await Actorse.Run(
+                "study",
+                "gas",
+                "--case",
+                Paths.Data("gas", "GasLib-134-v2.net"),
+                "--max-inner",
+                "2000",
+                "--format",
+                "json"
+            )
+        ).Json;
         Assert.Equal((false, true), ((bool)summary["naive"]["converged"], (bool)summary["clustered"]["converged"]));
         Assert.InRange((double)summary["clustered"]["iterations_per_step"], 55, 110);
     }
@@ -87,8 +132,13 @@ public sealed class PipeReferenceTests : IDisposable
             foreach (string column in wanted.Keys)
             {
                 Assert.True(
-                    wanted[column] == found[column] || (column is not ("id" or "from" or "to") && Math.Abs(wanted.Number(column) - found.Number(column)) <= tolerance(column)),
-                    $"{column} of {wanted.Values.First()} is {found[column]}, not {wanted[column]}");
+                    wanted[column] == found[column]
+                        || (
+                            column is not ("id" or "from" or "to")
+                            && Math.Abs(wanted.Number(column) - found.Number(column)) <= tolerance(column)
+                        ),
+                    $"{column} of {wanted.Values.First()} is {found[column]}, not {wanted[column]}"
+                );
             }
         }
     }

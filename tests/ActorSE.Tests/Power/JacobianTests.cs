@@ -21,53 +21,92 @@ public class JacobianTests
     [InlineData(PowerModel.Dc, MeterType.VoltageAngle, false)]
     [InlineData(PowerModel.Dc, MeterType.ActivePower, false)]
     [InlineData(PowerModel.Dc, MeterType.ActivePower, true)]
-    public void A_row_is_the_derivative_of_its_residual_at_every_stage(PowerModel model, MeterType type, bool onBranch) => Seeded.ForSeeds(100, seed =>
-    {
-        var random = new Random(seed);
-        Grid grid = Grids.Random(seed, 5, 4);
-        int bus = random.Next(5);
-        int[] ends = grid.Topology.EndsAt[bus];
-        var reading = new Reading(type, bus, onBranch ? ends[random.Next(ends.Length)] : -1, random.NextDouble(), 0.5);
-        var term = BusTerm.Create(new Metering(grid, model, [reading, reading with { Value = 0.7 }]), new BusShape(grid, bus, ends, new[] { new RowSource(0, Partner: type.IsCurrent() ? 1 : -1) }));
-        double[] state = [.. Enumerable.Range(0, model.Dimension() * term.Sites.Length).Select(k => (k % model.Dimension()) + (0.3 * (random.NextDouble() - 0.5)))];
-        foreach (Stage stage in Enum.GetValues<Stage>())
+    public void A_row_is_the_derivative_of_its_residual_at_every_stage(
+        PowerModel model,
+        MeterType type,
+        bool onBranch
+    ) => Seeded.ForSeeds(100, seed =>
         {
-            double[] gradient = Evaluate(term, stage, state).Gradient;
-            for (int column = 0; column < state.Length; column++)
+            var random = new Random(seed);
+            Grid grid = Grids.Random(seed, 5, 4);
+            int bus = random.Next(5);
+            int[] ends = grid.Topology.EndsAt[bus];
+            var reading = new Reading(
+                type,
+                bus,
+                onBranch ? ends[random.Next(ends.Length)] : -1,
+                random.NextDouble(),
+                0.5
+            );
+            var term = BusTerm.Create(
+                new Metering(grid, model, [reading, reading with { Value = 0.7 }]),
+                new BusShape(grid, bus, ends, new[] { new RowSource(0, Partner: type.IsCurrent() ? 1 : -1) })
+            );
+            double[] state =
+            [
+                .. Enumerable
+                    .Range(0, model.Dimension() * term.Sites.Length)
+                    .Select(k => (k % model.Dimension()) + (0.3 * (random.NextDouble() - 0.5))),
+            ];
+            foreach (Stage stage in Enum.GetValues<Stage>())
             {
-                double Residual(double step) => Evaluate(term, stage, [.. state.Select((value, k) => k == column ? value + step : value)]).Residual;
-                Assert.Equal((Residual(-1e-6) - Residual(1e-6)) / 2e-6, gradient[column], 1e-6 * (1 + gradient.Max(Math.Abs)));
+                double[] gradient = Evaluate(term, stage, state).Gradient;
+                for (int column = 0; column < state.Length; column++)
+                {
+                    double Residual(double step) =>
+                        Evaluate(
+                            term,
+                            stage,
+                            [.. state.Select((value, k) => k == column ? value + step : value)]
+                        ).Residual;
+                    Assert.Equal(
+                        (Residual(-1e-6) - Residual(1e-6)) / 2e-6,
+                        gradient[column],
+                        1e-6 * (1 + gradient.Max(Math.Abs))
+                    );
+                }
             }
-        }
-    });
+        });
 
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
     public void The_direct_gradient_is_that_of_the_rows(bool withPhasors) => Seeded.ForSeeds(30, seed =>
-    {
-        var random = new Random(seed);
-        Grid grid = Grids.Random(seed, 12, 8);
-        Measurement[] meters = [.. grid.Meters(withPhasors ? MeterPlan.Pmu : MeterPlan.Full, seed), new("va", MeterType.VoltageAngle, grid.Buses[0].Number, 3, 0.1)];
-        foreach (Term term in new Formulation(grid, Reading.From(grid, meters), new()).Problem.Terms)
         {
-            double[] state = [.. Enumerable.Range(0, 2 * term.Sites.Length).Select(k => (k % 2) + (0.3 * (random.NextDouble() - 0.5)))];
-            double[] direct = new double[state.Length], expected = new double[state.Length];
-            double cost = term.AddGradient(state, direct);
-            RowBuffer rows = RowBuffer.Borrow();
-            term.Linearise(Stage.Exact, state, rows);
-            for (int row = 0; row < rows.Count; row++)
+            var random = new Random(seed);
+            Grid grid = Grids.Random(seed, 12, 8);
+            Measurement[] meters =
+            [
+                .. grid.Meters(withPhasors ? MeterPlan.Pmu : MeterPlan.Full, seed),
+                new("va", MeterType.VoltageAngle, grid.Buses[0].Number, 3, 0.1),
+            ];
+            foreach (Term term in new Formulation(grid, Reading.From(grid, meters), new()).Problem.Terms)
             {
-                for (int k = 0; k < rows.Columns(row).Length; k++)
+                double[] state =
+                [
+                    .. Enumerable
+                        .Range(0, 2 * term.Sites.Length)
+                        .Select(k => (k % 2) + (0.3 * (random.NextDouble() - 0.5))),
+                ];
+                double[] direct = new double[state.Length],
+                    expected = new double[state.Length];
+                double cost = term.AddGradient(state, direct);
+                RowBuffer rows = RowBuffer.Borrow();
+                term.Linearise(Stage.Exact, state, rows);
+                for (int row = 0; row < rows.Count; row++)
                 {
-                    expected[rows.Columns(row)[k]] += rows.Residual(row) * rows.Values(row)[k];
+                    for (int k = 0; k < rows.Columns(row).Length; k++)
+                    {
+                        expected[rows.Columns(row)[k]] += rows.Residual(row) * rows.Values(row)[k];
+                    }
                 }
-            }
 
-            Assert.Equal(rows.Cost, cost, 1e-12 * rows.Cost);
-            Assert.All(expected.Zip(direct), pair => Assert.Equal(pair.First, pair.Second, 1e-12 * expected.Max(Math.Abs)));
-        }
-    });
+                Assert.Equal(rows.Cost, cost, 1e-12 * rows.Cost);
+                Assert.All(expected.Zip(direct), pair =>
+                    Assert.Equal(pair.First, pair.Second, 1e-12 * expected.Max(Math.Abs))
+                );
+            }
+        });
 
     private static (double Residual, double[] Gradient) Evaluate(Term term, Stage stage, double[] state)
     {

@@ -17,7 +17,11 @@ public class RecoveryTests
         foreach (Bus bus in Grids.Awkward.Buses.Where(bus => bus.Type == BusType.Load))
         {
             Assert.Equal(-bus.ActiveLoad, dense.Read(new("", MeterType.ActivePower, bus.Number, 0, 1), state), 1e-8);
-            Assert.Equal(-bus.ReactiveLoad, dense.Read(new("", MeterType.ReactivePower, bus.Number, 0, 1), state), 1e-8);
+            Assert.Equal(
+                -bus.ReactiveLoad,
+                dense.Read(new("", MeterType.ReactivePower, bus.Number, 0, 1), state),
+                1e-8
+            );
         }
 
         Assert.Equal(22, flow.Bus(7).ActiveInjection, 1e-8);
@@ -42,12 +46,25 @@ public class RecoveryTests
         {
             var type = (MeterType)Array.IndexOf(["vm", "va", "p", "q", "im", "ia"], kind[0]);
             bool onlyAtReferences = kind[0] is "vm" or "va" && kinds != "vm va";
-            meters.AddRange(kind.Length == 1
-                ? grid.Buses.Where(bus => !onlyAtReferences || bus.Type == BusType.Reference).Select(bus => new Measurement("", type, bus.Number, 0, 0.1))
-                : grid.Branches.Select((branch, k) => new Measurement("", type, kind[1] == "from" ? branch.From : branch.To, 0, 0.1) { Branch = k + 1 }));
+            meters.AddRange(
+                kind.Length == 1
+                    ? grid
+                        .Buses.Where(bus => !onlyAtReferences || bus.Type == BusType.Reference)
+                        .Select(bus => new Measurement("", type, bus.Number, 0, 0.1))
+                    : grid.Branches.Select(
+                        (branch, k) =>
+                            new Measurement("", type, kind[1] == "from" ? branch.From : branch.To, 0, 0.1)
+                            {
+                                Branch = k + 1,
+                            }
+                    )
+            );
         }
 
-        Grids.AssertSameVoltages(PowerFlow.Solve(grid), Estimator.Estimate(grid, [.. meters.Select(meter => meter with { Value = dense.Read(meter, dense.State) })]));
+        Grids.AssertSameVoltages(
+            PowerFlow.Solve(grid),
+            Estimator.Estimate(grid, [.. meters.Select(meter => meter with { Value = dense.Read(meter, dense.State) })])
+        );
     }
 
     [Theory]
@@ -56,7 +73,10 @@ public class RecoveryTests
     public void Every_start_leads_to_the_same_answer(StartKind start)
     {
         Measurement[] meters = Grids.ThreeArea.Meters(MeterPlan.Pmu);
-        Grids.AssertSameVoltages(Estimator.Estimate(Grids.ThreeArea, meters), Estimator.Estimate(Grids.ThreeArea, meters, new() { Start = start }));
+        Grids.AssertSameVoltages(
+            Estimator.Estimate(Grids.ThreeArea, meters),
+            Estimator.Estimate(Grids.ThreeArea, meters, new() { Start = start })
+        );
     }
 
     [Fact]
@@ -75,14 +95,29 @@ public class RecoveryTests
     [InlineData(GraphKind.Link, PowerModel.Dc)]
     [InlineData(GraphKind.Area, PowerModel.Ac)]
     [InlineData(GraphKind.Scalar, PowerModel.Dc)]
-    public void A_power_flow_runs_on_graphs_with_loops(GraphKind graph, PowerModel model) => Grids.AssertSameVoltages(
-        PowerFlow.Solve(Grids.Ieee14, new() { Model = model }),
-        PowerFlow.Solve(Grids.Ieee14, new() { Model = model, Graph = graph, Areas = Areas.Split(Grids.Ieee14, 3) }));
+    public void A_power_flow_runs_on_graphs_with_loops(GraphKind graph, PowerModel model) =>
+        Grids.AssertSameVoltages(
+            PowerFlow.Solve(Grids.Ieee14, new() { Model = model }),
+            PowerFlow.Solve(
+                Grids.Ieee14,
+                new()
+                {
+                    Model = model,
+                    Graph = graph,
+                    Areas = Areas.Split(Grids.Ieee14, 3),
+                }
+            )
+        );
 
     [Fact]
     public void An_overloaded_grid_has_no_power_flow_and_says_so()
     {
-        Grid grid = new(100, Grids.Ieee14.Buses.Select(bus => bus with { ActiveLoad = 10 * bus.ActiveLoad }), Grids.Ieee14.Branches, Grids.Ieee14.Generators);
+        Grid grid = new(
+            100,
+            Grids.Ieee14.Buses.Select(bus => bus with { ActiveLoad = 10 * bus.ActiveLoad }),
+            Grids.Ieee14.Branches,
+            Grids.Ieee14.Generators
+        );
         Assert.Contains("more than the grid can carry", PowerFlow.Solve(grid).Failure);
     }
 
@@ -93,7 +128,10 @@ public class RecoveryTests
     public void A_generated_grid_is_connected_and_solves_to_plausible_voltages(int buses, int areas)
     {
         Grid grid = GridGenerator.Generate(buses, areas, seed: buses);
-        Assert.Equal((buses, areas, 1), (grid.Buses.Count, Areas.FromCase(grid).Numbers.Count, grid.Topology.IslandOf.Distinct().Count()));
+        Assert.Equal(
+            (buses, areas, 1),
+            (grid.Buses.Count, Areas.FromCase(grid).Numbers.Count, grid.Topology.IslandOf.Distinct().Count())
+        );
         Estimate flow = PowerFlow.Solve(grid);
         Assert.True(flow.Converged);
         Assert.All(flow.Buses, bus => Assert.InRange(bus.Magnitude, 0.93, 1.07));
@@ -102,7 +140,8 @@ public class RecoveryTests
     [Fact]
     public void The_bundled_synthetic_grid_is_what_the_generator_makes()
     {
-        Grid made = GridGenerator.Generate(120, 3, seed: 1), bundled = Matpower.Read(Paths.Case("three-area.m"));
+        Grid made = GridGenerator.Generate(120, 3, seed: 1),
+            bundled = Matpower.Read(Paths.Case("three-area.m"));
         Assert.Equal(made.Buses, bundled.Buses);
         Assert.Equal(made.Branches, bundled.Branches);
     }

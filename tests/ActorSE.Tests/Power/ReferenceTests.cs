@@ -14,36 +14,64 @@ public class ReferenceTests
     public static TheoryData<string> SmallSets => new(Sets(@"^case(14|_ieee30|33bw|118|300)\."));
 
     public static TheoryData<string> PowerFlows =>
-        new(Paths.Shared is null ? [] : Directory.GetFiles(Paths.Reference("power-flow")).Select(Path.GetFileNameWithoutExtension).Order());
+        new(
+            Paths.Shared is null
+                ? []
+                : Directory.GetFiles(Paths.Reference("power-flow")).Select(Path.GetFileNameWithoutExtension).Order()
+        );
 
     [DataTheory]
     [MemberData(nameof(AllSets))]
     public async Task The_defaults_match_without_the_stored_voltages(string name)
     {
         var set = new ReferenceSet(name);
-        IEnumerable<Bus> blank = set.Grid.Buses.Select(bus => bus with { Magnitude = 1, Angle = bus.Type == BusType.Reference ? bus.Angle : 0 });
-        set.AssertMatches(await ActorEstimator.EstimateAsync(new Grid(set.Grid.BaseMva, blank, set.Grid.Branches), set.Meters, set.Options));
+        IEnumerable<Bus> blank = set.Grid.Buses.Select(bus =>
+            bus with
+            {
+                Magnitude = 1,
+                Angle = bus.Type == BusType.Reference ? bus.Angle : 0,
+            }
+        );
+        set.AssertMatches(
+            await ActorEstimator.EstimateAsync(
+                new Grid(set.Grid.BaseMva, blank, set.Grid.Branches),
+                set.Meters,
+                set.Options
+            )
+        );
     }
 
     [DataTheory]
     [MemberData(nameof(AllSets))]
-    public void The_centralised_method_matches(string name) => AssertMatches(name, options => options with { Method = Method.Wls });
+    public void The_centralised_method_matches(string name) =>
+        AssertMatches(name, options => options with { Method = Method.Wls });
 
     [DataTheory]
     [MemberData(nameof(SmallSets))]
-    public void The_link_graph_matches(string name) => AssertMatches(name, options => options with { Graph = GraphKind.Link });
+    public void The_link_graph_matches(string name) =>
+        AssertMatches(name, options => options with { Graph = GraphKind.Link });
 
     [DataTheory]
     [InlineData("case14.full")]
     [InlineData("case14.dc")]
     [InlineData("case_ieee30.full")]
-    public void The_scalar_graph_matches(string name) => AssertMatches(name, options => options with { Graph = GraphKind.Scalar });
+    public void The_scalar_graph_matches(string name) =>
+        AssertMatches(name, options => options with { Graph = GraphKind.Scalar });
 
     [DataFact]
     public async Task The_scalar_graph_gives_up_on_300_buses_and_says_what_to_try()
     {
         var set = new ReferenceSet("case300.full");
-        CliResult result = await Actorse.Run("estimate", set.CasePath, "--measurements", set.MeterPath, "--graph", "scalar", "--engine", "inline");
+        CliResult result = await Actorse.Run(
+            "estimate",
+            set.CasePath,
+            "--measurements",
+            set.MeterPath,
+            "--graph",
+            "scalar",
+            "--engine",
+            "inline"
+        );
         Assert.Equal(3, result.Status);
         Assert.Matches(@"After \d+ rounds, step \d+ still has \d+% of its error.*--graph tree", result.Error);
     }
@@ -53,7 +81,8 @@ public class ReferenceTests
     public void A_power_flow_matches(string name)
     {
         Grid grid = Matpower.Read(Paths.Data("matpower", name + ".m"));
-        Estimate ac = PowerFlow.Solve(grid), dc = PowerFlow.Solve(grid, new() { Model = PowerModel.Dc });
+        Estimate ac = PowerFlow.Solve(grid),
+            dc = PowerFlow.Solve(grid, new() { Model = PowerModel.Dc });
         foreach (var row in Table.Read(Paths.Reference("power-flow", name + ".csv")))
         {
             int bus = (int)row.Number("bus");
@@ -65,7 +94,10 @@ public class ReferenceTests
 
     [DataFact]
     public void The_bundled_IEEE_14_is_the_published_one() =>
-        Grids.AssertSameVoltages(PowerFlow.Solve(Matpower.Read(Paths.Data("matpower", "case14.m"))), PowerFlow.Solve(Grids.Ieee14));
+        Grids.AssertSameVoltages(
+            PowerFlow.Solve(Matpower.Read(Paths.Data("matpower", "case14.m"))),
+            PowerFlow.Solve(Grids.Ieee14)
+        );
 
     private static void AssertMatches(string name, Func<EstimatorOptions, EstimatorOptions> change)
     {
@@ -73,6 +105,15 @@ public class ReferenceTests
         set.AssertMatches(Estimator.Estimate(set.Grid, set.Meters, change(set.Options)));
     }
 
-    private static IEnumerable<string> Sets(string pattern) => Paths.Shared is null ? [] : Directory.GetDirectories(Paths.Reference("estimation"))
-        .Select(Path.GetFileName).Where(name => Path.GetExtension(name) is not (".bad" or ".area-lost") && System.Text.RegularExpressions.Regex.IsMatch(name, pattern)).Order();
+    private static IEnumerable<string> Sets(string pattern) =>
+        Paths.Shared is null
+            ? []
+            : Directory
+                .GetDirectories(Paths.Reference("estimation"))
+                .Select(Path.GetFileName)
+                .Where(name =>
+                    Path.GetExtension(name) is not (".bad" or ".area-lost")
+                    && System.Text.RegularExpressions.Regex.IsMatch(name, pattern)
+                )
+                .Order();
 }

@@ -21,7 +21,12 @@ public sealed class ReleaseTests : IDisposable
     [InlineData("water-results", "estimate water.inp --measurements water-meters.csv --bad-data")]
     public async Task Its_input_gives_its_results_with_every_column_and_key(string results, string command)
     {
-        await Actorse.Run([.. command.Split(' ').Select(word => word.Contains('.') ? Stored(word) : word), "--out", scratch.Folder, "--no-report"]);
+        await Actorse.Run([
+            .. command.Split(' ').Select(word => word.Contains('.') ? Stored(word) : word),
+            "--out",
+            scratch.Folder,
+            "--no-report",
+        ]);
         Assert.Subset(Keys(scratch["summary.json"]), Keys(Stored(results, "summary.json")));
         foreach (string file in Directory.GetFiles(Stored(results), "*.csv"))
         {
@@ -32,8 +37,11 @@ public sealed class ReleaseTests : IDisposable
             if (!file.EndsWith("trace.csv", StringComparison.Ordinal))
             {
                 Assert.Equal(before.Count, now.Count);
-                Assert.All(before.Zip(now), rows => Assert.All(rows.First.Keys.Where(column => rows.First[column] != rows.Second[column]), column =>
-                    Assert.Equal(rows.First.Number(column), rows.Second.Number(column), 1e-4)));
+                Assert.All(before.Zip(now), rows =>
+                    Assert.All(rows.First.Keys.Where(column => rows.First[column] != rows.Second[column]), column =>
+                        Assert.Equal(rows.First.Number(column), rows.Second.Number(column), 1e-4)
+                    )
+                );
             }
         }
     }
@@ -41,20 +49,45 @@ public sealed class ReleaseTests : IDisposable
     [Fact]
     public async Task Its_results_serve_as_a_start()
     {
-        CliResult result = await Actorse.Run("estimate", Stored("grid.m"), "--measurements", Stored("meters.csv"), "--start", Stored("grid-results", "buses.csv"), "--format", "json");
-        CliResult cold = await Actorse.Run("estimate", Stored("grid.m"), "--measurements", Stored("meters.csv"), "--format", "json");
+        CliResult result = await Actorse.Run(
+            "estimate",
+            Stored("grid.m"),
+            "--measurements",
+            Stored("meters.csv"),
+            "--start",
+            Stored("grid-results", "buses.csv"),
+            "--format",
+            "json"
+        );
+        CliResult cold = await Actorse.Run(
+            "estimate",
+            Stored("grid.m"),
+            "--measurements",
+            Stored("meters.csv"),
+            "--format",
+            "json"
+        );
         Assert.InRange((int)result.Json["outer_iterations"], 1, (int)cold.Json["outer_iterations"] - 1);
     }
 
     [Fact]
-    public void Its_commands_and_flags_remain() => Assert.Subset(Flags(App.CreateCommands(), "actorse").ToHashSet(), File.ReadLines(Stored("flags.txt")).ToHashSet());
+    public void Its_commands_and_flags_remain() =>
+        Assert.Subset(
+            Flags(App.CreateCommands(), "actorse").ToHashSet(),
+            File.ReadLines(Stored("flags.txt")).ToHashSet()
+        );
 
     private static string Stored(params string[] parts) => Path.Combine([Folder, .. parts]);
 
     private static HashSet<string> Keys(string path) => [.. Keys(JsonNode.Parse(File.ReadAllText(path)), "")];
 
-    private static IEnumerable<string> Keys(JsonNode node, string prefix) => node is JsonObject keys ? keys.SelectMany(key => Keys(key.Value, $"{prefix}/{key.Key}")) : [prefix];
+    private static IEnumerable<string> Keys(JsonNode node, string prefix) =>
+        node is JsonObject keys ? keys.SelectMany(key => Keys(key.Value, $"{prefix}/{key.Key}")) : [prefix];
 
     private static IEnumerable<string> Flags(Command command, string path) =>
-        [path, .. command.Options.Select(option => $"{path} {option.Name}"), .. command.Subcommands.SelectMany(inner => Flags(inner, $"{path} {inner.Name}"))];
+        [
+            path,
+            .. command.Options.Select(option => $"{path} {option.Name}"),
+            .. command.Subcommands.SelectMany(inner => Flags(inner, $"{path} {inner.Name}")),
+        ];
 }

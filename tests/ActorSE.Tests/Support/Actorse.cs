@@ -13,14 +13,23 @@ public static class Actorse
 {
     public static async Task<CliResult> Run(params string[] arguments)
     {
-        using StringWriter output = new(), error = new();
-        int status = await App.RunAsync(arguments, new Terminal(output, error, IsInteractive: false), CancellationToken.None);
+        using StringWriter output = new(),
+            error = new();
+        int status = await App.RunAsync(
+            arguments,
+            new Terminal(output, error, IsInteractive: false),
+            CancellationToken.None
+        );
         return new CliResult(status, output.ToString(), error.ToString());
     }
 
     /// <summary>The program as a process of its own.</summary>
     public static ProcessStartInfo Command(params string[] arguments) =>
-        new("dotnet", [Path.Combine(AppContext.BaseDirectory, "actorse.dll"), .. arguments]) { RedirectStandardOutput = true, RedirectStandardError = true };
+        new("dotnet", [Path.Combine(AppContext.BaseDirectory, "actorse.dll"), .. arguments])
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
 
     public static void Signal(Process process, string signal)
     {

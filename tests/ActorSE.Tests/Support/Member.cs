@@ -40,9 +40,11 @@ public sealed class Member : IDisposable
 
     public string Log => string.Join('\n', log);
 
-    public static int[] FreePorts(int count) => [.. ActorSE.Cli.Members.LocalCluster.FreeAddresses(count).Select(address => address.Port)];
+    public static int[] FreePorts(int count) =>
+        [.. ActorSE.Cli.Members.LocalCluster.FreeAddresses(count).Select(address => address.Port)];
 
-    public static string Peers(int[] ports) => string.Join(',', ports.Select((port, area) => $"{area + 1}=127.0.0.1:{port}"));
+    public static string Peers(int[] ports) =>
+        string.Join(',', ports.Select((port, area) => $"{area + 1}=127.0.0.1:{port}"));
 
     /// <summary>Waits for a condition, and returns how long that took. The limit is only there so that a fault cannot hang the tests.</summary>
     public static async Task<TimeSpan> Until(Func<Task<bool>> condition, params Member?[] members)
@@ -50,14 +52,18 @@ public sealed class Member : IDisposable
         var watch = Stopwatch.StartNew();
         while (!await condition())
         {
-            Assert.True(watch.Elapsed < TimeSpan.FromSeconds(90), "Gave up waiting.\n" + string.Join("\n---\n", members.Select(member => member?.Log)));
+            Assert.True(
+                watch.Elapsed < TimeSpan.FromSeconds(90),
+                "Gave up waiting.\n" + string.Join("\n---\n", members.Select(member => member?.Log))
+            );
             await Task.Delay(50);
         }
 
         return watch.Elapsed;
     }
 
-    public static Task<TimeSpan> Until(Func<bool> condition, params Member?[] members) => Until(() => Task.FromResult(condition()), members);
+    public static Task<TimeSpan> Until(Func<bool> condition, params Member?[] members) =>
+        Until(() => Task.FromResult(condition()), members);
 
     public void Dispose()
     {
@@ -69,7 +75,8 @@ public sealed class Member : IDisposable
 
 public static class Loopback
 {
-    public static HttpClient Client { get; } = new(new SocketsHttpHandler { UseProxy = false }) { Timeout = TimeSpan.FromSeconds(20) };
+    public static HttpClient Client { get; } =
+        new(new SocketsHttpHandler { UseProxy = false }) { Timeout = TimeSpan.FromSeconds(20) };
 
     /// <summary>The body, or null if the member does not answer with success.</summary>
     public static async Task<string?> Get(int port, string path)
@@ -84,5 +91,6 @@ public static class Loopback
         }
     }
 
-    public static async Task<JsonNode?> Json(int port, string path) => await Get(port, path) is { } text ? JsonNode.Parse(text) : null;
+    public static async Task<JsonNode?> Json(int port, string path) =>
+        await Get(port, path) is { } text ? JsonNode.Parse(text) : null;
 }

@@ -13,19 +13,32 @@ internal static class Networks
 
     public static PipeNetwork Named(string medium) => medium == "gas" ? Gas : Water;
 
-    public static PipeNetwork Inp(string text) => PipeFile.Read(TextFile.FromText("w.inp", text.Replace('|', '\n')), new());
+    public static PipeNetwork Inp(string text) =>
+        PipeFile.Read(TextFile.FromText("w.inp", text.Replace('|', '\n')), new());
 
-    public static PipeState Estimate(this PipeNetwork network, IReadOnlyList<PipeMeter> meters, PipeOptions options = null) =>
-        PipeEstimator.EstimateAsync(new Pipeline(InlineEngine.Instance), network, meters, options ?? new(), default).GetAwaiter().GetResult();
+    public static PipeState Estimate(
+        this PipeNetwork network,
+        IReadOnlyList<PipeMeter> meters,
+        PipeOptions options = null
+    ) =>
+        PipeEstimator
+            .EstimateAsync(new Pipeline(InlineEngine.Instance), network, meters, options ?? new(), default)
+            .GetAwaiter()
+            .GetResult();
 
-    public static double Potential(this PipeState state, string node) => state.Nodes[state.Network.FindNode(node)].Potential.Value;
+    public static double Potential(this PipeState state, string node) =>
+        state.Nodes[state.Network.FindNode(node)].Potential.Value;
 
     public static double Flow(this PipeState state, string link) => state.Flows[state.Network.FindLink(link)].Value;
 
     public static void AssertSame(PipeState expected, PipeState actual, double tolerance = 1e-6)
     {
         Assert.Null(actual.Run.Failure);
-        Assert.All(expected.Nodes.Zip(actual.Nodes), pair => Assert.Equal(pair.First.Pressure.Value, pair.Second.Pressure.Value, tolerance));
-        Assert.All(expected.Flows.Zip(actual.Flows), pair => Assert.Equal(pair.First.Value, pair.Second.Value, 100 * tolerance));
+        Assert.All(expected.Nodes.Zip(actual.Nodes), pair =>
+            Assert.Equal(pair.First.Pressure.Value, pair.Second.Pressure.Value, tolerance)
+        );
+        Assert.All(expected.Flows.Zip(actual.Flows), pair =>
+            Assert.Equal(pair.First.Value, pair.Second.Value, 100 * tolerance)
+        );
     }
 }

@@ -5,7 +5,10 @@ public static class Paths
     public static string Root { get; } = FindRoot();
 
     /// <summary>The folder of public data and right answers, or null.</summary>
-    public static string? Shared { get; } = Environment.GetEnvironmentVariable("ACTORSE_DATA") is { Length: > 0 } path ? Path.GetFullPath(path, Root) : null;
+    public static string? Shared { get; } =
+        Environment.GetEnvironmentVariable("ACTORSE_DATA") is { Length: > 0 } path
+            ? Path.GetFullPath(path, Root)
+            : null;
 
     public static string Case(string name) => Path.Combine(Root, "cases", name);
 

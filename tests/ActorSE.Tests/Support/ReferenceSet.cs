@@ -7,7 +7,8 @@ namespace ActorSE.Tests.Support;
 /// <summary>One folder of right answers from an independent estimator.</summary>
 public sealed class ReferenceSet(string name)
 {
-    public JsonNode Expected { get; } = JsonNode.Parse(File.ReadAllText(Paths.Reference("estimation", name, "expected.json")));
+    public JsonNode Expected { get; } =
+        JsonNode.Parse(File.ReadAllText(Paths.Reference("estimation", name, "expected.json")));
 
     public string CasePath => Paths.Data("matpower", (string)Expected["case"]);
 
@@ -17,7 +18,8 @@ public sealed class ReferenceSet(string name)
 
     public IReadOnlyList<Measurement> Meters => field ??= MeasurementCsv.Read(MeterPath, Grid);
 
-    public EstimatorOptions Options => new() { Model = (string)Expected["model"] == "dc" ? PowerModel.Dc : PowerModel.Ac };
+    public EstimatorOptions Options =>
+        new() { Model = (string)Expected["model"] == "dc" ? PowerModel.Dc : PowerModel.Ac };
 
     public string this[string file] => Paths.Reference("estimation", name, file);
 

@@ -13,7 +13,22 @@ internal sealed class FusionConfig
     public const string SigmaKey = "smart_meter_sd_mw";
 
     private static readonly string[] OwnKeys =
-        ["case", "measurements", "smart_meters", SigmaKey, "forecasts", "history", "weather", "time_zone", "holidays", "buses", "from", "to", "false_alarms_per_day", "note"];
+    [
+        "case",
+        "measurements",
+        "smart_meters",
+        SigmaKey,
+        "forecasts",
+        "history",
+        "weather",
+        "time_zone",
+        "holidays",
+        "buses",
+        "from",
+        "to",
+        "false_alarms_per_day",
+        "note",
+    ];
 
     private readonly Dictionary<string, YamlValue> keys;
 
@@ -22,39 +37,63 @@ internal sealed class FusionConfig
     public FusionConfig(string path, Func<RunSettings, RunSettings>? adjust = null)
     {
         YamlValue root = YamlValue.Load(FilePath = path);
-        keys = root.Keys([.. OwnKeys, .. SettingNames.Select(name => Setting.Named(name).Key)]).Where(entry => !entry.Value.IsEmpty).ToDictionary();
+        keys = root.Keys([.. OwnKeys, .. SettingNames.Select(name => Setting.Named(name).Key)])
+            .Where(entry => !entry.Value.IsEmpty)
+            .ToDictionary();
         CasePath = Locate("case") ?? throw root.Error("the key case is missing. Add a line such as \"case: grid.m\".");
-        (MeasurementPath, SmartMeterPath, ForecastPath) = (Locate("measurements"), Locate("smart_meters"), Locate("forecasts"));
+        (MeasurementPath, SmartMeterPath, ForecastPath) = (
+            Locate("measurements"),
+            Locate("smart_meters"),
+            Locate("forecasts")
+        );
         (HistoryPath, WeatherPath) = (Locate("history"), Locate("weather"));
         if ((HistoryPath is null) != (WeatherPath is null))
         {
-            throw keys[HistoryPath is null ? "weather" : "history"].Error("forecasts are fitted to history and weather together. Give both, or neither.");
+            throw keys[HistoryPath is null ? "weather" : "history"]
+                .Error("forecasts are fitted to history and weather together. Give both, or neither.");
         }
 
         if ((SmartMeterPath ?? ForecastPath ?? HistoryPath) is null)
         {
-            throw root.Error("the grid's meters alone cannot tell demand from solar. Add smart_meters, forecasts, or history and weather.");
+            throw root.Error(
+                "the grid's meters alone cannot tell demand from solar. Add smart_meters, forecasts, or history and weather."
+            );
         }
 
-        RunSettings settings = SettingNames.Select(Setting.Named).Aggregate(new RunSettings(), (sofar, setting) => Value(setting.Key, text => setting.Apply(sofar, text), sofar));
+        RunSettings settings = SettingNames
+            .Select(Setting.Named)
+            .Aggregate(new RunSettings(), (sofar, setting) =>
+                Value(setting.Key, text => setting.Apply(sofar, text), sofar)
+            );
         settings = settings.AreaFile is null ? settings : settings with { Areas = Locate("areas") };
         Settings = adjust?.Invoke(settings) ?? settings;
-        Calendar = new LocalCalendar(Value("time_zone", Moments.Zone, TimeZoneInfo.Utc)) { Holidays = List("holidays", Moments.Day).ToHashSet() };
-        (From, To) = (Value<DateTimeOffset?>("from", text => Bound(text, isEnd: false), null), Value<DateTimeOffset?>("to", text => Bound(text, isEnd: true), null));
+        Calendar = new LocalCalendar(Value("time_zone", Moments.Zone, TimeZoneInfo.Utc))
+        {
+            Holidays = List("holidays", Moments.Day).ToHashSet(),
+        };
+        (From, To) = (
+            Value<DateTimeOffset?>("from", text => Bound(text, isEnd: false), null),
+            Value<DateTimeOffset?>("to", text => Bound(text, isEnd: true), null)
+        );
         if (From > To)
         {
             throw keys["to"].Error("to is before from. Swap them.");
         }
 
         SmartMeterSigma = Value(SigmaKey, text => SettingValues.Number(text, 0), double.NaN);
-        FalseAlarmsPerDay = Value("false_alarms_per_day", text => SettingValues.Number(text, 1e-9, 1), SeriesPlan.DefaultFalseAlarms);
+        FalseAlarmsPerDay = Value(
+            "false_alarms_per_day",
+            text => SettingValues.Number(text, 1e-9, 1),
+            SeriesPlan.DefaultFalseAlarms
+        );
         Note = keys.GetValueOrDefault("note")?.Text.ReplaceLineEndings(" ").Trim();
         Grid = CaseFile.Read(CasePath);
         Buses = [.. List("buses", BusNumber)];
     }
 
     /// <summary>The settings that are both keys and flags. The graph is always the tree, since deviations and tests need exact beliefs.</summary>
-    public static string[] SettingNames { get; } = ["method", "engine", "schedule", "areas", "bad-data", "zero-injections", "tolerance", "max-outer", "threads"];
+    public static string[] SettingNames { get; } =
+    ["method", "engine", "schedule", "areas", "bad-data", "zero-injections", "tolerance", "max-outer", "threads"];
 
     public string FilePath { get; }
 
@@ -95,25 +134,48 @@ internal sealed class FusionConfig
     /// <summary>The user's own words, shown with the results.</summary>
     public string? Note { get; }
 
-    public IEnumerable<string?> Inputs => [FilePath, CasePath, MeasurementPath, SmartMeterPath, ForecastPath, HistoryPath, WeatherPath, Settings.AreaFile];
+    public IEnumerable<string?> Inputs =>
+        [
+            FilePath,
+            CasePath,
+            MeasurementPath,
+            SmartMeterPath,
+            ForecastPath,
+            HistoryPath,
+            WeatherPath,
+            Settings.AreaFile,
+        ];
 
     public InputException Error(string reason) => new(FilePath, null, reason);
 
-    private T Value<T>(string key, Func<string, T> parse, T fallback) => keys.TryGetValue(key, out YamlValue? value) ? value.As(parse) : fallback;
+    private T Value<T>(string key, Func<string, T> parse, T fallback) =>
+        keys.TryGetValue(key, out YamlValue? value) ? value.As(parse) : fallback;
 
-    private IEnumerable<T> List<T>(string key, Func<string, T> parse) => (keys.GetValueOrDefault(key)?.Items ?? []).Select(item => item.As(parse));
+    private IEnumerable<T> List<T>(string key, Func<string, T> parse) =>
+        (keys.GetValueOrDefault(key)?.Items ?? []).Select(item => item.As(parse));
 
     // A configuration written on Windows should run anywhere.
-    private string? Locate(string key) => !keys.TryGetValue(key, out YamlValue? value) ? null
-        : Path.Combine(Path.GetDirectoryName(FilePath) ?? "", value.Text.Replace('\\', '/')) is var found && File.Exists(found) ? found
+    private string? Locate(string key) =>
+        !keys.TryGetValue(key, out YamlValue? value) ? null
+        : Path.Combine(Path.GetDirectoryName(FilePath) ?? "", value.Text.Replace('\\', '/')) is var found
+        && File.Exists(found)
+            ? found
         : throw value.Error($"there is no file {found}. Paths are relative to the configuration.");
 
     // A day alone means the whole of it.
-    private DateTimeOffset Bound(string text, bool isEnd) => Moments.HasClock(text)
-        ? new Moments([text], Calendar.Zone).Of(text) is var moment && isEnd ? moment.Later : moment.Earlier
-        : isEnd ? Calendar.StartOf(Moments.Day(text).AddDays(1)).AddTicks(-1) : Calendar.StartOf(Moments.Day(text));
+    private DateTimeOffset Bound(string text, bool isEnd) =>
+        Moments.HasClock(text)
+            ? new Moments([text], Calendar.Zone).Of(text) is var moment && isEnd
+                ? moment.Later
+                : moment.Earlier
+            : isEnd
+                ? Calendar.StartOf(Moments.Day(text).AddDays(1)).AddTicks(-1)
+                : Calendar.StartOf(Moments.Day(text));
 
-    private int BusNumber(string text) => int.TryParse(text, CultureInfo.InvariantCulture, out int bus) && Grid.IndexOf(bus) >= 0
-        ? bus
-        : throw new InputException($"{Spelling.Quote(text)} is not a bus of the case. List the case's own numbers, as in [3, 4].");
+    private int BusNumber(string text) =>
+        int.TryParse(text, CultureInfo.InvariantCulture, out int bus) && Grid.IndexOf(bus) >= 0
+            ? bus
+            : throw new InputException(
+                $"{Spelling.Quote(text)} is not a bus of the case. List the case's own numbers, as in [3, 4]."
+            );
 }

@@ -62,7 +62,12 @@ internal sealed class GridFeed : IDisposable
     public void Dispose() => snapshots.Dispose();
 
     private static Snapshot Join(Snapshot one, Snapshot other) =>
-        (one.Error ?? other.Error) is { } error ? new Snapshot(one.Time, [], error) : one with { Meters = [.. one.Meters, .. other.Meters] };
+        (one.Error ?? other.Error) is { } error
+            ? new Snapshot(one.Time, [], error)
+            : one with
+            {
+                Meters = [.. one.Meters, .. other.Meters],
+            };
 
     // A time that comes twice holds two hours: the first half of the readings at each place belongs to the earlier.
     private IEnumerable<(DateTimeOffset Time, Snapshot Part)> Parts(Snapshot snapshot)
@@ -73,11 +78,26 @@ internal sealed class GridFeed : IDisposable
             return [(moment.Earlier, snapshot)];
         }
 
-        Measurement[][] places = [.. snapshot.Meters.GroupBy(meter => (meter.Type, meter.Bus, meter.Branch)).Select(place => place.ToArray())];
+        Measurement[][] places =
+        [
+            .. snapshot.Meters.GroupBy(meter => (meter.Type, meter.Bus, meter.Branch)).Select(place => place.ToArray()),
+        ];
         return
         [
-            (moment.Earlier, snapshot with { Meters = [.. places.SelectMany(place => place[..((place.Length + 1) / 2)])] }),
-            (moment.Later, snapshot with { Meters = [.. places.SelectMany(place => place[((place.Length + 1) / 2)..])] }),
+            (
+                moment.Earlier,
+                snapshot with
+                {
+                    Meters = [.. places.SelectMany(place => place[..((place.Length + 1) / 2)])],
+                }
+            ),
+            (
+                moment.Later,
+                snapshot with
+                {
+                    Meters = [.. places.SelectMany(place => place[((place.Length + 1) / 2)..])],
+                }
+            ),
         ];
     }
 }

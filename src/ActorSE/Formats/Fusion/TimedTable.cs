@@ -28,7 +28,10 @@ internal sealed class TimedTable : IDisposable
                 texts.Add(CsvOutput.Unguard(scan.Text(time)));
             }
 
-            moments = texts.Count > 0 ? new Moments([.. texts], zone) : throw file.Error(null, "there are no rows below the header. Add them, or leave the file out.");
+            moments =
+                texts.Count > 0
+                    ? new Moments([.. texts], zone)
+                    : throw file.Error(null, "there are no rows below the header. Add them, or leave the file out.");
         }
         catch (InputException)
         {
@@ -49,9 +52,10 @@ internal sealed class TimedTable : IDisposable
     public string NameOf(int column) => names[column];
 
     /// <summary>A finite number, or NaN for a missing one.</summary>
-    public double Number(int column) => Cells.Number(column) is var value && double.IsInfinity(value)
-        ? throw Cells.Error($"{names[column]} is infinite. Give a number, or leave it empty if it is missing.")
-        : value;
+    public double Number(int column) =>
+        Cells.Number(column) is var value && double.IsInfinity(value)
+            ? throw Cells.Error($"{names[column]} is infinite. Give a number, or leave it empty if it is missing.")
+            : value;
 
     /// <summary>The time of the present row. Of two rows of one series at a time that comes twice, the second is the later.</summary>
     public DateTimeOffset Time(int series = 0)
@@ -70,8 +74,17 @@ internal sealed class TimedTable : IDisposable
     /// <summary>What to tell the user once all is read. A misspelt column would otherwise pass for a missing source.</summary>
     public IEnumerable<string> Warnings(string known)
     {
-        string[] unread = [.. names.Where((name, column) => name.Length > 0 && !used.Contains(column)).Select(Spelling.Quote)];
-        string?[] warnings = [moments.Warning(file.Name), unread.Length == 0 ? null : $"Column {Spelling.List(unread)} of {file.Name} is not read. The columns that count are {known}."];
+        string[] unread =
+        [
+            .. names.Where((name, column) => name.Length > 0 && !used.Contains(column)).Select(Spelling.Quote),
+        ];
+        string?[] warnings =
+        [
+            moments.Warning(file.Name),
+            unread.Length == 0
+                ? null
+                : $"Column {Spelling.List(unread)} of {file.Name} is not read. The columns that count are {known}.",
+        ];
         return warnings.OfType<string>();
     }
 

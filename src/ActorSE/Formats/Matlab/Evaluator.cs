@@ -7,7 +7,16 @@ internal sealed class Evaluator(List<Token> tokens, Func<string, Matrix?> lookUp
 {
     // From the loosest to the tightest. The colon's level is left empty.
     private static readonly string[][] Levels =
-        [["||"], ["&&"], ["|"], ["&"], ["==", "~=", "!=", "<", "<=", ">", ">="], [], ["+", "-"], ["*", "/", ".*", "./"]];
+    [
+        ["||"],
+        ["&&"],
+        ["|"],
+        ["&"],
+        ["==", "~=", "!=", "<", "<=", ">", ">="],
+        [],
+        ["+", "-"],
+        ["*", "/", ".*", "./"],
+    ];
 
     private double? endValue;
     private bool inBrackets;
@@ -34,14 +43,16 @@ internal sealed class Evaluator(List<Token> tokens, Func<string, Matrix?> lookUp
         }
     }
 
-    public ScriptException Unexpected() => new(
-        Next.Kind switch
-        {
-            TokenKind.LineEnd or TokenKind.FileEnd => "the statement ends too soon",
-            TokenKind.Number => "a number is not expected here",
-            _ => $"{Spelling.Quote(Next.Text)} is not expected here",
-        },
-        Next.Line);
+    public ScriptException Unexpected() =>
+        new(
+            Next.Kind switch
+            {
+                TokenKind.LineEnd or TokenKind.FileEnd => "the statement ends too soon",
+                TokenKind.Number => "a number is not expected here",
+                _ => $"{Spelling.Quote(Next.Text)} is not expected here",
+            },
+            Next.Line
+        );
 
     /// <summary>Counts work towards the limit, so that no loop runs for ever.</summary>
     public void Spend(int work)
@@ -68,7 +79,11 @@ internal sealed class Evaluator(List<Token> tokens, Func<string, Matrix?> lookUp
     public string DottedName()
     {
         string name = Next.Kind == TokenKind.Name ? tokens[At++].Text : throw Unexpected();
-        for (int depth = 0; Next.Is(".") && tokens[At + 1].Kind == TokenKind.Name && depth < Limits.Nesting; At += 2, depth++)
+        for (
+            int depth = 0;
+            Next.Is(".") && tokens[At + 1].Kind == TokenKind.Name && depth < Limits.Nesting;
+            At += 2, depth++
+        )
         {
             name += "." + tokens[At + 1].Text;
         }
@@ -89,7 +104,11 @@ internal sealed class Evaluator(List<Token> tokens, Func<string, Matrix?> lookUp
                 Expect(",");
             }
 
-            endValue = indexed is null ? outerEnd : arguments.Count > 0 ? indexed.Columns : HasSecondArgument() ? indexed.Rows : indexed.Cells.Length;
+            endValue =
+                indexed is null ? outerEnd
+                : arguments.Count > 0 ? indexed.Columns
+                : HasSecondArgument() ? indexed.Rows
+                : indexed.Cells.Length;
             arguments.Add(indexed is not null && Skip(":") ? null : Binary(0));
         }
 
@@ -101,7 +120,10 @@ internal sealed class Evaluator(List<Token> tokens, Func<string, Matrix?> lookUp
     {
         for (int at = At, depth = 0; depth >= 0 && tokens[at].Kind != TokenKind.FileEnd; at++)
         {
-            depth += tokens[at].Is("(") || tokens[at].Is("[") ? 1 : tokens[at].Is(")") || tokens[at].Is("]") ? -1 : 0;
+            depth +=
+                tokens[at].Is("(") || tokens[at].Is("[") ? 1
+                : tokens[at].Is(")") || tokens[at].Is("]") ? -1
+                : 0;
             if (depth == 0 && tokens[at].Is(","))
             {
                 return true;
@@ -112,7 +134,8 @@ internal sealed class Evaluator(List<Token> tokens, Func<string, Matrix?> lookUp
     }
 
     // In brackets, a sign with a space before it and none after begins the next cell.
-    private bool BeginsCell(int at) => inBrackets && tokens[at].AfterSpace && (tokens[at].Is("-") || tokens[at].Is("+")) && !tokens[at + 1].AfterSpace;
+    private bool BeginsCell(int at) =>
+        inBrackets && tokens[at].AfterSpace && (tokens[at].Is("-") || tokens[at].Is("+")) && !tokens[at + 1].AfterSpace;
 
     private Matrix Binary(int level)
     {
@@ -125,7 +148,11 @@ internal sealed class Evaluator(List<Token> tokens, Func<string, Matrix?> lookUp
         if (Levels[level].Length == 0 && Skip(":"))
         {
             double second = Binary(level + 1).Scalar;
-            return Spend(Skip(":") ? Builtins.Range(left.Scalar, second, Binary(level + 1).Scalar) : Builtins.Range(left.Scalar, 1, second));
+            return Spend(
+                Skip(":")
+                    ? Builtins.Range(left.Scalar, second, Binary(level + 1).Scalar)
+                    : Builtins.Range(left.Scalar, 1, second)
+            );
         }
 
         while (Next.Kind == TokenKind.Symbol && Levels[level].Contains(Next.Text) && !BeginsCell(At))
@@ -148,7 +175,14 @@ internal sealed class Evaluator(List<Token> tokens, Func<string, Matrix?> lookUp
         Matrix value = operand();
         for (int sign = last; sign >= first; sign--)
         {
-            value = Spend(tokens[sign].Text switch { "-" => value.Map(cell => -cell), "+" => value, _ => Builtins.Not(value) });
+            value = Spend(
+                tokens[sign].Text switch
+                {
+                    "-" => value.Map(cell => -cell),
+                    "+" => value,
+                    _ => Builtins.Not(value),
+                }
+            );
         }
 
         return value;
@@ -175,7 +209,9 @@ internal sealed class Evaluator(List<Token> tokens, Func<string, Matrix?> lookUp
 
         if (Skip("("))
         {
-            return Arguments(null) is [{ } inner] ? inner : throw new ScriptException("one expression is needed between the parentheses");
+            return Arguments(null) is [{ } inner]
+                ? inner
+                : throw new ScriptException("one expression is needed between the parentheses");
         }
 
         if (Skip("["))
@@ -201,7 +237,8 @@ internal sealed class Evaluator(List<Token> tokens, Func<string, Matrix?> lookUp
         }
 
         return variable is null ? Spend(Builtins.Call(name, [.. arguments.OfType<Matrix>()]))
-            : arguments.Count == 0 ? variable : Spend(Indexing.Read(variable, arguments));
+            : arguments.Count == 0 ? variable
+            : Spend(Indexing.Read(variable, arguments));
     }
 
     private Matrix Brackets()
@@ -209,7 +246,7 @@ internal sealed class Evaluator(List<Token> tokens, Func<string, Matrix?> lookUp
         bool wasInBrackets = inBrackets;
         inBrackets = true;
         var rows = new MatrixBuilder();
-        for (bool separated = true; !Skip("]");)
+        for (bool separated = true; !Skip("]"); )
         {
             Token token = Next;
             if (token.Rows is { } plain)
@@ -238,7 +275,14 @@ internal sealed class Evaluator(List<Token> tokens, Func<string, Matrix?> lookUp
 
             // Nearly every cell is a plain number, which needs no matrix of its own.
             int digits = token.Is("-") ? At + 1 : At;
-            if (tokens[digits].Kind == TokenKind.Number && (tokens[digits + 1].Kind != TokenKind.Symbol || tokens[digits + 1].EndsStatement || BeginsCell(digits + 1)))
+            if (
+                tokens[digits].Kind == TokenKind.Number
+                && (
+                    tokens[digits + 1].Kind != TokenKind.Symbol
+                    || tokens[digits + 1].EndsStatement
+                    || BeginsCell(digits + 1)
+                )
+            )
             {
                 rows.Add(digits == At ? token.Number : -tokens[digits].Number, token.Line);
                 At = digits + 1;

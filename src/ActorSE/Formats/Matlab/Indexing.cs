@@ -10,7 +10,11 @@ internal static class Indexing
             double[] cells = source.ByColumns();
             int[] places = Places(only, cells.Length, mayGrow: false);
             bool isRow = only is not null && (source.Rows == 1 || (source.Columns > 1 && only.Rows == 1));
-            return new Matrix(isRow ? 1 : places.Length, isRow ? places.Length : 1, Array.ConvertAll(places, place => cells[place]));
+            return new Matrix(
+                isRow ? 1 : places.Length,
+                isRow ? places.Length : 1,
+                Array.ConvertAll(places, place => cells[place])
+            );
         }
 
         (int[] rows, int[] columns) = Places(source, indices, mayGrow: false);
@@ -29,29 +33,46 @@ internal static class Indexing
 
         (int[] rows, int[] columns) = Places(target, indices, mayGrow: true);
         bool bothVectors = (rows.Length == 1 || columns.Length == 1) && (value.Rows == 1 || value.Columns == 1);
-        if (!value.IsScalar && (value.Cells.Length != (long)rows.Length * columns.Length || (value.Rows != rows.Length && !bothVectors && value.Cells.Length > 0)))
+        if (
+            !value.IsScalar
+            && (
+                value.Cells.Length != (long)rows.Length * columns.Length
+                || (value.Rows != rows.Length && !bothVectors && value.Cells.Length > 0)
+            )
+        )
         {
-            throw new ScriptException($"{value.Rows} by {value.Columns} values do not fit in {rows.Length} by {columns.Length} cells");
+            throw new ScriptException(
+                $"{value.Rows} by {value.Columns} values do not fit in {rows.Length} by {columns.Length} cells"
+            );
         }
 
         Matrix result = Matrix.Build(
             Math.Max(target.Rows, rows.DefaultIfEmpty(-1).Max() + 1),
             Math.Max(target.Columns, columns.DefaultIfEmpty(-1).Max() + 1),
-            (row, column) => row < target.Rows && column < target.Columns ? target[row, column] : 0);
+            (row, column) => row < target.Rows && column < target.Columns ? target[row, column] : 0
+        );
         int count = Matrix.CellCount(rows.Length, columns.Length);
         for (int i = 0; i < count; i++)
         {
-            result.Cells[(rows[i / columns.Length] * result.Columns) + columns[i % columns.Length]] = value.Cells[value.IsScalar ? 0 : i];
+            result.Cells[(rows[i / columns.Length] * result.Columns) + columns[i % columns.Length]] = value.Cells[
+                value.IsScalar ? 0 : i
+            ];
         }
 
-        return result with { Lines = result.Rows == target.Rows ? target.Lines : null };
+        return result with
+        {
+            Lines = result.Rows == target.Rows ? target.Lines : null,
+        };
     }
 
     public static Matrix Delete(Matrix target, IReadOnlyList<Matrix?> indices)
     {
         Matrix Others(Matrix index, int count)
         {
-            double[] kept = [.. Enumerable.Range(0, count).Except(Places(index, count, mayGrow: false)).Select(place => place + 1.0)];
+            double[] kept =
+            [
+                .. Enumerable.Range(0, count).Except(Places(index, count, mayGrow: false)).Select(place => place + 1.0),
+            ];
             return new Matrix(1, kept.Length, kept);
         }
 
@@ -63,9 +84,10 @@ internal static class Indexing
         };
     }
 
-    private static (int[] Rows, int[] Columns) Places(Matrix matrix, IReadOnlyList<Matrix?> indices, bool mayGrow) => indices.Count == 2
-        ? (Places(indices[0], matrix.Rows, mayGrow), Places(indices[1], matrix.Columns, mayGrow))
-        : throw new ScriptException("a row and a column are needed as indices here");
+    private static (int[] Rows, int[] Columns) Places(Matrix matrix, IReadOnlyList<Matrix?> indices, bool mayGrow) =>
+        indices.Count == 2
+            ? (Places(indices[0], matrix.Rows, mayGrow), Places(indices[1], matrix.Columns, mayGrow))
+            : throw new ScriptException("a row and a column are needed as indices here");
 
     private static int[] Places(Matrix? index, int count, bool mayGrow)
     {
@@ -77,6 +99,9 @@ internal static class Indexing
         return Array.ConvertAll((index.IsLogical ? Builtins.Find(index) : index).ByColumns(), place =>
             double.IsInteger(place) && place >= 1 && place <= (mayGrow ? int.MaxValue : count)
                 ? (int)place - 1
-                : throw new ScriptException(FormattableString.Invariant($"the index {place} is not between 1 and {count}")));
+                : throw new ScriptException(
+                    FormattableString.Invariant($"the index {place} is not between 1 and {count}")
+                )
+        );
     }
 }

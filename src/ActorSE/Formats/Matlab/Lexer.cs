@@ -30,7 +30,21 @@ internal readonly record struct Token(TokenKind Kind, bool AfterSpace, int Line,
 internal sealed class Lexer(TextFile file)
 {
     private static readonly string[] Symbols =
-        [";", ".*", "./", ".^", ".'", "==", "~=", "!=", "<=", ">=", "&&", "||", .. "+-*/^'=<>~!&|()[]{},:.@\\".Select(letter => letter.ToString())];
+    [
+        ";",
+        ".*",
+        "./",
+        ".^",
+        ".'",
+        "==",
+        "~=",
+        "!=",
+        "<=",
+        ">=",
+        "&&",
+        "||",
+        .. "+-*/^'=<>~!&|()[]{},:.@\\".Select(letter => letter.ToString()),
+    ];
 
     private readonly string source = file.ReadAll() is var text && text.EndsWith('\n') ? text : text + "\n";
     private readonly List<Token> tokens = [];
@@ -71,7 +85,10 @@ internal sealed class Lexer(TextFile file)
 
         if (open.TryPeek(out (char Bracket, int Line) unclosed))
         {
-            throw file.Error(unclosed.Line, $"the \"{unclosed.Bracket}\" that opens here never closes. Close it, or check whether the file was cut short.");
+            throw file.Error(
+                unclosed.Line,
+                $"the \"{unclosed.Bracket}\" that opens here never closes. Close it, or check whether the file was cut short."
+            );
         }
 
         Add(TokenKind.FileEnd, 0);
@@ -86,7 +103,11 @@ internal sealed class Lexer(TextFile file)
 
     private void ReadRows()
     {
-        while (open.TryPeek(out (char Bracket, int Line) inner) && inner.Bracket == '[' && plainRows.Read(Rest, line) is ({ } rows, int length))
+        while (
+            open.TryPeek(out (char Bracket, int Line) inner)
+            && inner.Bracket == '['
+            && plainRows.Read(Rest, line) is ({ } rows, int length)
+        )
         {
             tokens.Add(new Token(TokenKind.Rows, false, line) { Rows = rows });
             (at, line) = (at + length, line + rows.Rows);
@@ -132,18 +153,38 @@ internal sealed class Lexer(TextFile file)
         while (depth > 0 && at + 1 < source.Length)
         {
             (at, line) = (at + 1, line + 1);
-            depth += RestOfLine.Trim() switch { "%{" or "#{" => 1, "%}" or "#}" => -1, _ => 0 };
+            depth += RestOfLine.Trim() switch
+            {
+                "%{" or "#{" => 1,
+                "%}" or "#}" => -1,
+                _ => 0,
+            };
             at += RestOfLine.Length;
         }
     }
 
-    private bool IsTranspose() => !afterSpace && tokens is [.., var last] &&
-        (last.Kind is TokenKind.Number or TokenKind.Name || last.Is(")") || last.Is("]") || last.Is("}") || last.Is("'"));
+    private bool IsTranspose() =>
+        !afterSpace
+        && tokens is [.., var last]
+        && (
+            last.Kind is TokenKind.Number or TokenKind.Name
+            || last.Is(")")
+            || last.Is("]")
+            || last.Is("}")
+            || last.Is("'")
+        );
 
     private void ReadNumber()
     {
         int end = at;
-        while (char.IsAsciiDigit(source[end]) || (source[end] == '.' && source[end + 1] is not ('*' or '/' or '^' or '\'') && !source.AsSpan(end).StartsWith("...")))
+        while (
+            char.IsAsciiDigit(source[end])
+            || (
+                source[end] == '.'
+                && source[end + 1] is not ('*' or '/' or '^' or '\'')
+                && !source.AsSpan(end).StartsWith("...")
+            )
+        )
         {
             end++;
         }
@@ -151,14 +192,21 @@ internal sealed class Lexer(TextFile file)
         bool isFortran = source[end] is 'd' or 'D';
         if (isFortran || source[end] is 'e' or 'E')
         {
-            for (end += source[end + 1] is '+' or '-' ? 2 : 1; char.IsAsciiDigit(source[end]);)
+            for (end += source[end + 1] is '+' or '-' ? 2 : 1; char.IsAsciiDigit(source[end]); )
             {
                 end++;
             }
         }
 
         ReadOnlySpan<char> text = source.AsSpan(at..end);
-        if (!double.TryParse(isFortran ? text.ToString().Replace('d', 'e').Replace('D', 'e') : text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value))
+        if (
+            !double.TryParse(
+                isFortran ? text.ToString().Replace('d', 'e').Replace('D', 'e') : text,
+                NumberStyles.Float,
+                CultureInfo.InvariantCulture,
+                out double value
+            )
+        )
         {
             throw file.Error(line, $"{Spelling.Quote(text.ToString())} is not a number. Correct it.");
         }
@@ -190,7 +238,13 @@ internal sealed class Lexer(TextFile file)
         {
             open.Push((next, line));
         }
-        else if (next is ')' or ']' or '}' && (!open.TryPop(out (char Bracket, int Line) last) || "([{"[")]}".IndexOf(next, StringComparison.Ordinal)] != last.Bracket))
+        else if (
+            next is ')' or ']' or '}'
+            && (
+                !open.TryPop(out (char Bracket, int Line) last)
+                || "([{"[")]}".IndexOf(next, StringComparison.Ordinal)] != last.Bracket
+            )
+        )
         {
             throw file.Error(line, $"this \"{next}\" closes nothing. Check the brackets above it.");
         }
@@ -209,6 +263,9 @@ internal sealed class Lexer(TextFile file)
             }
         }
 
-        throw file.Error(line, $"the character {Spelling.Quote(next.ToString())} has no meaning in a MATPOWER case. Remove it, or check that this is the right file.");
+        throw file.Error(
+            line,
+            $"the character {Spelling.Quote(next.ToString())} has no meaning in a MATPOWER case. Remove it, or check that this is the right file."
+        );
     }
 }

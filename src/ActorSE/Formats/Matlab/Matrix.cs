@@ -23,15 +23,19 @@ internal sealed record Matrix(int Rows, int Columns, double[] Cells)
 
     public bool IsScalar => Cells.Length == 1;
 
-    public double Scalar => IsScalar ? Cells[0] : throw new ScriptException($"a single number is needed here, not {Rows} by {Columns} of them");
+    public double Scalar =>
+        IsScalar
+            ? Cells[0]
+            : throw new ScriptException($"a single number is needed here, not {Rows} by {Columns} of them");
 
     public double this[int row, int column] => Cells[(row * Columns) + column];
 
     public static Matrix Of(double value) => new(1, 1, [value]);
 
-    public static int CellCount(double rows, double columns) => rows >= 0 && columns >= 0 && Math.Max(rows, 1) * Math.Max(columns, 1) <= MostCells
-        ? (int)rows * (int)columns
-        : throw new ScriptException($"a matrix must have between 0 and {MostCells} cells");
+    public static int CellCount(double rows, double columns) =>
+        rows >= 0 && columns >= 0 && Math.Max(rows, 1) * Math.Max(columns, 1) <= MostCells
+            ? (int)rows * (int)columns
+            : throw new ScriptException($"a matrix must have between 0 and {MostCells} cells");
 
     public static Matrix Build(double rows, double columns, Func<int, int, double> cell)
     {
@@ -47,15 +51,25 @@ internal sealed record Matrix(int Rows, int Columns, double[] Cells)
     /// <summary>Cell by cell, stretching a single row or column as MATLAB does.</summary>
     public static Matrix Combine(Matrix left, Matrix right, Func<double, double, double> operation)
     {
-        int Stretch(int a, int b) => a == b || b == 1 ? a : a == 1 ? b
-            : throw new ScriptException($"the sizes {left.Rows} by {left.Columns} and {right.Rows} by {right.Columns} do not agree");
+        int Stretch(int a, int b) =>
+            a == b || b == 1 ? a
+            : a == 1 ? b
+            : throw new ScriptException(
+                $"the sizes {left.Rows} by {left.Columns} and {right.Rows} by {right.Columns} do not agree"
+            );
         return Build(Stretch(left.Rows, right.Rows), Stretch(left.Columns, right.Columns), (row, column) =>
-            operation(left[row % left.Rows, column % left.Columns], right[row % right.Rows, column % right.Columns]));
+            operation(left[row % left.Rows, column % left.Columns], right[row % right.Rows, column % right.Columns])
+        );
     }
 
-    public Matrix Map(Func<double, double> operation) => new(Rows, Columns, Array.ConvertAll(Cells, cell => operation(cell)));
+    public Matrix Map(Func<double, double> operation) =>
+        new(Rows, Columns, Array.ConvertAll(Cells, cell => operation(cell)));
 
-    public Matrix Transpose() => Build(Columns, Rows, (row, column) => this[column, row]) with { IsLogical = IsLogical };
+    public Matrix Transpose() =>
+        Build(Columns, Rows, (row, column) => this[column, row]) with
+        {
+            IsLogical = IsLogical,
+        };
 
     /// <summary>The cells in MATLAB's own order.</summary>
     public double[] ByColumns() => Rows == 1 || Columns == 1 ? Cells : Transpose().Cells;

@@ -32,7 +32,10 @@ internal sealed class MatrixBuilder
     {
         if (parts is [Matrix first, ..] && rows.Columns != first.Columns)
         {
-            throw new ScriptException($"this row has {rows.Columns} cells, but the rows above it have {first.Columns}", rows.Lines![0]);
+            throw new ScriptException(
+                $"this row has {rows.Columns} cells, but the rows above it have {first.Columns}",
+                rows.Lines![0]
+            );
         }
 
         parts.Add(rows);
@@ -61,7 +64,9 @@ internal sealed class MatrixBuilder
     public Matrix Finish()
     {
         EndRow();
-        int rows = parts.Sum(part => part.Rows), columns = parts is [Matrix first, ..] ? first.Columns : 0, row = 0;
+        int rows = parts.Sum(part => part.Rows),
+            columns = parts is [Matrix first, ..] ? first.Columns : 0,
+            row = 0;
         (double[] cells, int[] lines) = (new double[rows * columns], new int[rows]);
         foreach (Matrix part in parts)
         {

@@ -12,20 +12,33 @@ internal sealed class PlainRows
     /// <summary>Some of the lines of one width with which a text begins, if any, and their length. The text ends with a line end.</summary>
     public (Matrix? Rows, int Length) Read(ReadOnlySpan<char> text, int firstLine)
     {
-        int rows = 0, columns = 0, length = 0;
-        while ((rows * columns) + MostColumns <= cells.Length &&
-            ReadRow(text[length..], cells.AsSpan(rows * columns, MostColumns)) is ( > 0 and int count, int more) && (rows == 0 || count == columns))
+        int rows = 0,
+            columns = 0,
+            length = 0;
+        while (
+            (rows * columns) + MostColumns <= cells.Length
+            && ReadRow(text[length..], cells.AsSpan(rows * columns, MostColumns)) is (> 0 and int count, int more)
+            && (rows == 0 || count == columns)
+        )
         {
             (rows, columns, length) = (rows + 1, count, length + more);
         }
 
-        return (rows == 0 ? null : new Matrix(rows, columns, cells[..(rows * columns)]) { Lines = [.. Enumerable.Range(firstLine, rows)] }, length);
+        return (
+            rows == 0
+                ? null
+                : new Matrix(rows, columns, cells[..(rows * columns)])
+                {
+                    Lines = [.. Enumerable.Range(firstLine, rows)],
+                },
+            length
+        );
     }
 
     // No cells if the line is not plain.
     private static (int Cells, int Length) ReadRow(ReadOnlySpan<char> rest, Span<double> row)
     {
-        for (int end = 0, count = 0; end < rest.Length;)
+        for (int end = 0, count = 0; end < rest.Length; )
         {
             if (rest[end] is ' ' or '\t')
             {

@@ -8,9 +8,30 @@ namespace ActorSE.Formats.Matlab;
 /// </summary>
 internal sealed class Script
 {
-    private static readonly HashSet<string> Harmless = ["disp", "display", "fprintf", "printf", "warning", "clc", "format", "tic", "toc", "close"];
+    private static readonly HashSet<string> Harmless =
+    [
+        "disp",
+        "display",
+        "fprintf",
+        "printf",
+        "warning",
+        "clc",
+        "format",
+        "tic",
+        "toc",
+        "close",
+    ];
     private static readonly HashSet<string> BlockOpeners = ["if", "for", "while", "switch", "try", "parfor"];
-    private static readonly HashSet<string> BlockClosers = ["end", "endif", "endfor", "endwhile", "endswitch", "end_try_catch", "endfunction"];
+    private static readonly HashSet<string> BlockClosers =
+    [
+        "end",
+        "endif",
+        "endfor",
+        "endwhile",
+        "endswitch",
+        "end_try_catch",
+        "endfunction",
+    ];
 
     private readonly TextFile file;
     private readonly Evaluator reader;
@@ -43,11 +64,16 @@ internal sealed class Script
             return value;
         }
 
-        return spoilt.TryGetValue(name, out InputException? error) || spoilt.TryGetValue(name.Split('.')[0], out error) ? throw error : null;
+        return spoilt.TryGetValue(name, out InputException? error) || spoilt.TryGetValue(name.Split('.')[0], out error)
+            ? throw error
+            : null;
     }
 
     private InputException Refusal(int line, ScriptException error) =>
-        file.Error(error.Line ?? line, $"{error.Message}. Correct the statement, or run the case in MATLAB or Octave and write it out with savecase.");
+        file.Error(
+            error.Line ?? line,
+            $"{error.Message}. Correct the statement, or run the case in MATLAB or Octave and write it out with savecase."
+        );
 
     // Runs up to the word that ends the block, or the end of the file.
     private void Block(int depth)
@@ -55,7 +81,11 @@ internal sealed class Script
         while (!hasReturned && reader.Next.Kind != TokenKind.FileEnd)
         {
             Token first = reader.Next;
-            if (first.Kind == TokenKind.Name && (BlockClosers.Contains(first.Text) || first.Text is "else" or "elseif") && depth > 0)
+            if (
+                first.Kind == TokenKind.Name
+                && (BlockClosers.Contains(first.Text) || first.Text is "else" or "elseif")
+                && depth > 0
+            )
             {
                 return;
             }
@@ -63,7 +93,12 @@ internal sealed class Script
             try
             {
                 reader.Spend(0);
-                Statement(first, depth < Limits.Nesting ? depth : throw new ScriptException($"blocks are nested more than {Limits.Nesting} deep"));
+                Statement(
+                    first,
+                    depth < Limits.Nesting
+                        ? depth
+                        : throw new ScriptException($"blocks are nested more than {Limits.Nesting} deep")
+                );
             }
             catch (ScriptException error)
             {
@@ -93,7 +128,10 @@ internal sealed class Script
         else if (first.Is("return") || first.Is("end") || first.Is("endfunction"))
         {
             reader.At++;
-            hasReturned = first.Is("return") || NextWord() is { Kind: TokenKind.FileEnd } or { Text: "function" } ? true : throw new ScriptException("this end closes nothing");
+            hasReturned =
+                first.Is("return") || NextWord() is { Kind: TokenKind.FileEnd } or { Text: "function" }
+                    ? true
+                    : throw new ScriptException("this end closes nothing");
         }
         else if (reader.Skip("if"))
         {
@@ -105,7 +143,10 @@ internal sealed class Script
         }
         else if (reader.Skip("define_constants"))
         {
-            Builtins.ColumnNames.Values.SelectMany(names => names).ToList().ForEach(column => Set(column.Name, Matrix.Of(column.Value)));
+            Builtins
+                .ColumnNames.Values.SelectMany(names => names)
+                .ToList()
+                .ForEach(column => Set(column.Name, Matrix.Of(column.Value)));
         }
         else if (first.Kind == TokenKind.Name && Harmless.Contains(first.Text))
         {
@@ -169,7 +210,9 @@ internal sealed class Script
         if (!SkipStatement(stopAtEquals: true) || BlockOpeners.Contains(targets.FirstOrDefault("")))
         {
             reader.At = start;
-            throw new ScriptException($"the statement that begins with {Spelling.Quote(reader.Next.Text)} is not understood, and it might change the case");
+            throw new ScriptException(
+                $"the statement that begins with {Spelling.Quote(reader.Next.Text)} is not understood, and it might change the case"
+            );
         }
 
         try
@@ -202,12 +245,22 @@ internal sealed class Script
             List<Matrix?> indices = reader.Arguments(target);
             reader.Expect("=");
             Matrix value = reader.Expression();
-            Set(name, reader.Spend(value is { Rows: 0, Columns: 0 } ? Indexing.Delete(target, indices) : Indexing.Write(target, indices, value)));
+            Set(
+                name,
+                reader.Spend(
+                    value is { Rows: 0, Columns: 0 }
+                        ? Indexing.Delete(target, indices)
+                        : Indexing.Write(target, indices, value)
+                )
+            );
             return;
         }
 
         reader.Expect("=");
-        if (reader.Next.Kind == TokenKind.Name && Builtins.ColumnNames.TryGetValue(reader.Next.Text, out (string Name, int Value)[]? columns))
+        if (
+            reader.Next.Kind == TokenKind.Name
+            && Builtins.ColumnNames.TryGetValue(reader.Next.Text, out (string Name, int Value)[]? columns)
+        )
         {
             reader.At++;
             _ = reader.Skip("(") && reader.Skip(")");
@@ -215,7 +268,10 @@ internal sealed class Script
         }
         else
         {
-            Set(targets is [string only] ? only : throw new ScriptException("several results are not evaluated here"), reader.Expression());
+            Set(
+                targets is [string only] ? only : throw new ScriptException("several results are not evaluated here"),
+                reader.Expression()
+            );
         }
     }
 
@@ -232,7 +288,12 @@ internal sealed class Script
     // A variable takes its fields with it.
     private void Forget(string name)
     {
-        foreach (string key in values.Keys.Concat(spoilt.Keys).Where(key => key == name || key.StartsWith(name + ".", StringComparison.Ordinal)).ToList())
+        foreach (
+            string key in values
+                .Keys.Concat(spoilt.Keys)
+                .Where(key => key == name || key.StartsWith(name + ".", StringComparison.Ordinal))
+                .ToList()
+        )
         {
             values.Remove(key);
             spoilt.Remove(key);
@@ -246,7 +307,13 @@ internal sealed class Script
         bool chosen = false;
         for (string word = "if"; !BlockClosers.Contains(word) && !hasReturned; word = hasReturned ? word : TakeWord())
         {
-            if (!chosen && (word == "else" || reader.Expression() is { Cells.Length: > 0 } condition && !condition.Cells.Contains(0)))
+            if (
+                !chosen
+                && (
+                    word == "else"
+                    || reader.Expression() is { Cells.Length: > 0 } condition && !condition.Cells.Contains(0)
+                )
+            )
             {
                 chosen = true;
                 Block(depth);
@@ -281,7 +348,10 @@ internal sealed class Script
 
     private string TakeWord()
     {
-        string word = reader.Next.Kind != TokenKind.FileEnd ? reader.Next.Text : throw new ScriptException("this block has no end");
+        string word =
+            reader.Next.Kind != TokenKind.FileEnd
+                ? reader.Next.Text
+                : throw new ScriptException("this block has no end");
         reader.At++;
         return word;
     }
@@ -297,7 +367,11 @@ internal sealed class Script
                 return;
             }
 
-            depth += !isWord ? 0 : BlockOpeners.Contains(word.Text) ? 1 : BlockClosers.Contains(word.Text) ? -1 : 0;
+            depth +=
+                !isWord ? 0
+                : BlockOpeners.Contains(word.Text) ? 1
+                : BlockClosers.Contains(word.Text) ? -1
+                : 0;
         }
     }
 
@@ -305,14 +379,22 @@ internal sealed class Script
     private bool SkipStatement(bool stopAtEquals = false)
     {
         int start = reader.At;
-        for (int depth = 0; reader.Next.Kind != TokenKind.FileEnd && (depth > 0 || !reader.Next.EndsStatement); reader.At++)
+        for (
+            int depth = 0;
+            reader.Next.Kind != TokenKind.FileEnd && (depth > 0 || !reader.Next.EndsStatement);
+            reader.At++
+        )
         {
             if (stopAtEquals && depth == 0 && reader.Next.Is("="))
             {
                 return true;
             }
 
-            depth += reader.Next.Kind != TokenKind.Symbol ? 0 : reader.Next.Text is "(" or "[" or "{" ? 1 : reader.Next.Text is ")" or "]" or "}" ? -1 : 0;
+            depth +=
+                reader.Next.Kind != TokenKind.Symbol ? 0
+                : reader.Next.Text is "(" or "[" or "{" ? 1
+                : reader.Next.Text is ")" or "]" or "}" ? -1
+                : 0;
         }
 
         reader.Spend(reader.At - start);

@@ -15,8 +15,14 @@ internal readonly record struct GasXml(TextFile File, XElement Element)
     /// <summary>Reads a file whose root has a given name. A DTD is skipped, so no entity is expanded or fetched.</summary>
     public static GasXml Load(TextFile file, string root, string expected)
     {
-        string whole = file.ReadAll(), text = whole.TrimStart();
-        var settings = new XmlReaderSettings { DtdProcessing = DtdProcessing.Ignore, XmlResolver = null, LineNumberOffset = whole.AsSpan(0, whole.Length - text.Length).Count('\n') };
+        string whole = file.ReadAll(),
+            text = whole.TrimStart();
+        var settings = new XmlReaderSettings
+        {
+            DtdProcessing = DtdProcessing.Ignore,
+            XmlResolver = null,
+            LineNumberOffset = whole.AsSpan(0, whole.Length - text.Length).Count('\n'),
+        };
         try
         {
             using (var depths = XmlReader.Create(new StringReader(text), settings))
@@ -32,11 +38,16 @@ internal readonly record struct GasXml(TextFile File, XElement Element)
 
             using var reader = XmlReader.Create(new StringReader(text), settings);
             var top = new GasXml(file, XElement.Load(reader, LoadOptions.SetLineInfo));
-            return top.Name == root ? top : throw top.Error($"it begins with <{top.Name}>, not <{root}>. Give {expected}.");
+            return top.Name == root
+                ? top
+                : throw top.Error($"it begins with <{top.Name}>, not <{root}>. Give {expected}.");
         }
         catch (XmlException error)
         {
-            throw file.Error(error.LineNumber > 0 ? error.LineNumber : null, $"this is not valid XML ({error.Message.Split(" Line ")[0].TrimEnd('.')}). Give {expected}, whole and with no entities of its own.");
+            throw file.Error(
+                error.LineNumber > 0 ? error.LineNumber : null,
+                $"this is not valid XML ({error.Message.Split(" Line ")[0].TrimEnd('.')}). Give {expected}, whole and with no entities of its own."
+            );
         }
     }
 
@@ -44,19 +55,25 @@ internal readonly record struct GasXml(TextFile File, XElement Element)
 
     public string? Attribute(string name) => Element.Attribute(name)?.Value.Trim();
 
-    public string Required(string name) => Attribute(name) is { Length: > 0 } value ? value : throw Error($"<{Name}> has no {name}. Add the attribute.");
+    public string Required(string name) =>
+        Attribute(name) is { Length: > 0 } value ? value : throw Error($"<{Name}> has no {name}. Add the attribute.");
 
     /// <summary>The value of a child in the first of some units, or null if there is no such child.</summary>
-    public double? Quantity(string name, UnitTable units) => All(name).Select(child => (double?)child.Value(units)).FirstOrDefault();
+    public double? Quantity(string name, UnitTable units) =>
+        All(name).Select(child => (double?)child.Value(units)).FirstOrDefault();
 
-    public double Positive(string name, UnitTable units) => Quantity(name, units) is > 0 and double value
-        ? value
-        : throw Error($"{Name} {Attribute("id")} needs a {name} above 0. Give it one, or use --coefficient.");
+    public double Positive(string name, UnitTable units) =>
+        Quantity(name, units) is > 0 and double value
+            ? value
+            : throw Error($"{Name} {Attribute("id")} needs a {name} above 0. Give it one, or use --coefficient.");
 
     public double Value(UnitTable units)
     {
         string text = Required("value");
-        if (!double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) || !double.IsFinite(value))
+        if (
+            !double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+            || !double.IsFinite(value)
+        )
         {
             throw Error($"{Name} is {Spelling.Quote(text)}, which is not a number. Write digits with a decimal point.");
         }

@@ -27,20 +27,37 @@ internal static class Nomination
                 "exit" => -1,
                 string other => throw entry.Error($"{Spelling.Quote(other)} is not a type of node. Use entry or exit."),
             };
-            double flow = sign * Fixed(entry, "flow", UnitTable.GasFlow), pressure = Fixed(entry, "pressure", UnitTable.GasPressure);
+            double flow = sign * Fixed(entry, "flow", UnitTable.GasFlow),
+                pressure = Fixed(entry, "pressure", UnitTable.GasPressure);
             if ((nodes[index].Kind, entry.Required("type")) is ("sink", "entry") or ("source", "exit"))
             {
-                throw entry.Error($"node {nodes[index].Id} is a {nodes[index].Kind} in the network, but an {entry.Required("type")} here. Correct its type; a negative flow runs the other way.");
+                throw entry.Error(
+                    $"node {nodes[index].Id} is a {nodes[index].Kind} in the network, but an {entry.Required("type")} here. Correct its type; a negative flow runs the other way."
+                );
             }
 
-            nodes[index] = !named.Add(index) ? throw entry.Error($"node {nodes[index].Id} is nominated twice. Keep one.")
-                : pressure <= 0 ? throw entry.Error($"the pressure at node {nodes[index].Id} is not above vacuum. Check it and its unit.")
-                : nodes[index] with { Injection = flow, IsPassive = nodes[index].IsPassive && flow == 0, Potential = double.IsNaN(pressure) ? null : pressure * pressure };
+            nodes[index] =
+                !named.Add(index) ? throw entry.Error($"node {nodes[index].Id} is nominated twice. Keep one.")
+                : pressure <= 0
+                    ? throw entry.Error(
+                        $"the pressure at node {nodes[index].Id} is not above vacuum. Check it and its unit."
+                    )
+                : nodes[index] with
+                {
+                    Injection = flow,
+                    IsPassive = nodes[index].IsPassive && flow == 0,
+                    Potential = double.IsNaN(pressure) ? null : pressure * pressure,
+                };
         }
 
-        if (Enumerable.Range(0, nodes.Length).Where(node => !named.Contains(node) && !nodes[node].IsPassive).ToArray() is [_, ..] missing)
+        if (
+            Enumerable.Range(0, nodes.Length).Where(node => !named.Contains(node) && !nodes[node].IsPassive).ToArray()
+            is [_, ..] missing
+        )
         {
-            notes.Add($"The nomination leaves out node {network.List(missing)}, which has no flow unless its pressure is given.");
+            notes.Add(
+                $"The nomination leaves out node {network.List(missing)}, which has no flow unless its pressure is given."
+            );
         }
 
         return nodes;

@@ -16,7 +16,11 @@ internal static class PipeAreaCsv
         while (table.Read())
         {
             string id = CsvOutput.Unguard(table.Text(node));
-            ref int? number = ref numbers[network.HasNode(id) ? network.FindNode(id) : throw table.Error($"{network.Name} has no node {Spelling.Quote(id)}. Use the network's own ids.")];
+            ref int? number = ref numbers[
+                network.HasNode(id)
+                    ? network.FindNode(id)
+                    : throw table.Error($"{network.Name} has no node {Spelling.Quote(id)}. Use the network's own ids.")
+            ];
             if ((number ??= table.RequiredInteger(area)) != table.RequiredInteger(area))
             {
                 throw table.Error($"node {id} is already in area {number}. Give each node one area.");

@@ -10,20 +10,38 @@ internal static class PipeFile
 
     /// <exception cref="InputException">The file cannot be read, or the conditions do not fit it.</exception>
     public static PipeNetwork Read(TextFile file, GasConditions conditions) =>
-        IsGas(file) ? GasLibReader.Read(file, conditions, NominationOf(file, conditions) is { } path ? TextFile.Open(path) : null)
+        IsGas(file)
+            ? GasLibReader.Read(
+                file,
+                conditions,
+                NominationOf(file, conditions) is { } path ? TextFile.Open(path) : null
+            )
         : conditions.IsEmpty ? EpanetReader.Read(file)
-        : throw file.Error(null, "this is a water network, which has its demands and heads in the file. Leave out nomination, pressure and coefficient.");
+        : throw file.Error(
+            null,
+            "this is a water network, which has its demands and heads in the file. Leave out nomination, pressure and coefficient."
+        );
 
     /// <summary>The nomination that a network is read with, if any.</summary>
     public static string? NominationOf(TextFile file, GasConditions conditions) =>
-        conditions.Nomination ?? (Path.ChangeExtension(file.Name, ".scn") is var beside && beside != file.Name && File.Exists(beside) ? beside : null);
+        conditions.Nomination
+        ?? (
+            Path.ChangeExtension(file.Name, ".scn") is var beside && beside != file.Name && File.Exists(beside)
+                ? beside
+                : null
+        );
 
-    private static bool IsGas(TextFile file) => FirstLine(file) is ['<', ..] || (FirstLine(file) is "" && file.Name.EndsWith(".net", StringComparison.OrdinalIgnoreCase));
+    private static bool IsGas(TextFile file) =>
+        FirstLine(file) is ['<', ..]
+        || (FirstLine(file) is "" && file.Name.EndsWith(".net", StringComparison.OrdinalIgnoreCase));
 
     // EPANET ignores text before the first section, so some files can be told only by their names.
-    private static bool IsWater(TextFile file) => FirstLine(file) is ['[', .., ']'] or [';', ..] || file.Name.EndsWith(".inp", StringComparison.OrdinalIgnoreCase);
+    private static bool IsWater(TextFile file) =>
+        FirstLine(file) is ['[', .., ']'] or [';', ..]
+        || file.Name.EndsWith(".inp", StringComparison.OrdinalIgnoreCase);
 
-    private static string FirstLine(TextFile file) => file.FirstLine is var line && line is ['[', ..] ? line.Split(';')[0].TrimEnd() : line;
+    private static string FirstLine(TextFile file) =>
+        file.FirstLine is var line && line is ['[', ..] ? line.Split(';')[0].TrimEnd() : line;
 }
 
 /// <summary>What a GasLib network file leaves to its user.</summary>

@@ -16,17 +16,34 @@ internal sealed class PipeMeterCsv
     private PipeMeterCsv(CsvTable table, PipeNetwork network)
     {
         // The names of a power grid's file serve too.
-        int Either(string name, string other) => table.Column(name) is >= 0 and int column ? column : table.Column(other);
+        int Either(string name, string other) =>
+            table.Column(name) is >= 0 and int column ? column : table.Column(other);
         (this.table, this.network) = (table, network);
-        at = (table.Column("id"), table.Column("type"), Either("node", "bus"), Either("to_node", "to_bus"), Either("link", "branch"), table.NumberColumn("value"), table.NumberColumn("sigma"), table.Column("unit"));
+        at = (
+            table.Column("id"),
+            table.Column("type"),
+            Either("node", "bus"),
+            Either("to_node", "to_bus"),
+            Either("link", "branch"),
+            table.NumberColumn("value"),
+            table.NumberColumn("sigma"),
+            table.Column("unit")
+        );
         Medium medium = network.Medium;
         UnitTable flows = medium.IsGas ? UnitTable.GasFlow : UnitTable.WaterFlow.In(medium.Flow);
-        units = Enum.GetValues<PipeQuantity>().ToDictionary(quantity => quantity, quantity => quantity switch
-        {
-            PipeQuantity.Pressure => medium.IsGas ? UnitTable.GasPressure : UnitTable.WaterPressure(medium.SpecificGravity).In(medium.Pressure),
-            PipeQuantity.Head => UnitTable.Length.In(medium.Head),
-            _ => flows,
-        });
+        units = Enum.GetValues<PipeQuantity>()
+            .ToDictionary(
+                quantity => quantity,
+                quantity =>
+                    quantity switch
+                    {
+                        PipeQuantity.Pressure => medium.IsGas
+                            ? UnitTable.GasPressure
+                            : UnitTable.WaterPressure(medium.SpecificGravity).In(medium.Pressure),
+                        PipeQuantity.Head => UnitTable.Length.In(medium.Head),
+                        _ => flows,
+                    }
+            );
     }
 
     /// <exception cref="InputException">The file cannot be read, or a meter does not fit the network.</exception>
@@ -35,20 +52,27 @@ internal sealed class PipeMeterCsv
         TextFile file = TextFile.Open(path);
         using CsvTable table = CsvTable.Open(file, "type", "value", "sigma");
         var rows = new PipeMeterCsv(table, network);
-        table.Lookalikes(("time", ["time", "date", "snapshot"]), ("unit", ["unit"])).ToList().ForEach(warning => warn?.Invoke(warning));
+        table
+            .Lookalikes(("time", ["time", "date", "snapshot"]), ("unit", ["unit"]))
+            .ToList()
+            .ForEach(warning => warn?.Invoke(warning));
         int time = table.Column("time");
         List<PipeMeter> meters = [];
-        for (string? first = null; table.Read();)
+        for (string? first = null; table.Read(); )
         {
             if ((first ??= table.Text(time)) != table.Text(time))
             {
-                throw table.Error("a second time begins here, but a pipe network is estimated at one moment. Keep the rows of one time.");
+                throw table.Error(
+                    "a second time begins here, but a pipe network is estimated at one moment. Keep the rows of one time."
+                );
             }
 
             meters.Add(InputException.Placing(() => rows.Current(meters.Count + 1), table.Error));
         }
 
-        return meters.Count > 0 ? [.. meters] : throw file.Error(null, "there are no measurements below the header. Add a row for each meter.");
+        return meters.Count > 0
+            ? [.. meters]
+            : throw file.Error(null, "there are no measurements below the header. Add a row for each meter.");
     }
 
     public static void Write(TextWriter writer, PipeNetwork network, IEnumerable<PipeMeter> meters)
@@ -64,24 +88,35 @@ internal sealed class PipeMeterCsv
     public static CsvOutput WriteCells(CsvOutput csv, PipeNetwork network, PipeMeter meter)
     {
         PipeLink? link = meter.Link < 0 ? null : network.Links[meter.Link];
-        return csv.Text(meter.Id).Text(Names.Of(meter.Quantity)).Text(network.Nodes[meter.Node].Id)
-            .Text(link is null ? null : network.Nodes[link.From + link.To - meter.Node].Id).Text(link?.Id).Exact(meter.Value + 0.0).Exact(meter.Sigma);
+        return csv.Text(meter.Id)
+            .Text(Names.Of(meter.Quantity))
+            .Text(network.Nodes[meter.Node].Id)
+            .Text(link is null ? null : network.Nodes[link.From + link.To - meter.Node].Id)
+            .Text(link?.Id)
+            .Exact(meter.Value + 0.0)
+            .Exact(meter.Sigma);
     }
 
     private string? Name(int column) => CsvOutput.Unguard(table.Text(column)) is { Length: > 0 } name ? name : null;
 
     // Data frames write the id 7 as 7.0, and an empty cell as NaN or the like.
     private int? Place(int column, Func<string, int> find, Func<string, bool> exists) =>
-        Name(column) is not { } id || (!exists(id) && NumberText.IsMissing(id)) ? null : find(!exists(id) && id is [.. var whole, '.' or ',', '0'] && exists(whole) ? whole : id);
+        Name(column) is not { } id || (!exists(id) && NumberText.IsMissing(id))
+            ? null
+            : find(!exists(id) && id is [.. var whole, '.' or ',', '0'] && exists(whole) ? whole : id);
 
     private PipeMeter Current(int place)
     {
         PipeQuantity quantity = Names.Parse<PipeQuantity>(table.Text(at.Type));
         (double value, double sigma) = (table.Number(at.Value), table.Number(at.Sigma));
-        string? fault = !table.Has(at.Value) ? "the row ends before its value and sigma. Keep a separator for every column, also for empty ones."
+        string? fault =
+            !table.Has(at.Value)
+                ? "the row ends before its value and sigma. Keep a separator for every column, also for empty ones."
             : quantity == PipeQuantity.Head && network.Medium.IsGas ? "gas has no head. Use pressure."
-            : double.IsInfinity(value) ? "the value is infinite. Give a number, or leave it empty if the reading is missing."
-            : sigma < 0 || (double.IsNaN(sigma) && !double.IsNaN(value)) ? "sigma is empty or negative. Give the meter's standard deviation, or 0 for an exact value."
+            : double.IsInfinity(value)
+                ? "the value is infinite. Give a number, or leave it empty if the reading is missing."
+            : sigma < 0 || (double.IsNaN(sigma) && !double.IsNaN(value))
+                ? "sigma is empty or negative. Give the meter's standard deviation, or 0 for an exact value."
             : null;
         (int node, int link) = fault is null ? Locate(quantity) : throw new InputException(fault);
         Unit unit = units[quantity].Find(table.Text(at.Unit));
@@ -92,24 +127,43 @@ internal sealed class PipeMeterCsv
 
     private (int Node, int Link) Locate(PipeQuantity quantity)
     {
-        (int? node, int? far, int? link) = (Place(at.Node, network.FindNode, network.HasNode), Place(at.ToNode, network.FindNode, network.HasNode), Place(at.Link, network.FindLink, network.HasLink));
+        (int? node, int? far, int? link) = (
+            Place(at.Node, network.FindNode, network.HasNode),
+            Place(at.ToNode, network.FindNode, network.HasNode),
+            Place(at.Link, network.FindLink, network.HasLink)
+        );
         if (quantity != PipeQuantity.Flow)
         {
             return node is { } own && (quantity is PipeQuantity.Pressure or PipeQuantity.Head || (far ?? link) is null)
                 ? (own, -1)
-                : throw new InputException($"a meter of {Names.Of(quantity)} sits at a node. Give node, and leave to_node and link empty.");
+                : throw new InputException(
+                    $"a meter of {Names.Of(quantity)} sits at a node. Give node, and leave to_node and link empty."
+                );
         }
 
-        bool Joins(PipeLink ends) => ((node ?? ends.From) == ends.From && (far ?? ends.To) == ends.To) || ((node ?? ends.To) == ends.To && (far ?? ends.From) == ends.From);
-        int[] joining = link is { } named ? [named] : node is null || far is null
-            ? throw new InputException("a flow meter sits on a link. Give link, or node and to_node.")
+        bool Joins(PipeLink ends) =>
+            ((node ?? ends.From) == ends.From && (far ?? ends.To) == ends.To)
+            || ((node ?? ends.To) == ends.To && (far ?? ends.From) == ends.From);
+        int[] joining =
+            link is { } named ? [named]
+            : node is null || far is null
+                ? throw new InputException("a flow meter sits on a link. Give link, or node and to_node.")
             : [.. Enumerable.Range(0, network.Links.Length).Where(index => Joins(network.Links[index]))];
         return joining switch
         {
-            [int only] when network.Links[only] is var ends && Joins(ends) => (node ?? (far == ends.From ? ends.To : ends.From), only),
-            [int only] => throw new InputException($"link {network.Links[only].Id} joins nodes {network.List([network.Links[only].From, network.Links[only].To])}. Correct node, to_node or link."),
-            [] => throw new InputException($"no link joins nodes {network.List([node!.Value, far!.Value])}. Correct node or to_node."),
-            _ => throw new InputException($"nodes {network.List([node!.Value, far!.Value])} are joined by links {Spelling.List(joining.Select(index => network.Links[index].Id))}. Say which in the link column."),
+            [int only] when network.Links[only] is var ends && Joins(ends) => (
+                node ?? (far == ends.From ? ends.To : ends.From),
+                only
+            ),
+            [int only] => throw new InputException(
+                $"link {network.Links[only].Id} joins nodes {network.List([network.Links[only].From, network.Links[only].To])}. Correct node, to_node or link."
+            ),
+            [] => throw new InputException(
+                $"no link joins nodes {network.List([node!.Value, far!.Value])}. Correct node or to_node."
+            ),
+            _ => throw new InputException(
+                $"nodes {network.List([node!.Value, far!.Value])} are joined by links {Spelling.List(joining.Select(index => network.Links[index].Id))}. Say which in the link column."
+            ),
         };
     }
 }

@@ -31,9 +31,12 @@ internal sealed class RawDraft(double baseMva)
     }
 
     /// <summary>The bus that a field names. A minus sign only marks the metered end.</summary>
-    public Bus BusAt(RawRecord record, int field) => indexOf.TryGetValue(Math.Abs(record.Integer(field)), out int index)
-        ? Buses[index].Bus
-        : throw record.Error($"bus {record.Text(field)} is not in the bus data. Add the bus or correct the number.");
+    public Bus BusAt(RawRecord record, int field) =>
+        indexOf.TryGetValue(Math.Abs(record.Integer(field)), out int index)
+            ? Buses[index].Bus
+            : throw record.Error(
+                $"bus {record.Text(field)} is not in the bus data. Add the bus or correct the number."
+            );
 
     public void Change(Bus bus, Func<Bus, Bus> change)
     {
@@ -43,28 +46,57 @@ internal sealed class RawDraft(double baseMva)
 
     /// <summary>Adds an admittance to ground, in MW and Mvar at 1 p.u.</summary>
     public void AddShunt(Bus bus, Complex power) =>
-        Change(bus, now => now with { ShuntConductance = now.ShuntConductance + power.Real, ShuntSusceptance = now.ShuntSusceptance + power.Imaginary });
+        Change(bus, now =>
+            now with
+            {
+                ShuntConductance = now.ShuntConductance + power.Real,
+                ShuntSusceptance = now.ShuntSusceptance + power.Imaginary,
+            }
+        );
 
     /// <summary>Notes a simplification. Those of one kind make one warning.</summary>
-    public void Remark(string what, RawRecord record) => (remarks.TryGetValue(what, out List<int>? lines) ? lines : remarks[what] = []).Add(record.Line);
+    public void Remark(string what, RawRecord record) =>
+        (remarks.TryGetValue(what, out List<int>? lines) ? lines : remarks[what] = []).Add(record.Line);
 
     public Grid ToGrid(TextFile file)
     {
-        InputException Blame(GridTable table, int row, string reason) => file.Error(
-            table switch { GridTable.Bus => Buses[row].Line, GridTable.Branch => Branches[row].Line, GridTable.Generator => Generators[row].Line, _ => 1 }, reason);
+        InputException Blame(GridTable table, int row, string reason) =>
+            file.Error(
+                table switch
+                {
+                    GridTable.Bus => Buses[row].Line,
+                    GridTable.Branch => Branches[row].Line,
+                    GridTable.Generator => Generators[row].Line,
+                    _ => 1,
+                },
+                reason
+            );
 
         string converters = Spelling.List(Converters.Select(converter => $"{converter.Name} (line {converter.Line})"));
-        return new Grid(baseMva, Buses.Select(entry => entry.Bus), Branches.Select(entry => entry.Branch), Generators.Select(entry => entry.Generator), Blame)
+        return new Grid(
+            baseMva,
+            Buses.Select(entry => entry.Bus),
+            Branches.Select(entry => entry.Branch),
+            Generators.Select(entry => entry.Generator),
+            Blame
+        )
         {
             Name = Path.GetFileNameWithoutExtension(file.Name),
             StarPoints = StarPoints,
             ConverterBuses = [.. Converters.SelectMany(converter => converter.Buses)],
-            PowerFlowObstacle = Converters.Count == 0 ? null : file.Error(
-                Converters[0].Line, $"a power flow would be wrong without {converters}, which is not modelled. Take it out of service, or replace it by loads and generators."),
+            PowerFlowObstacle =
+                Converters.Count == 0
+                    ? null
+                    : file.Error(
+                        Converters[0].Line,
+                        $"a power flow would be wrong without {converters}, which is not modelled. Take it out of service, or replace it by loads and generators."
+                    ),
             Warnings =
             [
                 .. remarks.Select(remark => $"{remark.Key} (line {Spelling.List(remark.Value, most: 3)})."),
-                .. Converters.Count == 0 ? [] : new[] { $"Not modelled: {converters}. An injection meter at such a bus must include its power." },
+                .. Converters.Count == 0
+                    ? []
+                    : new[] { $"Not modelled: {converters}. An injection meter at such a bus must include its power." },
             ],
         };
     }

@@ -8,16 +8,27 @@ internal sealed record RawRecord(TextFile File, int Line, List<string> Fields)
 {
     public string Text(int field) => field < Fields.Count ? Fields[field] : "";
 
-    public double Number(int field, double? fallback = null) => Text(field) switch
-    {
-        "" => fallback ?? throw Error($"field {field + 1} is missing. Check the line against the version in the first line."),
-        string text when double.TryParse(text.Replace('D', 'E').Replace('d', 'e'), NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value) => value,
-        string text => throw Error($"field {field + 1} is {Spelling.Quote(text)}, which is not a number. Check the line against the version in the first line."),
-    };
+    public double Number(int field, double? fallback = null) =>
+        Text(field) switch
+        {
+            "" => fallback
+                ?? throw Error($"field {field + 1} is missing. Check the line against the version in the first line."),
+            string text
+                when double.TryParse(
+                    text.Replace('D', 'E').Replace('d', 'e'),
+                    NumberStyles.Float,
+                    CultureInfo.InvariantCulture,
+                    out double value
+                ) && double.IsFinite(value) => value,
+            string text => throw Error(
+                $"field {field + 1} is {Spelling.Quote(text)}, which is not a number. Check the line against the version in the first line."
+            ),
+        };
 
-    public int Integer(int field, int? fallback = null) => Number(field, fallback) is var value && double.IsInteger(value) && Math.Abs(value) < 1e8
-        ? (int)value
-        : throw Error($"field {field + 1} is {Text(field)}. Give a whole number.");
+    public int Integer(int field, int? fallback = null) =>
+        Number(field, fallback) is var value && double.IsInteger(value) && Math.Abs(value) < 1e8
+            ? (int)value
+            : throw Error($"field {field + 1} is {Text(field)}. Give a whole number.");
 
     public InputException Error(string reason) => File.Error(Line, reason);
 }
@@ -60,7 +71,9 @@ internal sealed class RawRecords(TextFile file)
     }
 
     /// <summary>The next line of a record that has several.</summary>
-    public RawRecord Continuation() => Next() ?? throw file.Error(lines.Length, "the file ends in the middle of a record. Check whether it was cut short.");
+    public RawRecord Continuation() =>
+        Next()
+        ?? throw file.Error(lines.Length, "the file ends in the middle of a record. Check whether it was cut short.");
 
     private RawRecord? Next()
     {
@@ -83,7 +96,10 @@ internal sealed class RawRecords(TextFile file)
         while (rest is [not '/', ..])
         {
             bool isQuoted = rest[0] is '\'' or '"';
-            int end = isQuoted ? rest[1..].IndexOf(rest[0]) + 1 : rest.IndexOfAny(", \t/\u00A0") is >= 0 and int found ? found : rest.Length;
+            int end =
+                isQuoted ? rest[1..].IndexOf(rest[0]) + 1
+                : rest.IndexOfAny(", \t/\u00A0") is >= 0 and int found ? found
+                : rest.Length;
             if (isQuoted && end == 0)
             {
                 throw file.Error(next, "a quote opens on this line and never closes. Close it.");

@@ -14,8 +14,18 @@ internal static class Manifest
         try
         {
             string path = Path.Combine(folder, Summary.FileName);
-            JsonArray listed = File.Exists(path) && JsonNode.Parse(File.ReadAllText(path)) is JsonObject summary && summary.ContainsKey("format_version") ? summary[Key] as JsonArray ?? [] : [];
-            return [.. listed.Select(name => $"{name}").Where(name => name == Path.GetFileName(name) && Path.GetExtension(name) is ".csv" or ".html")];
+            JsonArray listed =
+                File.Exists(path)
+                && JsonNode.Parse(File.ReadAllText(path)) is JsonObject summary
+                && summary.ContainsKey("format_version")
+                    ? summary[Key] as JsonArray ?? []
+                    : [];
+            return
+            [
+                .. listed
+                    .Select(name => $"{name}")
+                    .Where(name => name == Path.GetFileName(name) && Path.GetExtension(name) is ".csv" or ".html"),
+            ];
         }
         catch (Exception error) when (error is JsonException or ArgumentException)
         {

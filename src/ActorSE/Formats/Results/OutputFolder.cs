@@ -26,21 +26,42 @@ internal sealed class OutputFolder : IDisposable
             HashSet<string> targets = [.. ownedNames.Select(name => RealPath(Path.Combine(folder, name)))];
             if (inputs.OfType<string>().FirstOrDefault(input => targets.Contains(RealPath(input))) is { } clash)
             {
-                throw new InputException(clash, null, "the output would overwrite this input. Write it somewhere else.");
+                throw new InputException(
+                    clash,
+                    null,
+                    "the output would overwrite this input. Write it somewhere else."
+                );
             }
 
             spared.UnionWith(inputs.OfType<string>().Select(RealPath));
-            if (ownedNames is [_, _, ..] && ownedNames.Contains(ResultTable.Measurements.Name) && Path.Combine(folder, ResultTable.Measurements.Name) is var meters && HoldsReadings(meters))
+            if (
+                ownedNames is [_, _, ..]
+                && ownedNames.Contains(ResultTable.Measurements.Name)
+                && Path.Combine(folder, ResultTable.Measurements.Name) is var meters
+                && HoldsReadings(meters)
+            )
             {
-                throw new InputException(meters, null, "the results would overwrite these readings. Move them, or choose another folder.");
+                throw new InputException(
+                    meters,
+                    null,
+                    "the results would overwrite these readings. Move them, or choose another folder."
+                );
             }
 
             if (targets.FirstOrDefault(Directory.Exists) is { } blocked)
             {
-                throw new InputException(blocked, null, "a folder is in the way of this output file. Write it somewhere else.");
+                throw new InputException(
+                    blocked,
+                    null,
+                    "a folder is in the way of this output file. Write it somewhere else."
+                );
             }
 
-            for (string? path = Path.GetFullPath(folder); path is not null && !Directory.Exists(path); path = Path.GetDirectoryName(path))
+            for (
+                string? path = Path.GetFullPath(folder);
+                path is not null && !Directory.Exists(path);
+                path = Path.GetDirectoryName(path)
+            )
             {
                 createdRoot = path;
             }
@@ -51,9 +72,13 @@ internal sealed class OutputFolder : IDisposable
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            throw new InputException(folder, null, File.Exists(folder)
-                ? "this is a file, not a folder. Name a folder for the results."
-                : $"results cannot be written here ({error.Message}). Choose another folder.");
+            throw new InputException(
+                folder,
+                null,
+                File.Exists(folder)
+                    ? "this is a file, not a folder. Name a folder for the results."
+                    : $"results cannot be written here ({error.Message}). Choose another folder."
+            );
         }
     }
 
@@ -61,9 +86,10 @@ internal sealed class OutputFolder : IDisposable
     public IEnumerable<string> Names => staged.Keys;
 
     /// <summary>For a command whose output is one file.</summary>
-    public static OutputFolder ForFile(string path, IEnumerable<string?> inputs) => Path.GetFileName(path) is { Length: > 0 } name
-        ? new OutputFolder(Path.GetDirectoryName(path) is { Length: > 0 } parent ? parent : ".", [name], inputs)
-        : throw new InputException(path, null, "this is not the name of a file. Give one, such as meters.csv.");
+    public static OutputFolder ForFile(string path, IEnumerable<string?> inputs) =>
+        Path.GetFileName(path) is { Length: > 0 } name
+            ? new OutputFolder(Path.GetDirectoryName(path) is { Length: > 0 } parent ? parent : ".", [name], inputs)
+            : throw new InputException(path, null, "this is not the name of a file. Give one, such as meters.csv.");
 
     /// <summary>The writer of one file, opened at first use.</summary>
     public TextWriter Writer(string name)
@@ -88,8 +114,15 @@ internal sealed class OutputFolder : IDisposable
         }
 
         // A buses.csv beside a run that failed would pass for its result, whoever wrote it.
-        IEnumerable<string> earlier = staged.ContainsKey(Summary.FileName) ? Manifest.Read(folder).Concat(ownedNames.Where(name => name == ResultTable.Buses.Name)) : [];
-        foreach (string path in earlier.Except(staged.Keys).Select(name => Path.Combine(folder, name)).Where(path => File.Exists(path) && !spared.Contains(RealPath(path))))
+        IEnumerable<string> earlier = staged.ContainsKey(Summary.FileName)
+            ? Manifest.Read(folder).Concat(ownedNames.Where(name => name == ResultTable.Buses.Name))
+            : [];
+        foreach (
+            string path in earlier
+                .Except(staged.Keys)
+                .Select(name => Path.Combine(folder, name))
+                .Where(path => File.Exists(path) && !spared.Contains(RealPath(path)))
+        )
         {
             File.Delete(path);
         }
@@ -115,7 +148,11 @@ internal sealed class OutputFolder : IDisposable
             File.Delete(path);
         }
 
-        for (var made = new DirectoryInfo(folder); createdRoot is not null && made is { Exists: true } && made.FullName.Length >= createdRoot.Length; made = made.Parent)
+        for (
+            var made = new DirectoryInfo(folder);
+            createdRoot is not null && made is { Exists: true } && made.FullName.Length >= createdRoot.Length;
+            made = made.Parent
+        )
         {
             if (made.EnumerateFileSystemInfos().Any())
             {
@@ -126,8 +163,11 @@ internal sealed class OutputFolder : IDisposable
         }
     }
 
-    private static bool HoldsReadings(string path) => new FileInfo(path) is { Exists: true, Length: > 0 } && File.ReadLines(path).Take(20).ToArray() is var lines &&
-        lines.Any(line => line.Contains("sigma", StringComparison.OrdinalIgnoreCase)) && !lines[0].Contains("normalized_residual", StringComparison.Ordinal);
+    private static bool HoldsReadings(string path) =>
+        new FileInfo(path) is { Exists: true, Length: > 0 }
+        && File.ReadLines(path).Take(20).ToArray() is var lines
+        && lines.Any(line => line.Contains("sigma", StringComparison.OrdinalIgnoreCase))
+        && !lines[0].Contains("normalized_residual", StringComparison.Ordinal);
 
     // A pipe or a device looks like an empty file, and must be written to, not replaced.
     private static void PutInPlace(string stagedPath, FileInfo target)
@@ -138,7 +178,14 @@ internal sealed class OutputFolder : IDisposable
             return;
         }
 
-        using var source = new FileStream(stagedPath, FileMode.Open, FileAccess.Read, FileShare.None, 1 << 16, FileOptions.DeleteOnClose);
+        using var source = new FileStream(
+            stagedPath,
+            FileMode.Open,
+            FileAccess.Read,
+            FileShare.None,
+            1 << 16,
+            FileOptions.DeleteOnClose
+        );
         using var sink = new FileStream(target.FullName, FileMode.Create, FileAccess.Write, FileShare.ReadWrite);
         source.CopyTo(sink);
     }
@@ -147,8 +194,12 @@ internal sealed class OutputFolder : IDisposable
     private static string RealPath(string path)
     {
         var entry = new FileInfo(Path.TrimEndingDirectorySeparator(Path.GetFullPath(path)));
-        string resolved = entry.LinkTarget is null ? entry.FullName : entry.ResolveLinkTarget(returnFinalTarget: true)!.FullName;
-        return Path.GetDirectoryName(resolved) is { } parent ? Path.Combine(RealPath(parent), Path.GetFileName(resolved)) : resolved;
+        string resolved = entry.LinkTarget is null
+            ? entry.FullName
+            : entry.ResolveLinkTarget(returnFinalTarget: true)!.FullName;
+        return Path.GetDirectoryName(resolved) is { } parent
+            ? Path.Combine(RealPath(parent), Path.GetFileName(resolved))
+            : resolved;
     }
 
     private string StagingPath(string name) => Path.Combine(folder, $".{name}.{Guid.NewGuid():N}.part");

@@ -13,7 +13,8 @@ internal static class Summary
 
     public const int FormatVersion = 1;
 
-    public static JsonObject Begin(string command) => new() { ["format_version"] = FormatVersion, ["command"] = command };
+    public static JsonObject Begin(string command) =>
+        new() { ["format_version"] = FormatVersion, ["command"] = command };
 
     /// <summary>The keys that every physics has.</summary>
     public static JsonObject Of(string command, string network, RunFigures run, IEnumerable<string> removed)
@@ -61,7 +62,17 @@ internal static class Summary
     public static void Write(TextWriter writer, JsonObject summary)
     {
         using var buffer = new MemoryStream();
-        using (var json = new Utf8JsonWriter(buffer, new JsonWriterOptions { Indented = true, NewLine = "\n", Encoder = System.Text.Encodings.Web.JavaScriptEncoder.UnsafeRelaxedJsonEscaping }))
+        using (
+            var json = new Utf8JsonWriter(
+                buffer,
+                new JsonWriterOptions
+                {
+                    Indented = true,
+                    NewLine = "\n",
+                    Encoder = System.Text.Encodings.Web.JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+                }
+            )
+        )
         {
             summary.WriteTo(json);
         }
@@ -73,6 +84,9 @@ internal static class Summary
         where T : struct, Enum
     {
         Dictionary<T, int> counts = statuses.CountBy(status => status).ToDictionary();
-        return new JsonObject(Enum.GetValues<T>().Select(status => KeyValuePair.Create(Names.Of(status), (JsonNode?)counts.GetValueOrDefault(status))));
+        return new JsonObject(
+            Enum.GetValues<T>()
+                .Select(status => KeyValuePair.Create(Names.Of(status), (JsonNode?)counts.GetValueOrDefault(status)))
+        );
     }
 }

@@ -14,67 +14,106 @@ internal static class SettingValues
         string plain = NumberText.Plain(text.Trim());
         if (NumberText.IsAmbiguous(plain) && plain.Contains(',', StringComparison.Ordinal))
         {
-            throw new InputException($"{Spelling.Quote(text)} could be thousands or decimals. Write it with a decimal point, or with no separator.");
+            throw new InputException(
+                $"{Spelling.Quote(text)} could be thousands or decimals. Write it with a decimal point, or with no separator."
+            );
         }
 
-        if (!NumberText.TryParse(plain, NumberText.DecimalMark(plain) ?? '.', out double value) || !double.IsFinite(value))
+        if (
+            !NumberText.TryParse(plain, NumberText.DecimalMark(plain) ?? '.', out double value)
+            || !double.IsFinite(value)
+        )
         {
             throw new InputException($"{Spelling.Quote(text)} is not a number. Write digits only, such as 0.25.");
         }
 
-        return value >= least && value <= most ? value : throw new InputException(FormattableString.Invariant(
-            $"{plain} is out of range. Give {(most >= int.MaxValue ? FormattableString.Invariant($"{least} or more") : FormattableString.Invariant($"a number from {least} to {most}"))}."));
+        return value >= least && value <= most
+            ? value
+            : throw new InputException(
+                FormattableString.Invariant(
+                    $"{plain} is out of range. Give {(most >= int.MaxValue ? FormattableString.Invariant($"{least} or more") : FormattableString.Invariant($"a number from {least} to {most}"))}."
+                )
+            );
     }
 
     public static int Integer(string text, int least, int most = int.MaxValue) =>
-        Number(text, least, most == int.MaxValue ? double.MaxValue : most) is var value && double.IsInteger(value) && value <= most
+        Number(text, least, most == int.MaxValue ? double.MaxValue : most) is var value
+        && double.IsInteger(value)
+        && value <= most
             ? (int)value
-            : throw new InputException(string.Create(CultureInfo.InvariantCulture, $"{Spelling.Quote(text)} will not do. Give a whole number up to {most}."));
+            : throw new InputException(
+                string.Create(
+                    CultureInfo.InvariantCulture,
+                    $"{Spelling.Quote(text)} will not do. Give a whole number up to {most}."
+                )
+            );
 
-    public static bool Switch(string text) => text.Trim().ToUpperInvariant() switch
-    {
-        "TRUE" or "YES" or "ON" => true,
-        "FALSE" or "NO" or "OFF" => false,
-        _ => throw new InputException($"{Spelling.Quote(text)} will not do. Use true or false."),
-    };
+    public static bool Switch(string text) =>
+        text.Trim().ToUpperInvariant() switch
+        {
+            "TRUE" or "YES" or "ON" => true,
+            "FALSE" or "NO" or "OFF" => false,
+            _ => throw new InputException($"{Spelling.Quote(text)} will not do. Use true or false."),
+        };
 
-    public static InnerScheme Inner(string text) => text.ToLowerInvariant().Split(':', StringSplitOptions.TrimEntries) switch
-    {
-        ["threshold"] => InnerScheme.Threshold,
-        ["exponential"] => InnerScheme.Exponential(),
-        ["exponential", string exponent] => InnerScheme.Exponential(Number(exponent, 0.1, 10)),
-        _ => throw new InputException($"{Spelling.Quote(text)} is not known. Use threshold, exponential, or exponential:E with an exponent such as 4."),
-    };
+    public static InnerScheme Inner(string text) =>
+        text.ToLowerInvariant().Split(':', StringSplitOptions.TrimEntries) switch
+        {
+            ["threshold"] => InnerScheme.Threshold,
+            ["exponential"] => InnerScheme.Exponential(),
+            ["exponential", string exponent] => InnerScheme.Exponential(Number(exponent, 0.1, 10)),
+            _ => throw new InputException(
+                $"{Spelling.Quote(text)} is not known. Use threshold, exponential, or exponential:E with an exponent such as 4."
+            ),
+        };
 
-    public static double? Loss(string text) => text.ToLowerInvariant().Split(':', StringSplitOptions.TrimEntries) switch
-    {
-        ["squares"] => null,
-        ["huber"] => 3,
-        ["huber", string limit] => Number(limit),
-        _ => throw new InputException($"{Spelling.Quote(text)} is not a loss function. Use squares, huber, or huber:K with a limit such as 3. Message loss belongs under between_areas."),
-    };
+    public static double? Loss(string text) =>
+        text.ToLowerInvariant().Split(':', StringSplitOptions.TrimEntries) switch
+        {
+            ["squares"] => null,
+            ["huber"] => 3,
+            ["huber", string limit] => Number(limit),
+            _ => throw new InputException(
+                $"{Spelling.Quote(text)} is not a loss function. Use squares, huber, or huber:K with a limit such as 3. Message loss belongs under between_areas."
+            ),
+        };
 
-    public static Damping? Damping(string text) => text.ToLowerInvariant().Split(',', StringSplitOptions.TrimEntries) switch
-    {
-        ["auto"] => null,
-        ["none"] => Inference.Damping.None,
-        [string probability, string weight] => new Damping(Number(probability), Number(weight)),
-        _ => throw new InputException($"{Spelling.Quote(text)} is not known. Use auto, none, or a probability and a weight such as 0.6,0.5."),
-    };
+    public static Damping? Damping(string text) =>
+        text.ToLowerInvariant().Split(',', StringSplitOptions.TrimEntries) switch
+        {
+            ["auto"] => null,
+            ["none"] => Inference.Damping.None,
+            [string probability, string weight] => new Damping(Number(probability), Number(weight)),
+            _ => throw new InputException(
+                $"{Spelling.Quote(text)} is not known. Use auto, none, or a probability and a weight such as 0.6,0.5."
+            ),
+        };
 
-    public static (string Node, double Bar) Pressure(string text) => text.LastIndexOf('=') is > 0 and int equals
-        ? (text[..equals].Trim(), Number(text[(equals + 1)..], 0.01, 1e4))
-        : throw new InputException($"{Spelling.Quote(text)} will not do. Give a node and its pressure in bar, such as source_1=60.");
+    public static (string Node, double Bar) Pressure(string text) =>
+        text.LastIndexOf('=') is > 0 and int equals
+            ? (text[..equals].Trim(), Number(text[(equals + 1)..], 0.01, 1e4))
+            : throw new InputException(
+                $"{Spelling.Quote(text)} will not do. Give a node and its pressure in bar, such as source_1=60."
+            );
 
     /// <summary>The share of a pipe network's pressures and flows that a plan meters.</summary>
-    public static double PipeShare(this MeterPlan plan) => plan switch
-    {
-        MeterPlan.Full => 1,
-        MeterPlan.Sparse => 0.3,
-        _ => throw new InputException($"the plan {Names.Of(plan)} is for power grids. Use full or sparse."),
-    };
+    public static double PipeShare(this MeterPlan plan) =>
+        plan switch
+        {
+            MeterPlan.Full => 1,
+            MeterPlan.Sparse => 0.3,
+            _ => throw new InputException($"the plan {Names.Of(plan)} is for power grids. Use full or sparse."),
+        };
 
-    public static RunSettings Start(RunSettings settings, string text) => Names.All<StartKind>().Contains(text, StringComparer.OrdinalIgnoreCase)
-        ? settings with { Options = settings.Options with { Start = Names.Parse<StartKind>(text) }, StartFile = null }
-        : settings with { StartFile = text };
+    public static RunSettings Start(RunSettings settings, string text) =>
+        Names.All<StartKind>().Contains(text, StringComparer.OrdinalIgnoreCase)
+            ? settings with
+            {
+                Options = settings.Options with { Start = Names.Parse<StartKind>(text) },
+                StartFile = null,
+            }
+            : settings with
+            {
+                StartFile = text,
+            };
 }

@@ -30,15 +30,24 @@ internal sealed class CsvOutput(TextWriter writer)
     public CsvOutput Number(double value) => Number(value, NumberText.Digits);
 
     public CsvOutput Number(double value, int digits) =>
-        PlainDecimal.TryWrite(value, digits, scratch, out int start) ? Cell(scratch.AsSpan(start)) : Cell(NumberText.Format(value, digits));
+        PlainDecimal.TryWrite(value, digits, scratch, out int start)
+            ? Cell(scratch.AsSpan(start))
+            : Cell(NumberText.Format(value, digits));
 
     /// <summary>A number that reads back as just the same.</summary>
     public CsvOutput Exact(double value) =>
-        PlainDecimal.TryWrite(value, NumberText.Digits, scratch, out int start) && PlainDecimal.TryRead(scratch.AsSpan(start), out double back) && back == value
+        PlainDecimal.TryWrite(value, NumberText.Digits, scratch, out int start)
+        && PlainDecimal.TryRead(scratch.AsSpan(start), out double back)
+        && back == value
             ? Cell(scratch.AsSpan(start))
             : Cell(double.IsFinite(value) ? value.ToString(CultureInfo.InvariantCulture) : NumberText.Format(value));
 
-    public CsvOutput Integer(long? value) => Cell(value is { } whole && whole.TryFormat(scratch, out int length, default, NumberFormatInfo.InvariantInfo) ? scratch.AsSpan(0, length) : []);
+    public CsvOutput Integer(long? value) =>
+        Cell(
+            value is { } whole && whole.TryFormat(scratch, out int length, default, NumberFormatInfo.InvariantInfo)
+                ? scratch.AsSpan(0, length)
+                : []
+        );
 
     public void EndRow()
     {
@@ -59,7 +68,8 @@ internal sealed class CsvOutput(TextWriter writer)
         return false;
     }
 
-    private static bool LooksLikeFormula(string text) => text is ['\t' or '\r', ..] || text.AsSpan().TrimStart() is ['=' or '+' or '-' or '@', ..];
+    private static bool LooksLikeFormula(string text) =>
+        text is ['\t' or '\r', ..] || text.AsSpan().TrimStart() is ['=' or '+' or '-' or '@', ..];
 
     private CsvOutput Cell(ReadOnlySpan<char> text)
     {

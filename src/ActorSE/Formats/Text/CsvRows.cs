@@ -15,7 +15,10 @@ internal abstract class CsvRows : IDisposable
     /// <summary>A cell, which lasts until the next row is read.</summary>
     public abstract ReadOnlySpan<char> this[int column] { get; }
 
-    public static CsvRows Open(TextFile file, char delimiter) => file.MayHaveQuotes ? new Quoted(file.OpenReader(), delimiter) : new Plain(new LineReader(file.OpenReader()), delimiter);
+    public static CsvRows Open(TextFile file, char delimiter) =>
+        file.MayHaveQuotes
+            ? new Quoted(file.OpenReader(), delimiter)
+            : new Plain(new LineReader(file.OpenReader()), delimiter);
 
     /// <exception cref="CsvHelperException">A quote never closes.</exception>
     public abstract bool Read();
@@ -24,16 +27,19 @@ internal abstract class CsvRows : IDisposable
 
     private sealed class Quoted(TextReader reader, char delimiter) : CsvRows
     {
-        private readonly CsvParser parser = new(reader, new CsvConfiguration(CultureInfo.InvariantCulture)
-        {
-            Delimiter = delimiter.ToString(),
-            BadDataFound = null,
-            IgnoreBlankLines = false,
-            TrimOptions = TrimOptions.Trim,
-            WhiteSpaceChars = [' '],
-            MaxFieldSize = Limits.LineLength,
-            BufferSize = 1 << 16,
-        });
+        private readonly CsvParser parser = new(
+            reader,
+            new CsvConfiguration(CultureInfo.InvariantCulture)
+            {
+                Delimiter = delimiter.ToString(),
+                BadDataFound = null,
+                IgnoreBlankLines = false,
+                TrimOptions = TrimOptions.Trim,
+                WhiteSpaceChars = [' '],
+                MaxFieldSize = Limits.LineLength,
+                BufferSize = 1 << 16,
+            }
+        );
 
         public override int Count => parser.Count;
 
@@ -57,7 +63,8 @@ internal abstract class CsvRows : IDisposable
 
         public override int LinesRead => linesRead;
 
-        public override ReadOnlySpan<char> this[int column] => lines.Line.Slice(starts[column], starts[column + 1] - starts[column] - 1);
+        public override ReadOnlySpan<char> this[int column] =>
+            lines.Line.Slice(starts[column], starts[column + 1] - starts[column] - 1);
 
         public override bool Read()
         {

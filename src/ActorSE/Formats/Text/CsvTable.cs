@@ -58,15 +58,23 @@ internal sealed class CsvTable : IDisposable
 
         string wanted = Spelling.List(required);
         throw best.Found > 0
-            ? file.Error(best.Line, $"the header has no column {Spelling.List(required.Except(best.Names), "or")}. It needs {wanted}.")
-            : file.Error(null, $"there is no header row. Begin the table with a row that names the columns {wanted}, separated by commas, semicolons or tabs.");
+            ? file.Error(
+                best.Line,
+                $"the header has no column {Spelling.List(required.Except(best.Names), "or")}. It needs {wanted}."
+            )
+            : file.Error(
+                null,
+                $"there is no header row. Begin the table with a row that names the columns {wanted}, separated by commas, semicolons or tabs."
+            );
     }
 
     /// <summary>The index of a column, or -1.</summary>
     public int Column(string name)
     {
         int index = Array.IndexOf(header, name);
-        return index == Array.LastIndexOf(header, name) ? index : throw Error($"there are two columns named {name}. Rename or remove one.");
+        return index == Array.LastIndexOf(header, name)
+            ? index
+            : throw Error($"there are two columns named {name}. Rename or remove one.");
     }
 
     /// <summary>As <see cref="Column"/>, for a column whose cells show which decimal mark the file uses.</summary>
@@ -78,11 +86,23 @@ internal sealed class CsvTable : IDisposable
 
     /// <summary>A warning for each optional column that is missing while one with a like name is there. Other extra columns are none of our business.</summary>
     public IEnumerable<string> Lookalikes(params (string Name, string[] Hints)[] optional) =>
-    [
-        .. optional.Where(column => !header.Contains(column.Name)).SelectMany(column => header
-            .Where(name => !optional.Any(known => known.Name == name) && column.Hints.Any(hint => name == hint || (hint.Length > 2 && name.Contains(hint, StringComparison.Ordinal)))).Take(1)
-            .Select(name => $"Column {Spelling.Quote(name)} of {file.Name} is not read. If it is meant as {column.Name}, rename it.")),
-    ];
+        [
+            .. optional
+                .Where(column => !header.Contains(column.Name))
+                .SelectMany(column =>
+                    header
+                        .Where(name =>
+                            !optional.Any(known => known.Name == name)
+                            && column.Hints.Any(hint =>
+                                name == hint || (hint.Length > 2 && name.Contains(hint, StringComparison.Ordinal))
+                            )
+                        )
+                        .Take(1)
+                        .Select(name =>
+                            $"Column {Spelling.Quote(name)} of {file.Name} is not read. If it is meant as {column.Name}, rename it."
+                        )
+                ),
+        ];
 
     /// <summary>Moves to the next row that holds data.</summary>
     public bool Read()
@@ -117,8 +137,14 @@ internal sealed class CsvTable : IDisposable
     {
         if (filled > header.Length || (filled > width && delimiter == ','))
         {
-            throw Error($"the row has {filled} cells, but the header has {width}. " +
-                (delimiter == ',' ? "If numbers have decimal commas, quote them or separate the columns with semicolons." : "Remove the extra cells or name their columns."));
+            throw Error(
+                $"the row has {filled} cells, but the header has {width}. "
+                    + (
+                        delimiter == ','
+                            ? "If numbers have decimal commas, quote them or separate the columns with semicolons."
+                            : "Remove the extra cells or name their columns."
+                    )
+            );
         }
     }
 
@@ -151,11 +177,15 @@ internal sealed class CsvTable : IDisposable
         }
 
         string plain = NumberText.Plain(text);
-        char mark = NumberText.IsAmbiguous(plain) ? SettleDecimalMark(column, plain) : NumberText.DecimalMark(plain) ?? '.';
+        char mark = NumberText.IsAmbiguous(plain)
+            ? SettleDecimalMark(column, plain)
+            : NumberText.DecimalMark(plain) ?? '.';
         sawDecimalComma |= mark == ',';
         return NumberText.TryParse(plain, mark, out value)
             ? value
-            : throw Error($"{header[column]} is {Spelling.Quote(text)}, which is not a number. Write digits only, such as -47.6.");
+            : throw Error(
+                $"{header[column]} is {Spelling.Quote(text)}, which is not a number. Write digits only, such as -47.6."
+            );
     }
 
     /// <summary>A whole number, or null for a cell that is empty or says that it is missing.</summary>
@@ -174,15 +204,18 @@ internal sealed class CsvTable : IDisposable
 
         // Data frames write 7 as 7.0, and spreadsheets write 9533 as 9,533.
         string text = cell.ToString();
-        double value = NumberText.IsMissing(text) ? double.NaN
-            : NumberText.IsAmbiguous(text) && !text.EndsWith("000", StringComparison.Ordinal) ? double.Parse(text.Remove(text.Length - 4, 1), CultureInfo.InvariantCulture)
+        double value =
+            NumberText.IsMissing(text) ? double.NaN
+            : NumberText.IsAmbiguous(text) && !text.EndsWith("000", StringComparison.Ordinal)
+                ? double.Parse(text.Remove(text.Length - 4, 1), CultureInfo.InvariantCulture)
             : Number(column);
         return double.IsNaN(value) ? null
             : double.IsInteger(value) && Math.Abs(value) <= int.MaxValue ? (int)value
             : throw Error($"{header[column]} is {Spelling.Quote(text)}. Give a whole number.");
     }
 
-    public int RequiredInteger(int column) => Integer(column) ?? throw Error($"{header[column]} is empty. Give a whole number.");
+    public int RequiredInteger(int column) =>
+        Integer(column) ?? throw Error($"{header[column]} is empty. Give a whole number.");
 
     public InputException Error(string reason) => file.Error(Line, reason);
 
@@ -200,7 +233,8 @@ internal sealed class CsvTable : IDisposable
 
     public void Dispose() => rows.Dispose();
 
-    private static string Normalise(string name) => name.TrimStart('#', ' ').Replace(' ', '_').Replace('-', '_').ToLowerInvariant();
+    private static string Normalise(string name) =>
+        name.TrimStart('#', ' ').Replace(' ', '_').Replace('-', '_').ToLowerInvariant();
 
     private void TakeHeader()
     {
@@ -211,7 +245,8 @@ internal sealed class CsvTable : IDisposable
 
     // Files joined end to end have a header each.
     private bool RepeatsHeader() =>
-        Cell(width - 1).Length == header[width - 1].Length && Enumerable.Range(0, width).All(column => Normalise(Text(column)) == header[column]);
+        Cell(width - 1).Length == header[width - 1].Length
+        && Enumerable.Range(0, width).All(column => Normalise(Text(column)) == header[column]);
 
     private bool ReadRaw(bool strict)
     {
@@ -235,16 +270,26 @@ internal sealed class CsvTable : IDisposable
             using CsvTable table = Reopen();
             while (marks.Count < 2 && table.ReadRaw(strict: false))
             {
-                marks.UnionWith(numberColumns.Select(other => NumberText.Plain(table.Text(other)))
-                    .Where(text => text is [.., >= '0' and <= '9']).Select(NumberText.DecimalMark).OfType<char>());
+                marks.UnionWith(
+                    numberColumns
+                        .Select(other => NumberText.Plain(table.Text(other)))
+                        .Where(text => text is [.., >= '0' and <= '9'])
+                        .Select(NumberText.DecimalMark)
+                        .OfType<char>()
+                );
             }
 
-            fileDecimalMark = marks.Count == 1 ? marks.First() : marks.Count == 0 && plain[^4] == '.' && delimiter != ';' ? '.' : '?';
+            fileDecimalMark =
+                marks.Count == 1 ? marks.First()
+                : marks.Count == 0 && plain[^4] == '.' && delimiter != ';' ? '.'
+                : '?';
         }
 
         return fileDecimalMark is '.' or ','
             ? fileDecimalMark.Value
-            : throw Error($"{header[column]} is {Spelling.Quote(plain)}, and the file does not show whether its \"{plain[^4]}\" marks decimals or thousands. " +
-                "Use one decimal mark throughout, and no thousands separators.");
+            : throw Error(
+                $"{header[column]} is {Spelling.Quote(plain)}, and the file does not show whether its \"{plain[^4]}\" marks decimals or thousands. "
+                    + "Use one decimal mark throughout, and no thousands separators."
+            );
     }
 }

@@ -21,9 +21,7 @@ internal sealed class LineReader(TextReader reader) : IDisposable
         }
 
         int end;
-        while ((end = buffer.AsSpan(next..filled).IndexOfAny('\r', '\n')) < 0 && Refill())
-        {
-        }
+        while ((end = buffer.AsSpan(next..filled).IndexOfAny('\r', '\n')) < 0 && Refill()) { }
 
         (start, length, followsReturn) = (next, end < 0 ? filled - next : end, end >= 0 && buffer[next + end] == '\r');
         next += end < 0 ? length : length + 1;

@@ -16,15 +16,27 @@ internal static class Names
     public static T Parse<T>(string text)
         where T : struct, Enum
     {
-        int index = Array.FindIndex(Table<T>.Names, name => name.Equals(text.Trim(), StringComparison.OrdinalIgnoreCase));
-        return index >= 0 ? Table<T>.Values[index] : throw new InputException($"{Spelling.Quote(text)} is not known. Use {Spelling.List(Table<T>.Names, "or")}.");
+        int index = Array.FindIndex(Table<T>.Names, name =>
+            name.Equals(text.Trim(), StringComparison.OrdinalIgnoreCase)
+        );
+        return index >= 0
+            ? Table<T>.Values[index]
+            : throw new InputException(
+                $"{Spelling.Quote(text)} is not known. Use {Spelling.List(Table<T>.Names, "or")}."
+            );
     }
 
     private static class Table<T>
         where T : struct, Enum
     {
         public static readonly T[] Values = Enum.GetValues<T>();
-        public static readonly string[] Names = Array.ConvertAll(Enum.GetNames<T>(), JsonNamingPolicy.KebabCaseLower.ConvertName);
-        public static readonly Dictionary<int, string> NameOf = Values.Select(Unsafe.BitCast<T, int>).Zip(Names).ToDictionary();
+        public static readonly string[] Names = Array.ConvertAll(
+            Enum.GetNames<T>(),
+            JsonNamingPolicy.KebabCaseLower.ConvertName
+        );
+        public static readonly Dictionary<int, string> NameOf = Values
+            .Select(Unsafe.BitCast<T, int>)
+            .Zip(Names)
+            .ToDictionary();
     }
 }

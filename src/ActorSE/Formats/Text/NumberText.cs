@@ -9,7 +9,9 @@ internal static partial class NumberText
     public const int Digits = 12;
 
     private static readonly HashSet<string> MissingMarks = new(
-        ["", "nan", "-nan", "na", "n/a", "#n/a", "n.a.", "null", "none", "nil", "\\N", "-", "--", "–", "—", "?"], StringComparer.OrdinalIgnoreCase);
+        ["", "nan", "-nan", "na", "n/a", "#n/a", "n.a.", "null", "none", "nil", "\\N", "-", "--", "–", "—", "?"],
+        StringComparer.OrdinalIgnoreCase
+    );
 
     public static bool IsMissing(string text) => MissingMarks.Contains(text);
 
@@ -26,14 +28,18 @@ internal static partial class NumberText
         }
 
         // A mark that comes twice groups thousands.
-        return text.IndexOf(text[last], StringComparison.Ordinal) == last ? text[last] : text[last] == '.' ? ',' : '.';
+        return text.IndexOf(text[last], StringComparison.Ordinal) == last ? text[last]
+            : text[last] == '.' ? ','
+            : '.';
     }
 
     /// <summary>Takes out what only decorates a number: typographic minus signs, accounting brackets, spaces between groups.</summary>
     public static string Plain(string text)
     {
         text = GroupSpace().Replace(text.Replace('−', '-').Replace('–', '-'), "");
-        return text is ['(', .., ')'] ? "-" + text[1..^1] : text is [not '-', .., '-'] ? "-" + text[..^1] : text;
+        return text is ['(', .., ')'] ? "-" + text[1..^1]
+            : text is [not '-', .., '-'] ? "-" + text[..^1]
+            : text;
     }
 
     public static bool TryParse(string plain, char decimalMark, out double value)
@@ -41,7 +47,9 @@ internal static partial class NumberText
         char group = decimalMark == '.' ? ',' : '.';
         if (plain.Contains(group, StringComparison.Ordinal))
         {
-            plain = Grouped().IsMatch(plain.Split(decimalMark)[0]) ? plain.Replace(group.ToString(), "", StringComparison.Ordinal) : "no number";
+            plain = Grouped().IsMatch(plain.Split(decimalMark)[0])
+                ? plain.Replace(group.ToString(), "", StringComparison.Ordinal)
+                : "no number";
         }
 
         if (plain.TrimStart('+', '-').ToUpperInvariant() is "INF" or "∞")
@@ -54,7 +62,9 @@ internal static partial class NumberText
 
     /// <summary>As a result file writes it: enough digits for any use, and nothing for NaN.</summary>
     public static string Format(double value, int digits = Digits) =>
-        double.IsNaN(value) ? "" : double.IsInfinity(value) ? (value > 0 ? "inf" : "-inf") : (value + 0.0).ToString($"G{digits}", CultureInfo.InvariantCulture);
+        double.IsNaN(value) ? ""
+        : double.IsInfinity(value) ? (value > 0 ? "inf" : "-inf")
+        : (value + 0.0).ToString($"G{digits}", CultureInfo.InvariantCulture);
 
     [GeneratedRegex(@"^[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}$")]
     private static partial Regex Ambiguous();

@@ -7,16 +7,20 @@ internal static class PlainDecimal
 {
     public const int MostLength = 24;
 
-    private static ReadOnlySpan<double> PowersOfTen => [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16];
+    private static ReadOnlySpan<double> PowersOfTen =>
+        [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16];
 
     /// <summary>Reads a number with a decimal point, to the same bits as the framework.</summary>
     public static bool TryRead(ReadOnlySpan<char> text, out double value) =>
-        (ReadStart(text, out value) == text.Length && !text.IsEmpty) || double.TryParse(text, NumberStyles.Float, NumberFormatInfo.InvariantInfo, out value);
+        (ReadStart(text, out value) == text.Length && !text.IsEmpty)
+        || double.TryParse(text, NumberStyles.Float, NumberFormatInfo.InvariantInfo, out value);
 
     /// <summary>Reads an optional minus and up to 15 digits round an optional point. Returns how many characters that took, or 0.</summary>
     public static int ReadStart(ReadOnlySpan<char> text, out double value)
     {
-        int first = text is ['-', ..] ? 1 : 0, at = first, point = -1;
+        int first = text is ['-', ..] ? 1 : 0,
+            at = first,
+            point = -1;
         long whole = 0;
         for (; at < text.Length && ((uint)(text[at] - '0') <= 9 || (text[at] == '.' && point < 0)); at++)
         {
@@ -25,7 +29,9 @@ internal static class PlainDecimal
 
         // Both the digits and the power of ten are exact, so the quotient is rounded just once.
         int digits = at - first - (point < 0 ? 0 : 1);
-        value = digits is > 0 and <= 15 ? (first == 1 ? -1.0 : 1.0) * whole / PowersOfTen[point < 0 ? 0 : at - point - 1] : 0;
+        value = digits is > 0 and <= 15
+            ? (first == 1 ? -1.0 : 1.0) * whole / PowersOfTen[point < 0 ? 0 : at - point - 1]
+            : 0;
         return digits is > 0 and <= 15 ? at : 0;
     }
 

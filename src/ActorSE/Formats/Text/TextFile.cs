@@ -23,7 +23,8 @@ internal sealed class TextFile
     /// <summary>False if there is no double quote anywhere in it.</summary>
     public bool MayHaveQuotes { get; private set; }
 
-    public static TextFile FromBytes(string name, byte[] bytes) => new(name, () => new MemoryStream(bytes, writable: false));
+    public static TextFile FromBytes(string name, byte[] bytes) =>
+        new(name, () => new MemoryStream(bytes, writable: false));
 
     public static TextFile FromText(string name, string text) => FromBytes(name, Encoding.UTF8.GetBytes(text));
 
@@ -38,17 +39,25 @@ internal sealed class TextFile
                 return FromBytes(path, Drain(stream, path));
             }
 
-            return stream.Length <= maxBytes ? new TextFile(path, () => OpenShared(path)) : throw TooLarge(path, maxBytes);
+            return stream.Length <= maxBytes
+                ? new TextFile(path, () => OpenShared(path))
+                : throw TooLarge(path, maxBytes);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            throw new InputException(path, null, error switch
-            {
-                _ when Directory.Exists(path) => "this is a folder. Name a file in it.",
-                FileNotFoundException or DirectoryNotFoundException or ArgumentException => "there is no such file. Check the path and its spelling.",
-                UnauthorizedAccessException => "permission to read it is denied. Change its permissions, or use a copy.",
-                _ => $"it cannot be read ({error.Message}). Close any program that locks it, or use a copy.",
-            });
+            throw new InputException(
+                path,
+                null,
+                error switch
+                {
+                    _ when Directory.Exists(path) => "this is a folder. Name a file in it.",
+                    FileNotFoundException or DirectoryNotFoundException or ArgumentException =>
+                        "there is no such file. Check the path and its spelling.",
+                    UnauthorizedAccessException =>
+                        "permission to read it is denied. Change its permissions, or use a copy.",
+                    _ => $"it cannot be read ({error.Message}). Close any program that locks it, or use a copy.",
+                }
+            );
         }
     }
 
@@ -66,24 +75,34 @@ internal sealed class TextFile
         byte[] bytes = GC.AllocateUninitializedArray<byte>((int)reader.BaseStream.Length);
         reader.BaseStream.Position = 0;
         int length = reader.BaseStream.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false);
-        return reader.CurrentEncoding.GetString(bytes, 0, length).Replace("\r\r\n", "\n", StringComparison.Ordinal).Replace("\r\n", "\n", StringComparison.Ordinal)
-            .Replace('\r', '\n').TrimStart('\uFEFF').TrimEnd('\u001A', '\0');
+        return reader
+            .CurrentEncoding.GetString(bytes, 0, length)
+            .Replace("\r\r\n", "\n", StringComparison.Ordinal)
+            .Replace("\r\n", "\n", StringComparison.Ordinal)
+            .Replace('\r', '\n')
+            .TrimStart('\uFEFF')
+            .TrimEnd('\u001A', '\0');
     }
 
     public InputException Error(int? line, string reason) => new(Name, line, reason);
 
     // A spreadsheet that has the file open must not stop us.
-    private static FileStream OpenShared(string path) => new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
+    private static FileStream OpenShared(string path) =>
+        new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
 
     private static InputException TooLarge(string path, long maxBytes) =>
-        new(path, null, $"it is larger than the limit of {maxBytes >> 20} MB. Check that it is the right file, or split it.");
+        new(
+            path,
+            null,
+            $"it is larger than the limit of {maxBytes >> 20} MB. Check that it is the right file, or split it."
+        );
 
     // A pipe can be read only once.
     private static byte[] Drain(Stream stream, string path)
     {
         using var copy = new MemoryStream();
         byte[] block = new byte[Block];
-        for (int read; (read = stream.Read(block)) > 0;)
+        for (int read; (read = stream.Read(block)) > 0; )
         {
             copy.Write(block, 0, read);
             if (copy.Length > Limits.FileBytes)
@@ -102,8 +121,7 @@ internal sealed class TextFile
         do
         {
             first = reader.ReadLine()?.Trim('\uFEFF', ' ', '\t');
-        }
-        while (first is "");
+        } while (first is "");
 
         return first ?? "";
     }
@@ -125,7 +143,10 @@ internal sealed class TextFile
             sinceLineEnd = lineEnd < 0 ? sinceLineEnd + length : length - lineEnd;
             if (sinceLineEnd > Limits.LineLength)
             {
-                throw Error(null, $"a line is longer than the limit of {Limits.LineLength >> 20} MB. Check that it is the right file, or break the line.");
+                throw Error(
+                    null,
+                    $"a line is longer than the limit of {Limits.LineLength >> 20} MB. Check that it is the right file, or break the line."
+                );
             }
 
             length = stream.ReadAtLeast(block, Block, throwOnEndOfStream: false);
@@ -138,21 +159,31 @@ internal sealed class TextFile
     // A character may straddle the end of a block.
     private static bool IsUtf8ApartFromItsEdges(ReadOnlySpan<byte> bytes)
     {
-        int first = bytes.IndexOfAnyInRange((byte)0, (byte)0x7F), last = bytes.LastIndexOfAnyInRange((byte)0, (byte)0x7F);
+        int first = bytes.IndexOfAnyInRange((byte)0, (byte)0x7F),
+            last = bytes.LastIndexOfAnyInRange((byte)0, (byte)0x7F);
         return first < 0 || Utf8.IsValid(bytes[first..last]);
     }
 
     // UTF-16 shows by its mark, or by the zero in every other byte of Latin text.
-    private Encoding? WideEncoding(ReadOnlySpan<byte> start) => start switch
-    {
-        [0xFF, 0xFE, ..] or [0xFE, 0xFF, ..] or [0, 0, 0xFE, 0xFF, ..] => Encoding.Unicode,
-        [not 0, 0, not 0, 0, ..] => Encoding.Unicode,
-        [0, not 0, 0, not 0, ..] => Encoding.BigEndianUnicode,
-        [(byte)'P', (byte)'K', 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..] =>
-            throw Error(null, "this is a spreadsheet or an archive, not text. Save it as CSV, or unpack it."),
-        [0x1F, 0x8B, ..] => throw Error(null, "this file is compressed with gzip. Unpack it first."),
-        _ when start.StartsWith("MATLAB "u8) && start.Contains((byte)0) => throw Error(null, "this is a binary MAT-file. Save the case as text with savecase('name.m', mpc)."),
-        _ when start.TrimEnd((byte)0).Contains((byte)0) || (start.Length > 0 && start[0] == 0) => throw Error(null, "this is not a text file. Check that it is the right one."),
-        _ => null,
-    };
+    private Encoding? WideEncoding(ReadOnlySpan<byte> start) =>
+        start switch
+        {
+            [0xFF, 0xFE, ..] or [0xFE, 0xFF, ..] or [0, 0, 0xFE, 0xFF, ..] => Encoding.Unicode,
+            [not 0, 0, not 0, 0, ..] => Encoding.Unicode,
+            [0, not 0, 0, not 0, ..] => Encoding.BigEndianUnicode,
+            [(byte)'P', (byte)'K', 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..] => throw Error(
+                null,
+                "this is a spreadsheet or an archive, not text. Save it as CSV, or unpack it."
+            ),
+            [0x1F, 0x8B, ..] => throw Error(null, "this file is compressed with gzip. Unpack it first."),
+            _ when start.StartsWith("MATLAB "u8) && start.Contains((byte)0) => throw Error(
+                null,
+                "this is a binary MAT-file. Save the case as text with savecase('name.m', mpc)."
+            ),
+            _ when start.TrimEnd((byte)0).Contains((byte)0) || (start.Length > 0 && start[0] == 0) => throw Error(
+                null,
+                "this is not a text file. Check that it is the right one."
+            ),
+            _ => null,
+        };
 }

@@ -17,20 +17,48 @@ internal sealed partial class TimeLabels
     {
         Match[] numeric = [.. texts.Select(text => DayAndMonth().Match(text)).Where(match => match.Success)];
         bool Exceeds12(int group) => numeric.Any(match => int.Parse(match.Groups[group].Value, Invariant) > 12);
-        bool? isDayFirst = Exceeds12(1) || numeric.All(match => match.Groups[2].Value == ".") ? true : Exceeds12(3) ? false : null;
-        Doubtful = isDayFirst is null ? texts.FirstOrDefault(text => DayAndMonth().Match(text) is { Success: true } match && match.Groups[1].Value != match.Groups[3].Value) : null;
+        bool? isDayFirst =
+            Exceeds12(1) || numeric.All(match => match.Groups[2].Value == ".") ? true
+            : Exceeds12(3) ? false
+            : null;
+        Doubtful = isDayFirst is null
+            ? texts.FirstOrDefault(text =>
+                DayAndMonth().Match(text) is { Success: true } match && match.Groups[1].Value != match.Groups[3].Value
+            )
+            : null;
 
         Dictionary<DateTimeOffset, string> firstAt = [];
         foreach (string text in texts)
         {
-            string sortable = Doubtful is not null ? text : DayAndMonth().Replace(text, match =>
-                $"{(match.Groups[4].Length == 2 ? "20" : "")}{match.Groups[4]}/{match.Groups[isDayFirst == false ? 1 : 3]}/{match.Groups[isDayFirst == false ? 3 : 1]}");
-            sortable = Compact().Replace(sortable, "$1/$2/$3 $4:$5:$6").Replace(" UTC", "Z", StringComparison.OrdinalIgnoreCase).Replace(" at ", " ", StringComparison.Ordinal);
+            string sortable = Doubtful is not null
+                ? text
+                : DayAndMonth()
+                    .Replace(text, match =>
+                        $"{(match.Groups[4].Length == 2 ? "20" : "")}{match.Groups[4]}/{match.Groups[isDayFirst == false ? 1 : 3]}/{match.Groups[isDayFirst == false ? 3 : 1]}"
+                    );
+            sortable = Compact()
+                .Replace(sortable, "$1/$2/$3 $4:$5:$6")
+                .Replace(" UTC", "Z", StringComparison.OrdinalIgnoreCase)
+                .Replace(" at ", " ", StringComparison.Ordinal);
             sortable = Ordinal().Replace(sortable, "");
-            if (WholeDate().IsMatch(sortable) && DateTimeOffset.TryParse(sortable, Invariant, DateTimeStyles.AssumeUniversal, out DateTimeOffset moment))
+            if (
+                WholeDate().IsMatch(sortable)
+                && DateTimeOffset.TryParse(
+                    sortable,
+                    Invariant,
+                    DateTimeStyles.AssumeUniversal,
+                    out DateTimeOffset moment
+                )
+            )
             {
-                string zone = !Zone().IsMatch(sortable) ? "" : moment.Offset == TimeSpan.Zero ? "Z" : moment.ToString("zzz", Invariant);
-                firstAt.TryAdd(moment, Iso().IsMatch(text) ? text : moment.ToString("yyyy-MM-dd'T'HH:mm:ss.FFFFFFF", Invariant) + zone);
+                string zone =
+                    !Zone().IsMatch(sortable) ? ""
+                    : moment.Offset == TimeSpan.Zero ? "Z"
+                    : moment.ToString("zzz", Invariant);
+                firstAt.TryAdd(
+                    moment,
+                    Iso().IsMatch(text) ? text : moment.ToString("yyyy-MM-dd'T'HH:mm:ss.FFFFFFF", Invariant) + zone
+                );
                 labelOf[text] = firstAt[moment];
             }
         }
@@ -51,7 +79,9 @@ internal sealed partial class TimeLabels
     private static partial Regex Ordinal();
 
     // Without a day, a month and a year, a parser would fill in today's.
-    [GeneratedRegex(@"^[0-9]{4}[./-][0-9]{1,2}[./-][0-9]{1,2}|\b[0-9]{1,2}[ -][A-Za-z]{3,9}[ ,-]+[0-9]{2,4}\b(?!:)|\b[A-Za-z]{3,9} [0-9]{1,2},? [0-9]{4}")]
+    [GeneratedRegex(
+        @"^[0-9]{4}[./-][0-9]{1,2}[./-][0-9]{1,2}|\b[0-9]{1,2}[ -][A-Za-z]{3,9}[ ,-]+[0-9]{2,4}\b(?!:)|\b[A-Za-z]{3,9} [0-9]{1,2},? [0-9]{4}"
+    )]
     private static partial Regex WholeDate();
 
     [GeneratedRegex(@":[0-9.]+ ?(Z|GMT|[+-][0-9]{2}:?([0-9]{2})?)$")]

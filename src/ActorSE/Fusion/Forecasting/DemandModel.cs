@@ -34,10 +34,16 @@ internal sealed class DemandModel : IForecastModel
         slots = Array.ConvertAll(times, SlotOf);
         seen = [.. slots];
         regression = new PenalisedRegression(
-            maximum.End, [.. times.Zip(days, Row)], times, SplineBasis.Roughness(maximum.End, hours), SplineBasis.Roughness(maximum.End, mean, maximum));
+            maximum.End,
+            [.. times.Zip(days, Row)],
+            times,
+            SplineBasis.Roughness(maximum.End, hours),
+            SplineBasis.Roughness(maximum.End, mean, maximum)
+        );
     }
 
-    public static bool Covers(Weather weather, DateTimeOffset moment) => !double.IsNaN(weather.Temperatures(moment).Mean);
+    public static bool Covers(Weather weather, DateTimeOffset moment) =>
+        !double.IsNaN(weather.Temperatures(moment).Mean);
 
     public Uncertain[] Forecast(double[] history, IReadOnlyList<DateTimeOffset> targets)
     {
@@ -45,22 +51,38 @@ internal sealed class DemandModel : IForecastModel
         Regression fit = regression.Fit(Array.ConvertAll(history, value => value - level));
 
         // Errors are larger by day than by night. Each hour pools its neighbours, since a short history has few of its own.
-        ILookup<int, double> errorsAt = slots.Zip(fit.HeldOutErrors).ToLookup(sample => sample.First.Hour, sample => sample.Second);
-        double[] variances = [.. Enumerable.Range(0, 24).Select(hour => Around(hour).SelectMany(near => errorsAt[near]).DefaultIfEmpty().Average(error => error * error))];
-        return [.. targets.Select(target =>
-        {
-            (int type, int hour) = SlotOf(target);
-            if (!Covers(weather, target) || !Around(hour).Any(near => seen.Contains((type, near))))
+        ILookup<int, double> errorsAt = slots
+            .Zip(fit.HeldOutErrors)
+            .ToLookup(sample => sample.First.Hour, sample => sample.Second);
+        double[] variances =
+        [
+            .. Enumerable
+                .Range(0, 24)
+                .Select(hour =>
+                    Around(hour).SelectMany(near => errorsAt[near]).DefaultIfEmpty().Average(error => error * error)
+                ),
+        ];
+        return
+        [
+            .. targets.Select(target =>
             {
-                return Uncertain.Unknown;
-            }
+                (int type, int hour) = SlotOf(target);
+                if (!Covers(weather, target) || !Around(hour).Any(near => seen.Contains((type, near))))
+                {
+                    return Uncertain.Unknown;
+                }
 
-            // Whatever comes from going beyond the temperatures seen is taken to be as uncertain as it is large.
-            (double Mean, double Maximum) day = weather.Temperatures(target);
-            Feature[] row = Row(target, day);
-            double value = fit.Predict(row), extrapolated = value - fit.Predict(Row(target, (mean.Clamp(day.Mean), maximum.Clamp(day.Maximum))));
-            return new Uncertain(level + value, Math.Sqrt((variances[hour] * (1 + fit.Leverage(row))) + (extrapolated * extrapolated)));
-        })];
+                // Whatever comes from going beyond the temperatures seen is taken to be as uncertain as it is large.
+                (double Mean, double Maximum) day = weather.Temperatures(target);
+                Feature[] row = Row(target, day);
+                double value = fit.Predict(row),
+                    extrapolated = value - fit.Predict(Row(target, (mean.Clamp(day.Mean), maximum.Clamp(day.Maximum))));
+                return new Uncertain(
+                    level + value,
+                    Math.Sqrt((variances[hour] * (1 + fit.Leverage(row))) + (extrapolated * extrapolated))
+                );
+            }),
+        ];
     }
 
     private static int[] Around(int hour) => [(hour + 23) % 24, hour, (hour + 1) % 24];
@@ -68,8 +90,13 @@ internal sealed class DemandModel : IForecastModel
     private static SplineBasis Spanning(int first, double[] temperatures) =>
         new(first, temperatures.Min(), Math.Max(temperatures.Max(), temperatures.Min() + 1), TemperatureSegments);
 
-    private (int DayType, int Hour) SlotOf(DateTimeOffset moment) => (weather.Calendar.DayTypeOf(moment), (int)weather.Calendar.HourOf(moment));
+    private (int DayType, int Hour) SlotOf(DateTimeOffset moment) =>
+        (weather.Calendar.DayTypeOf(moment), (int)weather.Calendar.HourOf(moment));
 
     private Feature[] Row(DateTimeOffset moment, (double Mean, double Maximum) day) =>
-        [.. hours[weather.Calendar.DayTypeOf(moment)].At(weather.Calendar.HourOf(moment)), .. mean.At(day.Mean), .. maximum.At(day.Maximum)];
+        [
+            .. hours[weather.Calendar.DayTypeOf(moment)].At(weather.Calendar.HourOf(moment)),
+            .. mean.At(day.Mean),
+            .. maximum.At(day.Maximum),
+        ];
 }

@@ -16,7 +16,9 @@ internal sealed class Forecaster(Weather weather, IReadOnlyList<DateTimeOffset> 
     private const int Batch = 128;
 
     private static readonly IEqualityComparer<DateTimeOffset[]> SameTimes = EqualityComparer<DateTimeOffset[]>.Create(
-        (one, other) => one.AsSpan().SequenceEqual(other), times => times.Aggregate(0, HashCode.Combine));
+        (one, other) => one.AsSpan().SequenceEqual(other),
+        times => times.Aggregate(0, HashCode.Combine)
+    );
 
     /// <summary>For each history its forecast at each target, or null if too few of its days have weather.</summary>
     public Uncertain[]?[] Demand(IReadOnlyList<TimeSeries> histories, CancellationToken cancellation = default) =>
@@ -27,28 +29,48 @@ internal sealed class Forecaster(Weather weather, IReadOnlyList<DateTimeOffset> 
         Forecast(histories, SolarModel.Covers, times => new SolarModel(weather, times), cancellation);
 
     private Uncertain[]?[] Forecast(
-        IReadOnlyList<TimeSeries> histories, Func<Weather, DateTimeOffset, bool> covers, Func<DateTimeOffset[], IForecastModel> prepare, CancellationToken cancellation)
+        IReadOnlyList<TimeSeries> histories,
+        Func<Weather, DateTimeOffset, bool> covers,
+        Func<DateTimeOffset[], IForecastModel> prepare,
+        CancellationToken cancellation
+    )
     {
         var forecasts = new Uncertain[]?[histories.Count];
-        IEnumerable<int[]> batches = Enumerable.Range(0, histories.Count).GroupBy(index => histories[index].Times, SameTimes).SelectMany(alike => alike.Chunk(Batch));
-        Parallel.ForEach(batches, new ParallelOptions { CancellationToken = cancellation, MaxDegreeOfParallelism = Environment.ProcessorCount }, batch =>
-        {
-            DateTimeOffset[] all = histories[batch[0]].Times;
-            int[] usable = [.. Enumerable.Range(0, all.Length).Where(sample => covers(weather, all[sample]))];
-            DateTimeOffset[] times = Array.ConvertAll(usable, sample => all[sample]);
-            if (PenalisedRegression.DayRanks(times).LastOrDefault() + 1 < DaysNeeded)
+        IEnumerable<int[]> batches = Enumerable
+            .Range(0, histories.Count)
+            .GroupBy(index => histories[index].Times, SameTimes)
+            .SelectMany(alike => alike.Chunk(Batch));
+        Parallel.ForEach(
+            batches,
+            new ParallelOptions
             {
-                return;
-            }
+                CancellationToken = cancellation,
+                MaxDegreeOfParallelism = Environment.ProcessorCount,
+            },
+            batch =>
+            {
+                DateTimeOffset[] all = histories[batch[0]].Times;
+                int[] usable = [.. Enumerable.Range(0, all.Length).Where(sample => covers(weather, all[sample]))];
+                DateTimeOffset[] times = Array.ConvertAll(usable, sample => all[sample]);
+                if (PenalisedRegression.DayRanks(times).LastOrDefault() + 1 < DaysNeeded)
+                {
+                    return;
+                }
 
-            IForecastModel model = prepare(times);
-            foreach (int index in batch)
-            {
-                double[] values = Array.ConvertAll(usable, sample => histories[index].Values[sample]);
-                double floor = Math.Max(SmallestShare * values.Max(Math.Abs), SmallestDeviation);
-                forecasts[index] = Array.ConvertAll(model.Forecast(values, targets), forecast => forecast with { Deviation = Math.Max(forecast.Deviation, floor) });
+                IForecastModel model = prepare(times);
+                foreach (int index in batch)
+                {
+                    double[] values = Array.ConvertAll(usable, sample => histories[index].Values[sample]);
+                    double floor = Math.Max(SmallestShare * values.Max(Math.Abs), SmallestDeviation);
+                    forecasts[index] = Array.ConvertAll(model.Forecast(values, targets), forecast =>
+                        forecast with
+                        {
+                            Deviation = Math.Max(forecast.Deviation, floor),
+                        }
+                    );
+                }
             }
-        });
+        );
         return forecasts;
     }
 }

@@ -15,7 +15,8 @@ internal sealed record LocalCalendar(TimeZoneInfo Zone)
     /// <summary>The time on the clock, from 0 up to 24.</summary>
     public double HourOf(DateTimeOffset moment) => Local(moment).TimeOfDay.TotalHours;
 
-    public int DayTypeOf(DateTimeOffset moment) => (int)(DayOf(moment) is var day && Holidays.Contains(day) ? DayOfWeek.Sunday : day.DayOfWeek);
+    public int DayTypeOf(DateTimeOffset moment) =>
+        (int)(DayOf(moment) is var day && Holidays.Contains(day) ? DayOfWeek.Sunday : day.DayOfWeek);
 
     /// <summary>The first moment of a day. In some zones the clocks change at midnight, which then comes twice or never.</summary>
     public DateTimeOffset StartOf(DateOnly day)
@@ -26,7 +27,10 @@ internal sealed record LocalCalendar(TimeZoneInfo Zone)
             clock = clock.AddMinutes(30);
         }
 
-        return new DateTimeOffset(clock, Zone.IsAmbiguousTime(clock) ? Zone.GetAmbiguousTimeOffsets(clock).Max() : Zone.GetUtcOffset(clock));
+        return new DateTimeOffset(
+            clock,
+            Zone.IsAmbiguousTime(clock) ? Zone.GetAmbiguousTimeOffsets(clock).Max() : Zone.GetUtcOffset(clock)
+        );
     }
 
     /// <summary>The 23, 24 or 25 hours of a day.</summary>

@@ -12,7 +12,8 @@ internal sealed record Regression(Vector<double> Coefficients, Matrix<double> In
     public double Predict(Feature[] row) => Feature.Dot(row, Coefficients);
 
     /// <summary>The variance of a prediction, for noise of unit variance.</summary>
-    public double Leverage(Feature[] row) => row.Sum(one => one.Value * row.Sum(other => other.Value * Inverse.At(one.Column, other.Column)));
+    public double Leverage(Feature[] row) =>
+        row.Sum(one => one.Value * row.Sum(other => other.Value * Inverse.At(one.Column, other.Column)));
 }
 
 /// <summary>
@@ -45,7 +46,10 @@ internal sealed class PenalisedRegression
     {
         (this.rows, this.penalties) = (rows, penalties);
         foldOf = Array.ConvertAll(DayRanks(times), day => day / 7 % MostFolds);
-        Matrix<double>[] own = [.. Enumerable.Range(0, foldOf.Max() + 2).Select(_ => Matrix<double>.Build.Dense(columns, columns))];
+        Matrix<double>[] own =
+        [
+            .. Enumerable.Range(0, foldOf.Max() + 2).Select(_ => Matrix<double>.Build.Dense(columns, columns)),
+        ];
         foreach ((int index, Feature[] row) in rows.Index())
         {
             Feature.AddSquare(row, own[foldOf[index]]);
@@ -82,7 +86,10 @@ internal sealed class PenalisedRegression
         Vector<double> all = own.Aggregate((sum, part) => sum + part);
         double[] Errors(double[] weights)
         {
-            Vector<double>[] without = [.. own.SkipLast(1).Select((part, fold) => Factorise(fold, weights).Solve(all - part))];
+            Vector<double>[] without =
+            [
+                .. own.SkipLast(1).Select((part, fold) => Factorise(fold, weights).Solve(all - part)),
+            ];
             return [.. rows.Select((row, index) => response[index] - Feature.Dot(row, without[foldOf[index]]))];
         }
 
@@ -90,7 +97,9 @@ internal sealed class PenalisedRegression
         double[] chosen = [.. penalties.Select(_ => Weights[1])];
         for (int penalty = 0; penalty < chosen.Length; penalty++)
         {
-            chosen = Weights.Select<double, double[]>(weight => [.. chosen[..penalty], weight, .. chosen[(penalty + 1)..]]).MinBy(weights => Errors(weights).Sum(error => error * error))!;
+            chosen = Weights
+                .Select<double, double[]>(weight => [.. chosen[..penalty], weight, .. chosen[(penalty + 1)..]])
+                .MinBy(weights => Errors(weights).Sum(error => error * error))!;
         }
 
         Cholesky<double> whole = Factorise(normals.Length - 1, chosen);
@@ -104,7 +113,11 @@ internal sealed class PenalisedRegression
 
     private static string Key(double[] weights) => string.Join(' ', weights);
 
-    private Cholesky<double> Factorise(int fold, double[] weights) => factors.TryGetValue((fold, Key(weights)), out Cholesky<double>? known)
-        ? known
-        : factors[(fold, Key(weights))] = penalties.Zip(weights).Aggregate(normals[fold], (sum, penalty) => sum + (penalty.Second * penalty.First)).Cholesky();
+    private Cholesky<double> Factorise(int fold, double[] weights) =>
+        factors.TryGetValue((fold, Key(weights)), out Cholesky<double>? known)
+            ? known
+            : factors[(fold, Key(weights))] = penalties
+                .Zip(weights)
+                .Aggregate(normals[fold], (sum, penalty) => sum + (penalty.Second * penalty.First))
+                .Cholesky();
 }

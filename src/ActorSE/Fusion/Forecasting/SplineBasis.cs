@@ -17,8 +17,11 @@ internal sealed record SplineBasis(int First, double Low, double High, int Segme
     public Feature[] At(double x)
     {
         double place = (x - Low) / (High - Low) * Segments;
-        int segment = Math.Clamp((int)Math.Floor(place), 0, Segments - 1), column = First + segment;
-        double t = Math.Clamp(place - segment, 0, 1), u = 1 - t, beyond = place - segment - t;
+        int segment = Math.Clamp((int)Math.Floor(place), 0, Segments - 1),
+            column = First + segment;
+        double t = Math.Clamp(place - segment, 0, 1),
+            u = 1 - t,
+            beyond = place - segment - t;
         return
         [
             new(column, (u * u * u / 6) - (beyond * u * u / 2)),

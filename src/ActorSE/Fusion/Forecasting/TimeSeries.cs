@@ -8,8 +8,14 @@ internal sealed class TimeSeries
 
     public TimeSeries(IEnumerable<(DateTimeOffset Time, double Value)> samples)
     {
-        (DateTimeOffset Time, double Value)[] sorted = [.. samples.Where(sample => !double.IsNaN(sample.Value)).OrderBy(sample => sample.Time)];
-        (Times, Values) = (Array.ConvertAll(sorted, sample => sample.Time), Array.ConvertAll(sorted, sample => sample.Value));
+        (DateTimeOffset Time, double Value)[] sorted =
+        [
+            .. samples.Where(sample => !double.IsNaN(sample.Value)).OrderBy(sample => sample.Time),
+        ];
+        (Times, Values) = (
+            Array.ConvertAll(sorted, sample => sample.Time),
+            Array.ConvertAll(sorted, sample => sample.Value)
+        );
     }
 
     public DateTimeOffset[] Times { get; }
@@ -19,11 +25,13 @@ internal sealed class TimeSeries
     /// <summary>The value at a moment, interpolated over a short gap, or NaN.</summary>
     public double At(DateTimeOffset moment)
     {
-        int found = Array.BinarySearch(Times, moment), next = ~found;
+        int found = Array.BinarySearch(Times, moment),
+            next = ~found;
         return found >= 0 ? Values[found]
             : next == 0 || next == Times.Length || Times[next] - Times[next - 1] > LongestBridged ? double.NaN
             : double.Lerp(Values[next - 1], Values[next], (moment - Times[next - 1]) / (Times[next] - Times[next - 1]));
     }
 
-    public TimeSeries Where(Func<DateTimeOffset, bool> keeps) => new(Times.Zip(Values).Where(sample => keeps(sample.First)));
+    public TimeSeries Where(Func<DateTimeOffset, bool> keeps) =>
+        new(Times.Zip(Values).Where(sample => keeps(sample.First)));
 }

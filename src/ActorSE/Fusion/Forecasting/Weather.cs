@@ -13,13 +13,17 @@ internal sealed class Weather(LocalCalendar calendar, TimeSeries temperature, Ti
     public LocalCalendar Calendar => calendar;
 
     /// <summary>The temperatures of the local day that a moment lies in.</summary>
-    public (double Mean, double Maximum) Temperatures(DateTimeOffset moment) => days.GetOrAdd(calendar.DayOf(moment), Summarise);
+    public (double Mean, double Maximum) Temperatures(DateTimeOffset moment) =>
+        days.GetOrAdd(calendar.DayOf(moment), Summarise);
 
     public (double Direct, double Diffuse) Irradiance(DateTimeOffset moment) => (direct.At(moment), diffuse.At(moment));
 
     private (double Mean, double Maximum) Summarise(DateOnly day)
     {
-        double[] hourly = [.. calendar.HoursOf(day).Select(temperature.At)], known = Array.FindAll(hourly, double.IsFinite);
-        return known.Length > 0 && known.Length >= ShareNeeded * hourly.Length ? (known.Average(), known.Max()) : (double.NaN, double.NaN);
+        double[] hourly = [.. calendar.HoursOf(day).Select(temperature.At)],
+            known = Array.FindAll(hourly, double.IsFinite);
+        return known.Length > 0 && known.Length >= ShareNeeded * hourly.Length
+            ? (known.Average(), known.Max())
+            : (double.NaN, double.NaN);
     }
 }

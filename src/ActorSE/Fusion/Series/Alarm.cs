@@ -28,7 +28,8 @@ internal sealed record Alarm(TestKind Test, ReadingFit Reading, double Score, do
     /// <summary>The forecast of the same quantity is off by as much, so it takes the grid to show the error.</summary>
     public bool IncludesForecast { get; init; }
 
-    public IEnumerable<Channel> Blamed => IncludesForecast ? [Channel, Channel with { Source = Source.Forecast }] : [Channel];
+    public IEnumerable<Channel> Blamed =>
+        IncludesForecast ? [Channel, Channel with { Source = Source.Forecast }] : [Channel];
 
     /// <summary>Others whose fault would explain the readings about as well.</summary>
     public IReadOnlyList<Channel> Alternatives { get; init; } = [];
@@ -37,9 +38,14 @@ internal sealed record Alarm(TestKind Test, ReadingFit Reading, double Score, do
     {
         get
         {
-            string who = Reading.Meter is null ? Channel.ToString() : $"{Channel} ({Reading.Meter.Id})", way = Score < 0 ? "low" : "high";
-            string size = Test == TestKind.Drift ? Invariant($"keeps reading too {way}, by about {100 * Math.Abs(Size):0.#}% of the estimate")
-                : Invariant($"{(IncludesForecast ? "and its forecast are both" : "is")} {Rounded(Math.Abs(Size))} {Reading.Unit} too {way}");
+            string who = Reading.Meter is null ? Channel.ToString() : $"{Channel} ({Reading.Meter.Id})",
+                way = Score < 0 ? "low" : "high";
+            string size =
+                Test == TestKind.Drift
+                    ? Invariant($"keeps reading too {way}, by about {100 * Math.Abs(Size):0.#}% of the estimate")
+                    : Invariant(
+                        $"{(IncludesForecast ? "and its forecast are both" : "is")} {Rounded(Math.Abs(Size))} {Reading.Unit} too {way}"
+                    );
             return $"T{who[1..]} {size}.{(Alternatives.Count == 0 ? "" : $" It could instead be {Spelling.List(Alternatives, "or", most: 3)}.")}";
         }
     }

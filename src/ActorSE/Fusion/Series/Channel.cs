@@ -32,12 +32,13 @@ internal readonly record struct Channel(Source Source, int Bus, string Quantity,
         }
     }
 
-    public override string ToString() => Source switch
-    {
-        Source.Grid => $"the grid meter of {Quantity} at bus {Bus}{(Branch is null ? "" : $" on branch {Branch}")}",
-        Source.SmartMeter => $"the smart meter of {Quantity} at bus {Bus}",
-        _ => $"the forecast of {Quantity} at bus {Bus}",
-    };
+    public override string ToString() =>
+        Source switch
+        {
+            Source.Grid => $"the grid meter of {Quantity} at bus {Bus}{(Branch is null ? "" : $" on branch {Branch}")}",
+            Source.SmartMeter => $"the smart meter of {Quantity} at bus {Bus}",
+            _ => $"the forecast of {Quantity} at bus {Bus}",
+        };
 }
 
 /// <summary>A reading, and how it fits an estimate.</summary>
@@ -46,17 +47,27 @@ internal readonly record struct Channel(Source Source, int Bus, string Quantity,
 /// <param name="Sigma">The standard deviation that it was weighed by.</param>
 /// <param name="Residual">Its fit.</param>
 /// <param name="Meter">The meter, if it is one of the grid's. The unit is then the meter's, and else MW.</param>
-internal sealed record ReadingFit(Channel Channel, double Value, double Sigma, Residual Residual, Measurement? Meter = null)
+internal sealed record ReadingFit(
+    Channel Channel,
+    double Value,
+    double Sigma,
+    Residual Residual,
+    Measurement? Meter = null
+)
 {
     public double Estimate => Value - Residual.Value;
 
     /// <summary>The reading minus what all the others say that it should be.</summary>
     public double Discrepancy => Residual.Value / Residual.Redundancy;
 
-    public string Unit => Meter is null ? "MW" : Meter.Unit ?? Meter.Type switch
-    {
-        MeterType.ActivePower => "MW",
-        MeterType.ReactivePower => "Mvar",
-        _ => Meter.Type.IsAngle() ? "deg" : "pu",
-    };
+    public string Unit =>
+        Meter is null
+            ? "MW"
+            : Meter.Unit
+                ?? Meter.Type switch
+                {
+                    MeterType.ActivePower => "MW",
+                    MeterType.ReactivePower => "Mvar",
+                    _ => Meter.Type.IsAngle() ? "deg" : "pu",
+                };
 }

@@ -33,11 +33,20 @@ internal sealed class DriftTest(Grid grid, double alarmsPerDay, TimeSpan spacing
     /// <param name="time">Later than the last.</param>
     /// <param name="metered">From an estimate without the forecasts, whose errors last for days and would add up too.</param>
     /// <param name="expected">The best estimate of each reading. Least squares makes it independent of those residuals.</param>
-    public List<Alarm> Add(DateTimeOffset time, IEnumerable<ReadingFit> metered, IReadOnlyDictionary<Channel, double> expected)
+    public List<Alarm> Add(
+        DateTimeOffset time,
+        IEnumerable<ReadingFit> metered,
+        IReadOnlyDictionary<Channel, double> expected
+    )
     {
         before.RemoveAll(hour => time - hour.Time >= Windows[^1]);
         before.Add((time, [.. totals]));
-        ReadingFit[] tested = [.. metered.Where(fit => double.IsFinite(fit.Residual.Normalized + expected[fit.Channel]) && fit.Meter?.Type.IsAngle() != true)];
+        ReadingFit[] tested =
+        [
+            .. metered.Where(fit =>
+                double.IsFinite(fit.Residual.Normalized + expected[fit.Channel]) && fit.Meter?.Type.IsAngle() != true
+            ),
+        ];
         foreach (IGrouping<int, ReadingFit> bus in tested.GroupBy(fit => fit.Channel.Bus))
         {
             // One factor for the whole bus keeps its meters in their order of suspicion.
@@ -54,16 +63,24 @@ internal sealed class DriftTest(Grid grid, double alarmsPerDay, TimeSpan spacing
             return [];
         }
 
-        Dictionary<Source, double> limits = tested.CountBy(fit => fit.Channel.Source).ToDictionary(source => source.Key, source => Limit(source.Value));
+        Dictionary<Source, double> limits = tested
+            .CountBy(fit => fit.Channel.Source)
+            .ToDictionary(source => source.Key, source => Limit(source.Value));
         Sums[][] starts = [.. Windows.Select(window => before.Find(hour => time - hour.Time < window).Totals)];
-        return Blame([.. tested.Select(fit => starts.Select(start => Since(start, fit, limits[fit.Channel.Source])).MaxBy(alarm => alarm.Strength)!)]);
+        return Blame([
+            .. tested.Select(fit =>
+                starts.Select(start => Since(start, fit, limits[fit.Channel.Source])).MaxBy(alarm => alarm.Strength)!
+            ),
+        ]);
     }
 
     // A sliding sum is nearly the same from one look to the next, so what counts is how often it crosses the limit, not how often it
     // is looked at. With a correlation ρ between two looks, the chance of a crossing on either side is at most exp(-limit²/2) arccos(ρ)/π.
     private double Limit(int channels)
     {
-        double crossings = Windows.Sum(window => Math.Acos(Math.Max(1 - (spacing / window), 0)) / Math.PI) * Math.Max(TimeSpan.FromDays(1) / spacing, 1);
+        double crossings =
+            Windows.Sum(window => Math.Acos(Math.Max(1 - (spacing / window), 0)) / Math.PI)
+            * Math.Max(TimeSpan.FromDays(1) / spacing, 1);
         return Math.Sqrt(2 * Math.Log(channels * crossings / alarmsPerDay));
     }
 
@@ -76,8 +93,10 @@ internal sealed class DriftTest(Grid grid, double alarmsPerDay, TimeSpan spacing
 
         // A share of nothing is nothing. The score ignores the size of its weights, so rounding error would count in full.
         expected = Math.Abs(expected) < 1e-3 * fit.Sigma ? 0 : expected;
-        double weight = expected / (fit.Sigma * fit.Sigma), variance = weight * expected * fit.Residual.Redundancy;
-        totals[indexOf[fit.Channel]] = totals[indexOf[fit.Channel]].Plus(1, new Sums(trust * weight * fit.Residual.Value, variance, trust * variance));
+        double weight = expected / (fit.Sigma * fit.Sigma),
+            variance = weight * expected * fit.Residual.Redundancy;
+        totals[indexOf[fit.Channel]] = totals[indexOf[fit.Channel]]
+            .Plus(1, new Sums(trust * weight * fit.Residual.Value, variance, trust * variance));
     }
 
     private Alarm Since(Sums[] start, ReadingFit fit, double limit)
@@ -87,7 +106,13 @@ internal sealed class DriftTest(Grid grid, double alarmsPerDay, TimeSpan spacing
 
         // What is left of the totals may be their rounding error.
         return window.Variance > 1e-12 * totals[index].Variance
-            ? new Alarm(TestKind.Drift, fit, window.Score / Math.Sqrt(window.Variance), limit, window.Score / window.ScorePerGain)
+            ? new Alarm(
+                TestKind.Drift,
+                fit,
+                window.Score / Math.Sqrt(window.Variance),
+                limit,
+                window.Score / window.ScorePerGain
+            )
             : new Alarm(TestKind.Drift, fit, 0, limit, 0);
     }
 
@@ -95,16 +120,37 @@ internal sealed class DriftTest(Grid grid, double alarmsPerDay, TimeSpan spacing
     private List<Alarm> Blame(Alarm[] all)
     {
         ILookup<int, Alarm> at = all.ToLookup(alarm => alarm.Channel.Bus);
-        IEnumerable<Alarm> Near(Alarm alarm) => at[alarm.Channel.Bus].Concat(grid.Topology.Neighbours[grid.IndexOf(alarm.Channel.Bus)]
-            .SelectMany(bus => at[grid.Buses[bus].Number]).Where(other => other.Channel.Source == Source.Grid || alarm.Channel.Source == Source.Grid));
+        IEnumerable<Alarm> Near(Alarm alarm) =>
+            at[alarm.Channel.Bus]
+                .Concat(
+                    grid.Topology.Neighbours[grid.IndexOf(alarm.Channel.Bus)]
+                        .SelectMany(bus => at[grid.Buses[bus].Number])
+                        .Where(other => other.Channel.Source == Source.Grid || alarm.Channel.Source == Source.Grid)
+                );
 
         Alarm[] over = [.. all.Where(alarm => alarm.Strength > alarm.Limit).OrderByDescending(alarm => alarm.Strength)];
-        return [.. over.Where(alarm => alarm.Strength >= SmearedShare * over[0].Strength && Near(alarm).MaxBy(other => other.Strength)!.Channel == alarm.Channel)
-            .Select(alarm => alarm with { Alternatives = [.. Near(alarm).Where(alarm.IsRivalledBy).Select(other => other.Channel)] })];
+        return
+        [
+            .. over.Where(alarm =>
+                    alarm.Strength >= SmearedShare * over[0].Strength
+                    && Near(alarm).MaxBy(other => other.Strength)!.Channel == alarm.Channel
+                )
+                .Select(alarm =>
+                    alarm with
+                    {
+                        Alternatives = [.. Near(alarm).Where(alarm.IsRivalledBy).Select(other => other.Channel)],
+                    }
+                ),
+        ];
     }
 
     private readonly record struct Sums(double Score, double Variance, double ScorePerGain)
     {
-        public Sums Plus(int sign, Sums other) => new(Score + (sign * other.Score), Variance + (sign * other.Variance), ScorePerGain + (sign * other.ScorePerGain));
+        public Sums Plus(int sign, Sums other) =>
+            new(
+                Score + (sign * other.Score),
+                Variance + (sign * other.Variance),
+                ScorePerGain + (sign * other.ScorePerGain)
+            );
     }
 }

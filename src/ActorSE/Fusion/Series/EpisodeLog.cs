@@ -16,9 +16,18 @@ internal sealed class EpisodeLog
     {
         foreach (Alarm alarm in alarms)
         {
-            if (latest.TryGetValue((alarm.Channel, alarm.Test), out int index) && episodes[index] is var open && time - open.Last <= TimeSpan.FromDays(1))
+            if (
+                latest.TryGetValue((alarm.Channel, alarm.Test), out int index)
+                && episodes[index] is var open
+                && time - open.Last <= TimeSpan.FromDays(1)
+            )
             {
-                episodes[index] = new Episode(open.First, time, open.Hours + 1, alarm.Strength > open.Strongest.Strength ? alarm : open.Strongest);
+                episodes[index] = new Episode(
+                    open.First,
+                    time,
+                    open.Hours + 1,
+                    alarm.Strength > open.Strongest.Strength ? alarm : open.Strongest
+                );
             }
             else
             {

@@ -36,9 +36,16 @@ internal enum HourStatus
 /// <summary>A bus's injection and its parts, in MW.</summary>
 internal sealed record BusSplit(int Bus, Uncertain Demand, Uncertain Solar, Uncertain Generation, Uncertain Injection)
 {
-    public Uncertain this[Quantity quantity] => quantity switch { Quantity.Demand => Demand, Quantity.Solar => Solar, _ => Generation };
+    public Uncertain this[Quantity quantity] =>
+        quantity switch
+        {
+            Quantity.Demand => Demand,
+            Quantity.Solar => Solar,
+            _ => Generation,
+        };
 
-    public static BusSplit Unknown(int bus) => new(bus, Uncertain.Unknown, Uncertain.Unknown, Uncertain.Unknown, Uncertain.Unknown);
+    public static BusSplit Unknown(int bus) =>
+        new(bus, Uncertain.Unknown, Uncertain.Unknown, Uncertain.Unknown, Uncertain.Unknown);
 }
 
 /// <summary>The fusion of one moment.</summary>
@@ -47,7 +54,13 @@ internal sealed record BusSplit(int Bus, Uncertain Demand, Uncertain Solar, Unce
 /// <param name="Result">How the solve ended.</param>
 /// <param name="Buses">Every bus that is split, whether or not it has an estimate.</param>
 /// <param name="Fits">Every reading; none if the solve failed.</param>
-internal sealed record FusedHour(HourInput Input, HourModel Model, FusionResult Result, BusSplit[] Buses, ReadingFit[] Fits)
+internal sealed record FusedHour(
+    HourInput Input,
+    HourModel Model,
+    FusionResult Result,
+    BusSplit[] Buses,
+    ReadingFit[] Fits
+)
 {
     public DateTimeOffset Time => Input.Time;
 
@@ -62,28 +75,41 @@ internal sealed record FusedHour(HourInput Input, HourModel Model, FusionResult 
     /// <summary>More readings disagree than the hourly test had rounds to name.</summary>
     public bool HasUnnamedErrors { get; init; }
 
-    public HourStatus Status => !Result.Converged || VoltageFailure is not null ? HourStatus.NotConverged
+    public HourStatus Status =>
+        !Result.Converged || VoltageFailure is not null ? HourStatus.NotConverged
         : Input.Error is not null ? HourStatus.BadInput
-        : Array.TrueForAll(Buses, bus => StatusOf(bus) == SplitStatus.Ok) ? HourStatus.Ok : HourStatus.Incomplete;
+        : Array.TrueForAll(Buses, bus => StatusOf(bus) == SplitStatus.Ok) ? HourStatus.Ok
+        : HourStatus.Incomplete;
 
     /// <summary>What is wrong with the hour, if anything.</summary>
-    public string? Trouble => Status switch
-    {
-        HourStatus.NotConverged => Result.Failure ??
-            $"{VoltageFailure} Of the grid's meters, demand and solar rest on those of active injection alone. At buses with no meters, even rough readings of q help.",
-        HourStatus.BadInput => $"The grid's meters are left out. {Input.Error!.Message}",
-        HourStatus.Incomplete => $"Nothing determines demand or solar at bus {Spelling.List(Buses.Where(bus => StatusOf(bus) != SplitStatus.Ok).Select(bus => bus.Bus))}.",
-        _ when ImplausibleBuses is [_, ..] odd => $"The voltage is outside 0.5 to 1.5 p.u. at bus {Spelling.List(odd)}, so the estimate means little. Check the units: a column in kW ends in _kw.",
-        _ => HasUnnamedErrors ? "More readings disagree than the test could name. Check the units, signs and deviations of whole files." : null,
-    };
+    public string? Trouble =>
+        Status switch
+        {
+            HourStatus.NotConverged => Result.Failure
+                ?? $"{VoltageFailure} Of the grid's meters, demand and solar rest on those of active injection alone. At buses with no meters, even rough readings of q help.",
+            HourStatus.BadInput => $"The grid's meters are left out. {Input.Error!.Message}",
+            HourStatus.Incomplete =>
+                $"Nothing determines demand or solar at bus {Spelling.List(Buses.Where(bus => StatusOf(bus) != SplitStatus.Ok).Select(bus => bus.Bus))}.",
+            _ when ImplausibleBuses is [_, ..] odd =>
+                $"The voltage is outside 0.5 to 1.5 p.u. at bus {Spelling.List(odd)}, so the estimate means little. Check the units: a column in kW ends in _kw.",
+            _ => HasUnnamedErrors
+                ? "More readings disagree than the test could name. Check the units, signs and deviations of whole files."
+                : null,
+        };
 
-    private int[] ImplausibleBuses => [.. Buses.Select(bus => bus.Bus).Where(bus => Diagnosis.IsImplausible(Model.VoltageOf(bus, Result).Magnitude.Value))];
+    private int[] ImplausibleBuses =>
+        [
+            .. Buses
+                .Select(bus => bus.Bus)
+                .Where(bus => Diagnosis.IsImplausible(Model.VoltageOf(bus, Result).Magnitude.Value)),
+        ];
 
-    public SplitStatus StatusOf(BusSplit bus) => (Result.Converged, bus.Demand.IsKnown, bus.Solar.IsKnown) switch
-    {
-        (false, _, _) => SplitStatus.NotConverged,
-        (_, true, true) => VoltageFailure is null ? SplitStatus.Ok : SplitStatus.InjectionsOnly,
-        (_, false, false) => SplitStatus.Unobservable,
-        _ => SplitStatus.Partial,
-    };
+    public SplitStatus StatusOf(BusSplit bus) =>
+        (Result.Converged, bus.Demand.IsKnown, bus.Solar.IsKnown) switch
+        {
+            (false, _, _) => SplitStatus.NotConverged,
+            (_, true, true) => VoltageFailure is null ? SplitStatus.Ok : SplitStatus.InjectionsOnly,
+            (_, false, false) => SplitStatus.Unobservable,
+            _ => SplitStatus.Partial,
+        };
 }

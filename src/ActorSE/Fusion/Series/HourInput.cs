@@ -24,12 +24,19 @@ internal enum Quantity
 internal readonly record struct BusReading(Source Source, int Bus, Quantity Quantity, double Value, double Sigma);
 
 /// <summary>All that is known of one moment. Either list may be empty.</summary>
-internal sealed record HourInput(DateTimeOffset Time, IReadOnlyList<Measurement> Meters, IReadOnlyList<BusReading> Readings)
+internal sealed record HourInput(
+    DateTimeOffset Time,
+    IReadOnlyList<Measurement> Meters,
+    IReadOnlyList<BusReading> Readings
+)
 {
     /// <summary>Why the grid's meters are left out, if they had a bad row.</summary>
     public InputException? Error { get; init; }
 
-    public int CountOf(Source source) => source == Source.Grid ? Meters.Count(meter => !double.IsNaN(meter.Value)) : Readings.Count(reading => reading.Source == source);
+    public int CountOf(Source source) =>
+        source == Source.Grid
+            ? Meters.Count(meter => !double.IsNaN(meter.Value))
+            : Readings.Count(reading => reading.Source == source);
 }
 
 /// <summary>A bus whose injection is to be split, and whether it has generation other than solar.</summary>
@@ -37,9 +44,11 @@ internal readonly record struct FusedBus(int Number, bool HasGeneration)
 {
     /// <summary>The buses whose injection is not demand and solar alone. A generator at 0 MW is taken for a condenser.</summary>
     public static HashSet<int> Generating(Grid grid) =>
-    [
-        .. grid.Generators.Where(generator => generator is { InService: true, ActivePower: not 0 }).Select(generator => generator.Bus),
-        .. grid.Buses.Where(bus => bus.Type == BusType.Reference).Select(bus => bus.Number),
-        .. grid.ConverterBuses,
-    ];
+        [
+            .. grid
+                .Generators.Where(generator => generator is { InService: true, ActivePower: not 0 })
+                .Select(generator => generator.Bus),
+            .. grid.Buses.Where(bus => bus.Type == BusType.Reference).Select(bus => bus.Number),
+            .. grid.ConverterBuses,
+        ];
 }

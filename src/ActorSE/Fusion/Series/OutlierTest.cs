@@ -19,7 +19,11 @@ internal sealed class OutlierTest(double chance)
         Alarm[] all =
         [
             .. tested.Select(fit => new Alarm(TestKind.Outlier, fit, fit.Residual.Normalized, 0, fit.Discrepancy)),
-            .. tested.Where(fit => fit.Channel.Source != Source.Grid).GroupBy(fit => fit.Channel.Bus).Select(Unmetered).OfType<Alarm>(),
+            .. tested
+                .Where(fit => fit.Channel.Source != Source.Grid)
+                .GroupBy(fit => fit.Channel.Bus)
+                .Select(Unmetered)
+                .OfType<Alarm>(),
         ];
         double limit = -Normal.InvCDF(0, 1, chance / (2 * Math.Max(all.Length, 1)));
         if (all.MaxBy(Suspicion) is not { } worst || worst.Strength <= limit)
@@ -28,40 +32,89 @@ internal sealed class OutlierTest(double chance)
         }
 
         all = [.. all.OrderByDescending(Suspicion)];
-        Alarm Against(Alarm alarm, IEnumerable<Alarm> rivals) => alarm with
-        {
-            Limit = limit,
-            Alternatives = [.. alarm.Alternatives.Union(rivals.Where(alarm.IsRivalledBy).SelectMany(rival => rival.Alternatives.Prepend(rival.Channel))).Except(alarm.Blamed)],
-        };
-        bool IsLikeWorst(Alarm alarm) => worst.Channel.Source != Source.Grid && alarm.Channel == worst.Channel with { Bus = alarm.Channel.Bus } &&
-            alarm.Strength > Math.Max(limit, worst.Strength / 2) && !IsLinked(worst, alarm);
+        Alarm Against(Alarm alarm, IEnumerable<Alarm> rivals) =>
+            alarm with
+            {
+                Limit = limit,
+                Alternatives =
+                [
+                    .. alarm
+                        .Alternatives.Union(
+                            rivals
+                                .Where(alarm.IsRivalledBy)
+                                .SelectMany(rival => rival.Alternatives.Prepend(rival.Channel))
+                        )
+                        .Except(alarm.Blamed),
+                ],
+            };
+        bool IsLikeWorst(Alarm alarm) =>
+            worst.Channel.Source != Source.Grid
+            && alarm.Channel == worst.Channel with { Bus = alarm.Channel.Bus }
+            && alarm.Strength > Math.Max(limit, worst.Strength / 2)
+            && !IsLinked(worst, alarm);
         return
         [
             Against(worst, all),
-            .. all.GroupBy(alarm => alarm.Channel.Bus).Where(bus => IsLikeWorst(bus.First())).Select(bus => Against(bus.First(), bus)),
+            .. all.GroupBy(alarm => alarm.Channel.Bus)
+                .Where(bus => IsLikeWorst(bus.First()))
+                .Select(bus => Against(bus.First(), bus)),
         ];
     }
 
     /// <summary>Drops the alternatives at other buses that are faults of their own: they stand out even with the blamed readings set aside.</summary>
     public static IEnumerable<Alarm> Confirm(List<Alarm> blamed, IEnumerable<ReadingFit> without)
     {
-        HashSet<int> separate = [.. without.Where(fit => Math.Abs(fit.Residual.Normalized) > blamed[0].Strength / 2).Select(fit => fit.Channel.Bus), .. blamed.Select(alarm => alarm.Channel.Bus)];
-        return blamed.Select(alarm => alarm with { Alternatives = [.. alarm.Alternatives.Where(other => other.Bus == alarm.Channel.Bus || !separate.Contains(other.Bus))] });
+        HashSet<int> separate =
+        [
+            .. without
+                .Where(fit => Math.Abs(fit.Residual.Normalized) > blamed[0].Strength / 2)
+                .Select(fit => fit.Channel.Bus),
+            .. blamed.Select(alarm => alarm.Channel.Bus),
+        ];
+        return blamed.Select(alarm =>
+            alarm with
+            {
+                Alternatives =
+                [
+                    .. alarm.Alternatives.Where(other =>
+                        other.Bus == alarm.Channel.Bus || !separate.Contains(other.Bus)
+                    ),
+                ],
+            }
+        );
     }
 
     // Rounding must not settle a tie. A forecast is likeliest to be wrong, then a smart meter, a grid meter, and two readings at once.
     private static double Suspicion(Alarm alarm) =>
-        alarm.Strength * (1 + (1e-6 * (alarm.IncludesForecast ? -2 : (2 * (int)alarm.Channel.Source) + (alarm.Channel.Quantity == Channel.NameOf(Quantity.Solar) ? 1 : 0))));
+        alarm.Strength
+        * (
+            1
+            + (
+                1e-6
+                * (
+                    alarm.IncludesForecast
+                        ? -2
+                        : (2 * (int)alarm.Channel.Source)
+                            + (alarm.Channel.Quantity == Channel.NameOf(Quantity.Solar) ? 1 : 0)
+                )
+            )
+        );
 
     // Readings that only check each other have normalised residuals of the same size, wherever they stand.
-    private static bool IsLinked(Alarm one, Alarm other) => one.Channel.Bus == other.Channel.Bus || Math.Abs(one.Strength - other.Strength) < 1e-3 * one.Strength;
+    private static bool IsLinked(Alarm one, Alarm other) =>
+        one.Channel.Bus == other.Channel.Bus || Math.Abs(one.Strength - other.Strength) < 1e-3 * one.Strength;
 
     // The score is the same for demand as for solar. Too little solar by day is the usual cause, and otherwise it is demand.
     // Where either has a single reading, that reading's own score is this one.
     private static Alarm? Unmetered(IEnumerable<ReadingFit> bus)
     {
-        ReadingFit[] Of(Quantity quantity) => [.. bus.Where(fit => fit.Channel.Quantity == Channel.NameOf(quantity)).OrderBy(fit => fit.Channel.Source)];
-        if (Of(Quantity.Solar) is not [_, { } forecast] sun || Of(Quantity.Demand) is not [_, _] load || SharedError(load) is not { } demand)
+        ReadingFit[] Of(Quantity quantity) =>
+            [.. bus.Where(fit => fit.Channel.Quantity == Channel.NameOf(quantity)).OrderBy(fit => fit.Channel.Source)];
+        if (
+            Of(Quantity.Solar) is not [_, { } forecast] sun
+            || Of(Quantity.Demand) is not [_, _] load
+            || SharedError(load) is not { } demand
+        )
         {
             return null;
         }
@@ -74,10 +127,20 @@ internal sealed class OutlierTest(double chance)
     // The readings' joint pull on their quantity, against its variance. Without the grid, the two pulls just cancel.
     private static Alarm? SharedError(ReadingFit[] pair)
     {
-        double precision = pair.Sum(fit => 1 / (fit.Sigma * fit.Sigma)), pull = pair.Sum(fit => fit.Residual.Value / (fit.Sigma * fit.Sigma));
+        double precision = pair.Sum(fit => 1 / (fit.Sigma * fit.Sigma)),
+            pull = pair.Sum(fit => fit.Residual.Value / (fit.Sigma * fit.Sigma));
         double redundancy = pair.Sum(fit => fit.Residual.Redundancy) - 1;
         return redundancy > 1e-6
-            ? new Alarm(TestKind.Outlier, pair[0], pull / Math.Sqrt(precision * redundancy), 0, pull / (precision * redundancy)) { IncludesForecast = true }
+            ? new Alarm(
+                TestKind.Outlier,
+                pair[0],
+                pull / Math.Sqrt(precision * redundancy),
+                0,
+                pull / (precision * redundancy)
+            )
+            {
+                IncludesForecast = true,
+            }
             : null;
     }
 }

@@ -36,7 +36,8 @@ internal sealed class SeriesFusion(IEngine engine, SeriesPlan plan) : IAsyncDisp
     private readonly DriftTest drifts = new(plan.Grid, plan.FalseAlarmsPerDay / Shares, plan.Spacing);
 
     /// <summary>The estimate alone, with no tests.</summary>
-    public Task<FusedHour> EstimateAsync(HourInput input, CancellationToken cancellation) => SolveAsync(fusing, input, cancellation);
+    public Task<FusedHour> EstimateAsync(HourInput input, CancellationToken cancellation) =>
+        SolveAsync(fusing, input, cancellation);
 
     /// <summary>The estimate and the alarms. Hours must come in order.</summary>
     public async Task<FusedHour> FuseAsync(HourInput input, CancellationToken cancellation)
@@ -49,16 +50,32 @@ internal sealed class SeriesFusion(IEngine engine, SeriesPlan plan) : IAsyncDisp
             whole = linear.Result.Converged ? linear with { VoltageFailure = failure } : whole;
         }
 
-        (FusedHour screened, List<Alarm> outlying, bool isClean) = await ScreenAsync(whole, cancellation).ConfigureAwait(false);
+        (FusedHour screened, List<Alarm> outlying, bool isClean) = await ScreenAsync(whole, cancellation)
+            .ConfigureAwait(false);
 
         // An error that is still in would spread, and stay in the sums for a week.
-        List<Alarm> drifting = isClean && screened.Result.Converged ? await FindDriftsAsync(whole, screened, outlying, cancellation).ConfigureAwait(false) : [];
+        List<Alarm> drifting =
+            isClean && screened.Result.Converged
+                ? await FindDriftsAsync(whole, screened, outlying, cancellation).ConfigureAwait(false)
+                : [];
         ILookup<int, Channel> suspects = drifting.ToLookup(alarm => alarm.Channel.Bus, alarm => alarm.Channel);
-        FusedHour published = plan.RemovesOutliers && outlying.Count > 0 ? await RemoveAsync(input, screened, outlying, cancellation).ConfigureAwait(false) : whole;
+        FusedHour published =
+            plan.RemovesOutliers && outlying.Count > 0
+                ? await RemoveAsync(input, screened, outlying, cancellation).ConfigureAwait(false)
+                : whole;
         return published with
         {
             Input = input,
-            Alarms = [.. outlying.Select(alarm => alarm with { Alternatives = [.. suspects[alarm.Channel.Bus].Union(alarm.Alternatives).Except(alarm.Blamed)] }), .. drifting],
+            Alarms =
+            [
+                .. outlying.Select(alarm =>
+                    alarm with
+                    {
+                        Alternatives = [.. suspects[alarm.Channel.Bus].Union(alarm.Alternatives).Except(alarm.Blamed)],
+                    }
+                ),
+                .. drifting,
+            ],
             HasUnnamedErrors = !isClean,
         };
     }
@@ -69,32 +86,66 @@ internal sealed class SeriesFusion(IEngine engine, SeriesPlan plan) : IAsyncDisp
         await metering.DisposeAsync().ConfigureAwait(false);
     }
 
-    private static HourInput InjectionsOnly(HourInput input) => input with
-    {
-        Meters = [.. input.Meters.Select(meter => meter is { Type: MeterType.ActivePower, Branch: null } ? meter : meter with { Sigma = double.PositiveInfinity })],
-    };
+    private static HourInput InjectionsOnly(HourInput input) =>
+        input with
+        {
+            Meters =
+            [
+                .. input.Meters.Select(meter =>
+                    meter is { Type: MeterType.ActivePower, Branch: null }
+                        ? meter
+                        : meter with
+                        {
+                            Sigma = double.PositiveInfinity,
+                        }
+                ),
+            ],
+        };
 
     // A sigma far above the error takes away a reading's pull, and keeps the graph and what is observable.
     private static HourInput SetAside(HourInput input, List<Alarm> alarms)
     {
-        Dictionary<Channel, double> sigmas = alarms.SelectMany(alarm => alarm.Blamed, (alarm, channel) => (channel, 1e3 * Math.Abs(alarm.Size))).ToDictionary();
+        Dictionary<Channel, double> sigmas = alarms
+            .SelectMany(alarm => alarm.Blamed, (alarm, channel) => (channel, 1e3 * Math.Abs(alarm.Size)))
+            .ToDictionary();
         return input with
         {
-            Meters = [.. input.Meters.Zip(Channel.Of(input.Meters), (meter, channel) => meter with { Sigma = sigmas.GetValueOrDefault(channel, meter.Sigma) })],
-            Readings = [.. input.Readings.Select(reading => reading with { Sigma = sigmas.GetValueOrDefault(Channel.Of(reading), reading.Sigma) })],
+            Meters =
+            [
+                .. input.Meters.Zip(Channel.Of(input.Meters), (meter, channel) =>
+                    meter with
+                    {
+                        Sigma = sigmas.GetValueOrDefault(channel, meter.Sigma),
+                    }
+                ),
+            ],
+            Readings =
+            [
+                .. input.Readings.Select(reading =>
+                    reading with
+                    {
+                        Sigma = sigmas.GetValueOrDefault(Channel.Of(reading), reading.Sigma),
+                    }
+                ),
+            ],
         };
     }
 
     private static HashSet<Channel> Blamed(List<Alarm> alarms) => [.. alarms.SelectMany(alarm => alarm.Blamed)];
 
     // Names outliers and sets them aside until the rest agree. It stops early if that would not converge.
-    private async Task<(FusedHour Screened, List<Alarm> Outlying, bool IsClean)> ScreenAsync(FusedHour whole, CancellationToken cancellation)
+    private async Task<(FusedHour Screened, List<Alarm> Outlying, bool IsClean)> ScreenAsync(
+        FusedHour whole,
+        CancellationToken cancellation
+    )
     {
         FusedHour screened = whole;
-        List<Alarm> outlying = [], worst = outliers.Worst(whole.Fits);
+        List<Alarm> outlying = [],
+            worst = outliers.Worst(whole.Fits);
         for (int round = 0; round < MostRounds && worst.Count > 0; round++)
         {
-            FusedHour next = await EstimateAsync(SetAside(whole.Input, [.. outlying, .. worst]), cancellation).ConfigureAwait(false);
+            FusedHour next = await EstimateAsync(SetAside(whole.Input, [.. outlying, .. worst]), cancellation)
+                .ConfigureAwait(false);
             outlying.AddRange(OutlierTest.Confirm(worst, next.Fits));
             if (!next.Result.Converged)
             {
@@ -105,9 +156,14 @@ internal sealed class SeriesFusion(IEngine engine, SeriesPlan plan) : IAsyncDisp
             worst = outliers.Worst(next.Fits.Where(fit => !screened.Removed.Contains(fit.Channel)));
         }
 
-        if (worst.Count == 0 && WrongRows.Instead(outlying, whole.Fits) is { } fewer &&
-            await EstimateAsync(SetAside(whole.Input, fewer), cancellation).ConfigureAwait(false) is { Result.Converged: true } rival &&
-            Blamed(fewer) is var removed && outliers.Worst(rival.Fits.Where(fit => !removed.Contains(fit.Channel))).Count == 0)
+        if (
+            worst.Count == 0
+            && WrongRows.Instead(outlying, whole.Fits) is { } fewer
+            && await EstimateAsync(SetAside(whole.Input, fewer), cancellation).ConfigureAwait(false)
+                is { Result.Converged: true } rival
+            && Blamed(fewer) is var removed
+            && outliers.Worst(rival.Fits.Where(fit => !removed.Contains(fit.Channel))).Count == 0
+        )
         {
             return (rival with { Removed = removed, VoltageFailure = whole.VoltageFailure }, fewer, true);
         }
@@ -116,21 +172,42 @@ internal sealed class SeriesFusion(IEngine engine, SeriesPlan plan) : IAsyncDisp
     }
 
     // It may have been an outlier that kept the voltages from converging.
-    private async Task<FusedHour> RemoveAsync(HourInput input, FusedHour screened, List<Alarm> outlying, CancellationToken cancellation) =>
-        screened.VoltageFailure is not null && await EstimateAsync(SetAside(input, outlying), cancellation).ConfigureAwait(false) is { Result.Converged: true } mended
-            ? mended with { Removed = Blamed(outlying) }
+    private async Task<FusedHour> RemoveAsync(
+        HourInput input,
+        FusedHour screened,
+        List<Alarm> outlying,
+        CancellationToken cancellation
+    ) =>
+        screened.VoltageFailure is not null
+        && await EstimateAsync(SetAside(input, outlying), cancellation).ConfigureAwait(false)
+            is { Result.Converged: true } mended
+            ? mended with
+            {
+                Removed = Blamed(outlying),
+            }
             : screened;
 
     // Outliers must not spread to other buses, but at their own they may be the peaks of a drift.
-    private async Task<List<Alarm>> FindDriftsAsync(FusedHour whole, FusedHour screened, List<Alarm> outlying, CancellationToken cancellation)
+    private async Task<List<Alarm>> FindDriftsAsync(
+        FusedHour whole,
+        FusedHour screened,
+        List<Alarm> outlying,
+        CancellationToken cancellation
+    )
     {
-        HashSet<int> troubled = [.. outlying.Where(alarm => alarm.Channel.Source != Source.Forecast).Select(alarm => alarm.Channel.Bus)];
+        HashSet<int> troubled =
+        [
+            .. outlying.Where(alarm => alarm.Channel.Source != Source.Forecast).Select(alarm => alarm.Channel.Bus),
+        ];
         ReadingFit[] metered = await FitMetersAsync(screened, cancellation).ConfigureAwait(false);
         ReadingFit[] raw = troubled.Count == 0 ? [] : await FitMetersAsync(whole, cancellation).ConfigureAwait(false);
         return drifts.Add(
             whole.Time,
-            metered.Where(fit => !troubled.Contains(fit.Channel.Bus)).Concat(raw.Where(fit => troubled.Contains(fit.Channel.Bus))),
-            screened.Fits.ToDictionary(fit => fit.Channel, fit => fit.Estimate));
+            metered
+                .Where(fit => !troubled.Contains(fit.Channel.Bus))
+                .Concat(raw.Where(fit => troubled.Contains(fit.Channel.Bus))),
+            screened.Fits.ToDictionary(fit => fit.Channel, fit => fit.Estimate)
+        );
     }
 
     // The fit with no forecasts. Without the grid's meters, nothing would check the smart meters.
@@ -139,14 +216,21 @@ internal sealed class SeriesFusion(IEngine engine, SeriesPlan plan) : IAsyncDisp
         BusReading[] readings = [.. hour.Input.Readings.Where(reading => reading.Source != Source.Forecast)];
         return hour.Input.Meters.Count == 0 ? []
             : readings.Length == hour.Input.Readings.Count ? hour.Fits
-            : (await SolveAsync(metering, hour.Input with { Readings = readings }, cancellation).ConfigureAwait(false)).Fits;
+            : (
+                await SolveAsync(metering, hour.Input with { Readings = readings }, cancellation).ConfigureAwait(false)
+            ).Fits;
     }
 
     private async Task<FusedHour> SolveAsync(FusionSession session, HourInput input, CancellationToken cancellation)
     {
         var model = new HourModel(plan.Grid, plan.Buses, input);
         FusionResult result = await session.FuseAsync(model.Factors, cancellation).ConfigureAwait(false);
-        BusSplit[] buses = [.. plan.Buses.Select(bus => result.Converged ? model.SplitOf(bus.Number, result) : BusSplit.Unknown(bus.Number))];
+        BusSplit[] buses =
+        [
+            .. plan.Buses.Select(bus =>
+                result.Converged ? model.SplitOf(bus.Number, result) : BusSplit.Unknown(bus.Number)
+            ),
+        ];
         return new FusedHour(input, model, result, buses, result.Converged ? model.Fits(result) : []);
     }
 }

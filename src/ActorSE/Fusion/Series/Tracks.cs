@@ -19,16 +19,24 @@ internal sealed class Tracks
     public void Add(FusedHour hour)
     {
         Times.Add(hour.Time);
-        Dictionary<(Source, int, Quantity), double> said = hour.Input.Readings.ToDictionary(reading => (reading.Source, reading.Bus, reading.Quantity), reading => reading.Value);
+        Dictionary<(Source, int, Quantity), double> said = hour.Input.Readings.ToDictionary(
+            reading => (reading.Source, reading.Bus, reading.Quantity),
+            reading => reading.Value
+        );
         foreach (BusSplit bus in hour.Buses)
         {
             TrackPoint Point(Quantity quantity) =>
-                new(bus[quantity], said.GetValueOrDefault((Source.SmartMeter, bus.Bus, quantity), double.NaN), said.GetValueOrDefault((Source.Forecast, bus.Bus, quantity), double.NaN));
+                new(
+                    bus[quantity],
+                    said.GetValueOrDefault((Source.SmartMeter, bus.Bus, quantity), double.NaN),
+                    said.GetValueOrDefault((Source.Forecast, bus.Bus, quantity), double.NaN)
+                );
             Append(bus.Bus, Quantity.Demand, Point(Quantity.Demand));
             Append(bus.Bus, Quantity.Solar, Point(Quantity.Solar));
             Append(bus.Bus, null, new TrackPoint(bus.Injection, double.NaN, double.NaN));
         }
     }
 
-    private void Append(int bus, Quantity? quantity, TrackPoint point) => (points.GetValueOrDefault((bus, quantity)) ?? (points[(bus, quantity)] = [])).Add(point);
+    private void Append(int bus, Quantity? quantity, TrackPoint point) =>
+        (points.GetValueOrDefault((bus, quantity)) ?? (points[(bus, quantity)] = [])).Add(point);
 }

@@ -17,5 +17,6 @@ internal sealed class AnchorTerm(int site, int[] held) : Term([site])
         }
     }
 
-    public override IEnumerable<SingleRow> Split() => held.Select(component => new SingleRow(new AnchorTerm(Home, [component]), [component]));
+    public override IEnumerable<SingleRow> Split() =>
+        held.Select(component => new SingleRow(new AnchorTerm(Home, [component]), [component]));
 }

@@ -32,7 +32,12 @@ internal sealed class Determinacy
         }
 
         ILookup<int, SparseRow> rowsOf = open.ToLookup(row => knots.Find(row.Columns[0]));
-        foreach (IGrouping<int, int> knot in Enumerable.Range(0, known.Length).Where(column => !IsDetermined[column]).ToLookup(knots.Find))
+        foreach (
+            IGrouping<int, int> knot in Enumerable
+                .Range(0, known.Length)
+                .Where(column => !IsDetermined[column])
+                .ToLookup(knots.Find)
+        )
         {
             if (rowsOf.Contains(knot.Key))
             {
@@ -87,8 +92,16 @@ internal sealed class Determinacy
             }
         }
 
-        return [.. Enumerable.Range(0, rows.Count).Where(row => unknowns[row] > 0)
-            .Select(row => new SparseRow([.. OpenIn(row).Select(k => rows[row].Columns[k])], [.. OpenIn(row).Select(k => rows[row].Values[k])]))];
+        return
+        [
+            .. Enumerable
+                .Range(0, rows.Count)
+                .Where(row => unknowns[row] > 0)
+                .Select(row => new SparseRow(
+                    [.. OpenIn(row).Select(k => rows[row].Columns[k])],
+                    [.. OpenIn(row).Select(k => rows[row].Values[k])]
+                )),
+        ];
     }
 
     private void Judge(int[] columns, SparseRow[] rows)
@@ -106,7 +119,12 @@ internal sealed class Determinacy
         int rank = svd.S.Count(value => value > Negligible);
 
         // For each column, its part in each of the directions that no row sees.
-        Vector<double>[] parts = [.. svd.VT.EnumerateColumns().Select(column => Vector<double>.Build.DenseOfEnumerable(column.Skip(rank).Append(0)))];
+        Vector<double>[] parts =
+        [
+            .. svd
+                .VT.EnumerateColumns()
+                .Select(column => Vector<double>.Build.DenseOfEnumerable(column.Skip(rank).Append(0))),
+        ];
         for (int k = 0; k < columns.Length; k++)
         {
             IsDetermined[columns[k]] = parts[k].L2Norm() < Negligible;
@@ -114,7 +132,10 @@ internal sealed class Determinacy
 
         for (int direction = rank; direction < columns.Length; direction++)
         {
-            int held = Enumerable.Range(0, columns.Length).Where(k => columns[k] < holdable).MaxBy(k => parts[k].L2Norm());
+            int held = Enumerable
+                .Range(0, columns.Length)
+                .Where(k => columns[k] < holdable)
+                .MaxBy(k => parts[k].L2Norm());
             Vector<double> unit = parts[held].Normalize(2);
             parts = Array.ConvertAll(parts, part => part - (part.DotProduct(unit) * unit));
             Free.Add(columns[held]);

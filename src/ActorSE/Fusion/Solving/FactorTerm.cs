@@ -40,7 +40,8 @@ internal sealed class FactorTerm(Factor factor, VariableTable table) : Term(tabl
         }
     }
 
-    public override IEnumerable<SingleRow> Split() => throw new NotSupportedException("Fusion does not run on the scalar graph.");
+    public override IEnumerable<SingleRow> Split() =>
+        throw new NotSupportedException("Fusion does not run on the scalar graph.");
 
     private Linearisation Evaluate(ReadOnlySpan<double> state, bool atStart)
     {

@@ -74,11 +74,20 @@ internal sealed class FusionProblem
         HashSet<Factor> seen = [];
         HashSet<int> balanced = [];
         GridFactor? grid = grids.FirstOrDefault();
-        return Array.Find(factors, factor => !seen.Add(factor)) is { } twice ? throw Factor.Error(twice.Name, "it is listed twice, which would double its weight. List it once.")
-            : grids.Length > 1 ? throw new InputException($"There are {grids.Length} grid factors. Put all the meters in one; a grid may have several islands.")
-            : Array.Find(balances, balance => balance.Grid != grid) is { } stray ? throw Factor.Error(stray.Name, "its grid factor is not among the factors. Add it.")
-            : Array.Find(balances, balance => !balanced.Add(balance.Buses[0])) is { } second ? throw Factor.Error(second.Name, "the bus has two. Put all its supplies and demands in one.")
-            : options.Areas is { } areas && areas.Grid != grid?.Grid ? throw new InputException("The areas were made for another grid. Make them from that of the grid factor.")
+        return Array.Find(factors, factor => !seen.Add(factor)) is { } twice
+                ? throw Factor.Error(twice.Name, "it is listed twice, which would double its weight. List it once.")
+            : grids.Length > 1
+                ? throw new InputException(
+                    $"There are {grids.Length} grid factors. Put all the meters in one; a grid may have several islands."
+                )
+            : Array.Find(balances, balance => balance.Grid != grid) is { } stray
+                ? throw Factor.Error(stray.Name, "its grid factor is not among the factors. Add it.")
+            : Array.Find(balances, balance => !balanced.Add(balance.Buses[0])) is { } second
+                ? throw Factor.Error(second.Name, "the bus has two. Put all its supplies and demands in one.")
+            : options.Areas is { } areas && areas.Grid != grid?.Grid
+                ? throw new InputException(
+                    "The areas were made for another grid. Make them from that of the grid factor."
+                )
             : grid;
     }
 
@@ -99,7 +108,14 @@ internal sealed class FusionProblem
         foreach (int meter in grid.StrandedInjections[balance.Buses[0]])
         {
             (Reading reading, double baseMva) = (grid.Readings[meter], Grid!.Grid.BaseMva);
-            Add(Bypasses[meter] = new NetFactor($"meter {Grid.Meters[meter].Id}", balance, reading.Value * baseMva, reading.Sigma * baseMva));
+            Add(
+                Bypasses[meter] = new NetFactor(
+                    $"meter {Grid.Meters[meter].Id}",
+                    balance,
+                    reading.Value * baseMva,
+                    reading.Sigma * baseMva
+                )
+            );
         }
 
         Injections[balance] = null;
@@ -112,7 +128,8 @@ internal sealed class FusionProblem
     // Returns how many unknowns are left for the rows to determine.
     private int AnchorSites()
     {
-        bool[] isTouched = new bool[Table.Variables.Count], isHome = new bool[isTouched.Length];
+        bool[] isTouched = new bool[Table.Variables.Count],
+            isHome = new bool[isTouched.Length];
         foreach (Term term in terms)
         {
             isHome[term.Home] = true;
@@ -123,7 +140,10 @@ internal sealed class FusionProblem
         HashSet<int> free = Reach.Determinacy.Free;
         foreach (int site in Enumerable.Range(0, isTouched.Length).Where(site => isTouched[site]))
         {
-            int[] held = free.Count == 0 ? [] : [.. Table.ColumnsOf(site).Where(free.Contains).Select(column => column - Table.Offsets[site])];
+            int[] held =
+                free.Count == 0
+                    ? []
+                    : [.. Table.ColumnsOf(site).Where(free.Contains).Select(column => column - Table.Offsets[site])];
             unknowns += Table.Variables[site].Start.Count - held.Length;
             if (held.Length > 0 || !isHome[site])
             {

@@ -17,7 +17,12 @@ internal sealed class FusionSession : IAsyncDisposable
         (this.options, solver) = (options, new Solver(engine));
     }
 
-    public static async Task<FusionResult> FuseOnceAsync(IEngine engine, IEnumerable<Factor> factors, FusionOptions options, CancellationToken cancellation)
+    public static async Task<FusionResult> FuseOnceAsync(
+        IEngine engine,
+        IEnumerable<Factor> factors,
+        FusionOptions options,
+        CancellationToken cancellation
+    )
     {
         await using var session = new FusionSession(engine, options);
         return await session.FuseAsync(factors, cancellation).ConfigureAwait(false);
@@ -34,15 +39,29 @@ internal sealed class FusionSession : IAsyncDisposable
         // A limit on the step would slow a variable that starts many scales from its value, so it is the second resort.
         if (solution.Failure is not null && isExact)
         {
-            solution = await SolveAsync(posed.Problem with { StepLimit = 1 }, recorder, cancellation).ConfigureAwait(false);
+            solution = await SolveAsync(posed.Problem with { StepLimit = 1 }, recorder, cancellation)
+                .ConfigureAwait(false);
         }
 
         solution = recorder.WithTotals(solution);
         var posterior = new Posterior(posed, solution);
-        string? failure = solution.Failure is not null
-            ? $"{solution.Failure} {(isExact ? "Check the readings there, their units, and the start." : "Try the tree graph, which is exact.")}"
-            : posterior.BrokenConstraints().ToArray() is [_, ..] broken ? RunFigures.Contradiction(broken) : null;
-        var run = new RunFigures(failure, solution.Cost, posed.DegreesOfFreedom, solution.Steps, solution.Rounds, solution.Messages) { HasExactDeviations = isExact, SolveTime = recorder.SolveTime };
+        string? failure =
+            solution.Failure is not null
+                ? $"{solution.Failure} {(isExact ? "Check the readings there, their units, and the start." : "Try the tree graph, which is exact.")}"
+            : posterior.BrokenConstraints().ToArray() is [_, ..] broken ? RunFigures.Contradiction(broken)
+            : null;
+        var run = new RunFigures(
+            failure,
+            solution.Cost,
+            posed.DegreesOfFreedom,
+            solution.Steps,
+            solution.Rounds,
+            solution.Messages
+        )
+        {
+            HasExactDeviations = isExact,
+            SolveTime = recorder.SolveTime,
+        };
         return new FusionResult(run, posterior);
     }
 
@@ -58,6 +77,8 @@ internal sealed class FusionSession : IAsyncDisposable
 
         Likeness likeness = last is not null && Solver.HaveSameShape(last, problem) ? Likeness.Shape : Likeness.None;
         last = problem;
-        return (await solver.PropagateAsync(begin, options, likeness, recorder, cancellation).ConfigureAwait(false)).Solution;
+        return (
+            await solver.PropagateAsync(begin, options, likeness, recorder, cancellation).ConfigureAwait(false)
+        ).Solution;
     }
 }

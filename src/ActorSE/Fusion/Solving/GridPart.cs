@@ -20,15 +20,28 @@ internal sealed class GridPart
     public GridPart(GridFactor factor, IReadOnlySet<int> balanced, IEnumerable<Reading> standIns, bool zeroInjections)
     {
         grid = factor.Grid;
-        Readings = zeroInjections || grid.StarPoints.Count > 0
-            ? [.. factor.Readings, .. ZeroInjections.Of(grid, factor.Readings, zeroInjections).Where(zero => !balanced.Contains(zero.Bus))]
-            : factor.Readings;
+        Readings =
+            zeroInjections || grid.StarPoints.Count > 0
+                ?
+                [
+                    .. factor.Readings,
+                    .. ZeroInjections
+                        .Of(grid, factor.Readings, zeroInjections)
+                        .Where(zero => !balanced.Contains(zero.Bus)),
+                ]
+                : factor.Readings;
         Reading[] all = [.. Readings, .. standIns];
         bool[] usable = Array.ConvertAll(all, reading => Formulation.IsUsable(grid, PowerModel.Ac, reading));
         Coverage = new Coverage(grid, all, usable, Defaults);
         layout = new(() => new RowLayout(grid, Readings, Coverage));
-        StrandedInjections = Enumerable.Range(0, factor.Readings.Length)
-            .Where(meter => usable[meter] && !Coverage.IsUsed[meter] && all[meter] is { IsInjection: true, Type: MeterType.ActivePower }).ToLookup(meter => all[meter].Bus);
+        StrandedInjections = Enumerable
+            .Range(0, factor.Readings.Length)
+            .Where(meter =>
+                usable[meter]
+                && !Coverage.IsUsed[meter]
+                && all[meter] is { IsInjection: true, Type: MeterType.ActivePower }
+            )
+            .ToLookup(meter => all[meter].Bus);
     }
 
     /// <summary>The meters, and after them any zero injections.</summary>
@@ -41,9 +54,14 @@ internal sealed class GridPart
 
     public RowLayout Layout => layout.Value;
 
-    public int RowCount => Coverage.IsUsed.AsSpan(0, Readings.Length).Count(true) + Coverage.References.Count(reference => !reference.IsScaffold);
+    public int RowCount =>
+        Coverage.IsUsed.AsSpan(0, Readings.Length).Count(true)
+        + Coverage.References.Count(reference => !reference.IsScaffold);
 
-    public Stage[] Stages => Layout.Shapes.Length == 0 ? [Stage.Exact] : Layout.HasCurrents ? [Stage.Start, Stage.Approach, Stage.Exact] : [Stage.Start, Stage.Exact];
+    public Stage[] Stages =>
+        Layout.Shapes.Length == 0 ? [Stage.Exact]
+        : Layout.HasCurrents ? [Stage.Start, Stage.Approach, Stage.Exact]
+        : [Stage.Start, Stage.Exact];
 
     public static Reading StandIn(MeterType type, int bus) => new(type, bus, -1, 0, 1);
 

@@ -9,7 +9,15 @@ internal sealed class MeterProbe(Grid grid, Reading meter)
 {
     private readonly BusTerm term = BusTerm.Create(
         new Metering(grid, PowerModel.Ac, [meter with { Sigma = 1 }]),
-        new BusShape(grid, meter.Bus, meter.IsInjection ? grid.Topology.EndsAt[meter.Bus] : meter.End < 0 ? [] : [meter.End], (RowSource[])[new RowSource(0)]));
+        new BusShape(
+            grid,
+            meter.Bus,
+            meter.IsInjection ? grid.Topology.EndsAt[meter.Bus]
+                : meter.End < 0 ? []
+                : [meter.End],
+            (RowSource[])[new RowSource(0)]
+        )
+    );
 
     /// <summary>The buses whose voltages make the state, by index.</summary>
     public int[] Buses => term.Sites;

@@ -1,7 +1,8 @@
 namespace ActorSE.Fusion.Solving;
 
 /// <summary>A reading, in MW, of a balance's supplies less its demands. It needs no voltage.</summary>
-internal sealed class NetFactor(string name, BalanceFactor balance, double value, double sigma) : Factor(name, balance.Parts, [sigma])
+internal sealed class NetFactor(string name, BalanceFactor balance, double value, double sigma)
+    : Factor(name, balance.Parts, [sigma])
 {
     public override void Evaluate(ReadOnlySpan<double> state, Span<double> residuals, Jacobian jacobian)
     {

@@ -22,8 +22,13 @@ internal sealed record Noise(double[] Sigmas)
         double[] copy = [.. sigmas];
         return copy.Length == 0 ? throw Factor.Error(name, "it has no sigma. Give one for each residual.")
             : Array.FindIndex(copy, sigma => !(sigma >= 0)) is >= 0 and int bad
-                ? throw Factor.Error(name, Invariant($"sigma {bad} is {copy[bad]}. Give a positive standard deviation, or 0 for an exact constraint."))
-                : new Noise(copy);
+                ? throw Factor.Error(
+                    name,
+                    Invariant(
+                        $"sigma {bad} is {copy[bad]}. Give a positive standard deviation, or 0 for an exact constraint."
+                    )
+                )
+            : new Noise(copy);
     }
 
     public static Noise FromCovariance(string name, double[,] covariance)
@@ -32,7 +37,10 @@ internal sealed record Noise(double[] Sigmas)
         int size = covariance.GetLength(0);
         if (size == 0 || covariance.GetLength(1) != size)
         {
-            throw Factor.Error(name, $"its covariance is {size} by {covariance.GetLength(1)}. Give a row and a column for each residual.");
+            throw Factor.Error(
+                name,
+                $"its covariance is {size} by {covariance.GetLength(1)}. Give a row and a column for each residual."
+            );
         }
 
         Matrix<double> matrix = Matrix<double>.Build.DenseOfArray(covariance);
@@ -40,18 +48,34 @@ internal sealed record Noise(double[] Sigmas)
         {
             if (!double.IsFinite(value) || (row == column && value <= 0))
             {
-                throw Factor.Error(name, Invariant($"covariance [{row}, {column}] is {value}. Give finite numbers and positive variances; for an exact constraint, give sigmas."));
+                throw Factor.Error(
+                    name,
+                    Invariant(
+                        $"covariance [{row}, {column}] is {value}. Give finite numbers and positive variances; for an exact constraint, give sigmas."
+                    )
+                );
             }
 
             if (Math.Abs(value - matrix[column, row]) > 1e-9 * Math.Sqrt(matrix[row, row] * matrix[column, column]))
             {
-                throw Factor.Error(name, $"covariance [{row}, {column}] differs from [{column}, {row}]. Make it symmetric.");
+                throw Factor.Error(
+                    name,
+                    $"covariance [{row}, {column}] differs from [{column}, {row}]. Make it symmetric."
+                );
             }
         }
 
-        Matrix<double> whitener = Root(matrix)?.Inverse() ?? throw Factor.Error(name, "its covariance is not positive definite. Check that no correlation reaches 1 or -1.");
+        Matrix<double> whitener = Root(matrix)?.Inverse()
+            ?? throw Factor.Error(
+                name,
+                "its covariance is not positive definite. Check that no correlation reaches 1 or -1."
+            );
         Matrix<double> precision = whitener.TransposeThisAndMultiply(whitener);
-        return new Noise([.. Enumerable.Repeat(1.0, size)]) { Whitener = whitener, Tester = precision.MapIndexed((row, _, value) => value / Math.Sqrt(precision[row, row])) };
+        return new Noise([.. Enumerable.Repeat(1.0, size)])
+        {
+            Whitener = whitener,
+            Tester = precision.MapIndexed((row, _, value) => value / Math.Sqrt(precision[row, row])),
+        };
     }
 
     public bool IsExact(int row) => Sigmas[row] <= Reading.ExactSigma;
@@ -65,7 +89,9 @@ internal sealed record Noise(double[] Sigmas)
         try
         {
             Matrix<double> root = covariance.Cholesky().Factor;
-            return root.Diagonal().PointwiseDivide(covariance.Diagonal().PointwiseSqrt()).Minimum() > SmallestPivot ? root : null;
+            return root.Diagonal().PointwiseDivide(covariance.Diagonal().PointwiseSqrt()).Minimum() > SmallestPivot
+                ? root
+                : null;
         }
         catch (ArgumentException)
         {

@@ -72,6 +72,8 @@ internal sealed class VariableTable
     public string Describe(int column)
     {
         int site = Array.BinarySearch(Offsets, column) is var found && found >= 0 ? found : ~found - 1;
-        return IsVoltage(column) ? $"the {(IsMagnitude(column) ? "magnitude" : "angle")} of the {Variables[site].Name}" : Variables[site].NameOf(column - Offsets[site]);
+        return IsVoltage(column)
+            ? $"the {(IsMagnitude(column) ? "magnitude" : "angle")} of the {Variables[site].Name}"
+            : Variables[site].NameOf(column - Offsets[site]);
     }
 }

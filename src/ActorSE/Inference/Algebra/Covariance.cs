@@ -10,7 +10,14 @@ internal readonly struct Covariance(double[] cells, int size, bool factored)
 
     /// <summary>Extends the covariance of a separator to the variables that a conditional eliminated before it.</summary>
     public static Covariance Extend(
-        ReadOnlySpan<double> conditional, int size, int pivots, int sides, ReadOnlySpan<double> separator, bool factored, double[] cells)
+        ReadOnlySpan<double> conditional,
+        int size,
+        int pivots,
+        int sides,
+        ReadOnlySpan<double> separator,
+        bool factored,
+        double[] cells
+    )
     {
         int shared = size - pivots;
         cells.AsSpan(0, size * size).Clear();

@@ -11,7 +11,8 @@ internal sealed class InformationWorkspace : Workspace
     public override void AddRow(ReadOnlySpan<int> positions, ReadOnlySpan<double> values, double residual, double probe)
     {
         double[] cells = Cells;
-        int stride = Stride, size = Size;
+        int stride = Stride,
+            size = Size;
         values = values[..positions.Length];
         for (int i = 0; i < positions.Length; i++)
         {
@@ -33,7 +34,10 @@ internal sealed class InformationWorkspace : Workspace
     public override void Add(ReadOnlySpan<double> gaussian, ReadOnlySpan<int> positions, double power = 1)
     {
         double[] cells = Cells;
-        int stride = Stride, size = Size, sides = Sides, read = 0;
+        int stride = Stride,
+            size = Size,
+            sides = Sides,
+            read = 0;
         for (int i = 0; i < positions.Length; i++)
         {
             int row = positions[i];
@@ -117,7 +121,11 @@ internal sealed class InformationWorkspace : Workspace
         Kernels.Scale(row, 1 / Math.Sqrt(value));
         for (int below = pivot + 1; below < blockEnd; below++)
         {
-            Kernels.AddScaled(Cells.AsSpan((below * Stride) + first, row.Length), -Cells[(pivot * Stride) + below], row);
+            Kernels.AddScaled(
+                Cells.AsSpan((below * Stride) + first, row.Length),
+                -Cells[(pivot * Stride) + below],
+                row
+            );
         }
 
         return true;

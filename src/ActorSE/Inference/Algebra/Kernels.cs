@@ -72,10 +72,12 @@ internal static class Kernels
     public static void Rotate(Span<double> upper, Span<double> lower, double cos, double sin)
     {
         lower = lower[..upper.Length];
-        Vector<double> cosines = new(cos), sines = new(sin);
+        Vector<double> cosines = new(cos),
+            sines = new(sin);
         for (int i = 0; i <= upper.Length - Width; i += Width)
         {
-            Vector<double> above = Load(upper, i), below = Load(lower, i);
+            Vector<double> above = Load(upper, i),
+                below = Load(lower, i);
             Store(Vector.MultiplyAddEstimate(cosines, above, sines * below), upper, i);
             Store((cosines * below) - (sines * above), lower, i);
         }
@@ -93,7 +95,10 @@ internal static class Kernels
         nuint step = (nuint)stride;
         for (int column = row & -Width; column < stride; column += Width)
         {
-            Vector<double> sum0 = default, sum1 = default, sum2 = default, sum3 = default;
+            Vector<double> sum0 = default,
+                sum1 = default,
+                sum2 = default,
+                sum3 = default;
             ref double factors = ref Unsafe.Add(ref origin, row);
             ref double source = ref Unsafe.Add(ref origin, column);
             for (int k = 0; k < pivots; k++)

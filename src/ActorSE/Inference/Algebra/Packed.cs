@@ -27,7 +27,13 @@ internal static class Packed
     }
 
     /// <summary>Finds the first <paramref name="pivots"/> entries of <paramref name="solution"/> from the others.</summary>
-    public static void BackSubstitute(ReadOnlySpan<double> conditional, int pivots, int sides, int side, Span<double> solution)
+    public static void BackSubstitute(
+        ReadOnlySpan<double> conditional,
+        int pivots,
+        int sides,
+        int side,
+        Span<double> solution
+    )
     {
         int size = solution.Length;
         for (int i = pivots - 1; i >= 0; i--)

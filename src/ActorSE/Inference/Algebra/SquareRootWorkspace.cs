@@ -8,8 +8,12 @@ internal sealed class SquareRootWorkspace : Workspace
 {
     private Span<double> Incoming => Cells.AsSpan(Size * Stride, Stride);
 
-    public override void AddRow(ReadOnlySpan<int> positions, ReadOnlySpan<double> values, double residual, double probe) =>
-        RotateIn(positions, values, ((ReadOnlySpan<double>)[residual, probe])[..Sides], 1);
+    public override void AddRow(
+        ReadOnlySpan<int> positions,
+        ReadOnlySpan<double> values,
+        double residual,
+        double probe
+    ) => RotateIn(positions, values, ((ReadOnlySpan<double>)[residual, probe])[..Sides], 1);
 
     public override void Add(ReadOnlySpan<double> gaussian, ReadOnlySpan<int> positions, double power = 1)
     {
@@ -49,7 +53,12 @@ internal sealed class SquareRootWorkspace : Workspace
         }
     }
 
-    private void RotateIn(ReadOnlySpan<int> positions, ReadOnlySpan<double> values, ReadOnlySpan<double> sides, double scale)
+    private void RotateIn(
+        ReadOnlySpan<int> positions,
+        ReadOnlySpan<double> values,
+        ReadOnlySpan<double> sides,
+        double scale
+    )
     {
         Span<double> incoming = Incoming;
         incoming.Clear();

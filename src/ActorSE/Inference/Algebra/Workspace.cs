@@ -40,7 +40,12 @@ internal abstract class Workspace
     }
 
     /// <summary>Multiplies in one row of unit variance.</summary>
-    public abstract void AddRow(ReadOnlySpan<int> positions, ReadOnlySpan<double> values, double residual, double probe);
+    public abstract void AddRow(
+        ReadOnlySpan<int> positions,
+        ReadOnlySpan<double> values,
+        double residual,
+        double probe
+    );
 
     /// <summary>Multiplies in a packed Gaussian over the variables at <paramref name="positions"/>, raised to a power.</summary>
     public abstract void Add(ReadOnlySpan<double> gaussian, ReadOnlySpan<int> positions, double power = 1);

@@ -32,7 +32,11 @@ internal static class Arnoldi
 
         // The method works on a rising power of the map, which draws the largest eigenvalues apart at little cost.
         Radius radius = new(double.NaN, double.PositiveInfinity);
-        for (int power = 1, spent = 0; !(radius.Uncertainty <= Accuracy) && spent < budget; spent += power * Basis, power = Math.Min(2 * power + 1, radius.Value > 1.1 ? 3 : 127))
+        for (
+            int power = 1, spent = 0;
+            !(radius.Uncertainty <= Accuracy) && spent < budget;
+            spent += power * Basis, power = Math.Min(2 * power + 1, radius.Value > 1.1 ? 3 : 127)
+        )
         {
             cancellation.ThrowIfCancellationRequested();
             (double largest, double residual) = Cycle(apply, power, vector);
@@ -91,7 +95,8 @@ internal static class Arnoldi
 
         Normalise(restart);
         restart.CopyTo(start, 0);
-        double last = columns.Sum(column => Math.Pow(ritz.EigenVectors[count - 1, column], 2)), whole = columns.Sum(column => Math.Pow(ritz.EigenVectors.Column(column).L2Norm(), 2));
+        double last = columns.Sum(column => Math.Pow(ritz.EigenVectors[count - 1, column], 2)),
+            whole = columns.Sum(column => Math.Pow(ritz.EigenVectors.Column(column).L2Norm(), 2));
         return (value.Magnitude, projection[count, count - 1] * Math.Sqrt(last / whole));
     }
 }

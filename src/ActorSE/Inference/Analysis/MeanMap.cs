@@ -31,8 +31,15 @@ internal sealed class MeanMap
         (coefficients, rowStarts, residuals, this.locals) = (rows.Coefficients, rows.Starts, rows.Residuals, locals);
         inverses = [.. coefficients.Zip(precisions, (coefficient, precision) => precision > 0 ? 1 / coefficient : 0)];
         edges = [.. rows.EdgesOf.SelectMany(own => own)];
-        (weights, scales) = (Array.ConvertAll(edges, edge => precisions[edge]), Array.ConvertAll(edges, edge => coefficients[edge] * variances[edge]));
-        (terms, sums, variableStarts) = (new double[edges.Length], new double[edges.Length], new int[locals.Length + 1]);
+        (weights, scales) = (
+            Array.ConvertAll(edges, edge => precisions[edge]),
+            Array.ConvertAll(edges, edge => coefficients[edge] * variances[edge])
+        );
+        (terms, sums, variableStarts) = (
+            new double[edges.Length],
+            new double[edges.Length],
+            new int[locals.Length + 1]
+        );
         for (int variable = 0; variable < locals.Length; variable++)
         {
             variableStarts[variable + 1] = variableStarts[variable] + rows.EdgesOf[variable].Length;
@@ -63,10 +70,22 @@ internal sealed class MeanMap
 
     private void SendToFactors(double[] means)
     {
-        (int[] edges, int[] starts, double[] weights, double[] scales, double[] sums, double[] terms) = (this.edges, variableStarts, this.weights, this.scales, this.sums, this.terms);
+        (int[] edges, int[] starts, double[] weights, double[] scales, double[] sums, double[] terms) = (
+            this.edges,
+            variableStarts,
+            this.weights,
+            this.scales,
+            this.sums,
+            this.terms
+        );
         for (int variable = 0; variable < locals.Length; variable++)
         {
-            (int first, int end, double before, double after) = (starts[variable], starts[variable + 1], locals[variable], 0);
+            (int first, int end, double before, double after) = (
+                starts[variable],
+                starts[variable + 1],
+                locals[variable],
+                0
+            );
             for (int k = first; k < end; k++)
             {
                 sums[k] = before;

@@ -19,9 +19,18 @@ internal sealed class ScalarIteration
     /// <summary>Begins with no messages, as the paper does in each step. The rows must stay as they are linearised now.</summary>
     public ScalarIteration(ScalarRows rows)
     {
-        int count = rows.Coefficients.Length, most = rows.EdgesOf.Select(own => own.Length).Concat(rows.Starts.Zip(rows.Starts.Skip(1), (first, end) => end - first)).Append(0).Max() + 1;
+        int count = rows.Coefficients.Length,
+            most =
+                rows.EdgesOf.Select(own => own.Length)
+                    .Concat(rows.Starts.Zip(rows.Starts.Skip(1), (first, end) => end - first))
+                    .Append(0)
+                    .Max() + 1;
         (this.rows, means, next, Precisions) = (rows, new double[count], new double[count], new double[count]);
-        (toFactors, gathered, scattered) = (new ScalarGaussian[count], new ScalarGaussian[most], new ScalarGaussian[most]);
+        (toFactors, gathered, scattered) = (
+            new ScalarGaussian[count],
+            new ScalarGaussian[most],
+            new ScalarGaussian[most]
+        );
     }
 
     /// <summary>By edge, of the message to the variable.</summary>
@@ -74,14 +83,29 @@ internal sealed class ScalarIteration
     }
 
     /// <summary>The map of the means, with the variances held as they are.</summary>
-    public MeanMap Freeze() => new(rows, Precisions, Array.ConvertAll(toFactors, message => message.Variance), Array.ConvertAll(rows.Locals, known => known.Precision * known.Mean));
+    public MeanMap Freeze() =>
+        new(
+            rows,
+            Precisions,
+            Array.ConvertAll(toFactors, message => message.Variance),
+            Array.ConvertAll(rows.Locals, known => known.Precision * known.Mean)
+        );
 
     /// <summary>The belief about a variable's step.</summary>
     public ScalarGaussian BeliefOf(int variable) => ScalarRules.Product(Gather(variable));
 
     /// <summary>The variance of a row's value by its own factor's belief, over its sigma squared.</summary>
     public double VarianceOfRow(int row) =>
-        1 / (1 + (1 / Enumerable.Range(rows.Starts[row], rows.Starts[row + 1] - rows.Starts[row]).Sum(edge => Math.Pow(rows.Coefficients[edge], 2) * toFactors[edge].Variance)));
+        1
+        / (
+            1
+            + (
+                1
+                / Enumerable
+                    .Range(rows.Starts[row], rows.Starts[row + 1] - rows.Starts[row])
+                    .Sum(edge => Math.Pow(rows.Coefficients[edge], 2) * toFactors[edge].Variance)
+            )
+        );
 
     // Returns whether the variances stood still.
     private bool ApplyRules()
@@ -99,7 +123,13 @@ internal sealed class ScalarIteration
         for (int row = 0; row < rows.Residuals.Length; row++)
         {
             (int first, int count) = (rows.Starts[row], rows.Starts[row + 1] - rows.Starts[row]);
-            ScalarRules.FactorToVariables(rows.Coefficients.AsSpan(first, count), rows.Residuals[row], 0, toFactors.AsSpan(first, count), scattered);
+            ScalarRules.FactorToVariables(
+                rows.Coefficients.AsSpan(first, count),
+                rows.Residuals[row],
+                0,
+                toFactors.AsSpan(first, count),
+                scattered
+            );
             for (int k = 0; k < count; k++)
             {
                 stand &= Math.Abs(scattered[k].Precision - Precisions[first + k]) <= 1e-12 * scattered[k].Precision;

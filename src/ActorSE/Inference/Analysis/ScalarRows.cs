@@ -9,7 +9,13 @@ internal sealed class ScalarRows
 
     public ScalarRows(Problem problem)
     {
-        rows = [.. problem.Terms.SelectMany(term => term.Split()).OrderBy(row => row.Columns.Length == 1).Select(row => (row, problem.VariablesOf(row.Term.Sites)))];
+        rows =
+        [
+            .. problem
+                .Terms.SelectMany(term => term.Split())
+                .OrderBy(row => row.Columns.Length == 1)
+                .Select(row => (row, problem.VariablesOf(row.Term.Sites))),
+        ];
         Residuals = new double[rows.Count(row => row.Source.Columns.Length > 1)];
         Starts = new int[Residuals.Length + 1];
         for (int row = 0; row < Residuals.Length; row++)
@@ -17,7 +23,10 @@ internal sealed class ScalarRows
             Starts[row + 1] = Starts[row] + rows[row].Source.Columns.Length;
         }
 
-        ILookup<int, int> edges = rows.Take(Residuals.Length).SelectMany(row => row.Source.Columns.Select(column => row.Variables[column])).Index().ToLookup(edge => edge.Item, edge => edge.Index);
+        ILookup<int, int> edges = rows.Take(Residuals.Length)
+            .SelectMany(row => row.Source.Columns.Select(column => row.Variables[column]))
+            .Index()
+            .ToLookup(edge => edge.Item, edge => edge.Index);
         EdgesOf = [.. problem.Start.Select((_, variable) => edges[variable].ToArray())];
         (Coefficients, Locals) = (new double[Starts[^1]], new ScalarGaussian[EdgesOf.Length]);
     }
@@ -43,8 +52,13 @@ internal sealed class ScalarRows
         Array.Fill(Locals, new ScalarGaussian(VirtualFactorNode.Precision, 0, 0));
         foreach ((int row, (SingleRow source, int[] variables)) in rows.Index())
         {
-            Span<double> gradient = row < Residuals.Length ? Coefficients.AsSpan(Starts[row]..Starts[row + 1]) : new double[1];
-            double residual = (withResiduals ? 1 : 0) * source.Linearise(Stage.Exact, Array.ConvertAll(variables, variable => state[variable]), gradient).Residual;
+            Span<double> gradient =
+                row < Residuals.Length ? Coefficients.AsSpan(Starts[row]..Starts[row + 1]) : new double[1];
+            double residual =
+                (withResiduals ? 1 : 0)
+                * source
+                    .Linearise(Stage.Exact, Array.ConvertAll(variables, variable => state[variable]), gradient)
+                    .Residual;
             if (row < Residuals.Length)
             {
                 Residuals[row] = residual;
@@ -52,7 +66,10 @@ internal sealed class ScalarRows
             else if (gradient[0] != 0)
             {
                 ref ScalarGaussian known = ref Locals[variables[source.Columns[0]]];
-                known = ScalarRules.Product([known, new ScalarGaussian(gradient[0] * gradient[0], residual / gradient[0], 0)]);
+                known = ScalarRules.Product([
+                    known,
+                    new ScalarGaussian(gradient[0] * gradient[0], residual / gradient[0], 0),
+                ]);
             }
         }
     }

@@ -28,7 +28,11 @@ internal sealed class Stability
             iteration.Advance(Damping.None, 0);
         }
 
-        (map, VariancesSettle, precisionRoots) = (iteration.Freeze(), iteration.VariancesStand, Array.ConvertAll(iteration.Precisions, Math.Sqrt));
+        (map, VariancesSettle, precisionRoots) = (
+            iteration.Freeze(),
+            iteration.VariancesStand,
+            Array.ConvertAll(iteration.Precisions, Math.Sqrt)
+        );
         deviations = Array.ConvertAll(precisionRoots, root => root > 0 ? 1 / root : 0);
         Variances = [.. state.Select((_, variable) => iteration.BeliefOf(variable).Variance)];
     }
@@ -45,14 +49,20 @@ internal sealed class Stability
     public double[] Variances { get; }
 
     /// <summary>The paper's radius: which messages are damped is drawn once, and kept for every round.</summary>
-    public Radius RadiusWith(Damping damping, int seed) => Arnoldi.Find(means => Apply(means, damping, Hashed.Bits(seed, 0)), Noise(), budget, cancellation);
+    public Radius RadiusWith(Damping damping, int seed) =>
+        Arnoldi.Find(means => Apply(means, damping, Hashed.Bits(seed, 0)), Noise(), budget, cancellation);
 
     /// <summary>The factor by which an error grows in a round when the damping is drawn afresh each time, as in a run.</summary>
     public Radius RateWith(Damping damping, int seed)
     {
         // From noise, the slowest error would take very long to stand out. That of the mean damping is close to it.
         double[] means = Noise();
-        Radius expected = Arnoldi.Find(vector => Apply(vector, new Damping(1, damping.Probability * damping.Weight), 0), means, budget, cancellation);
+        Radius expected = Arnoldi.Find(
+            vector => Apply(vector, new Damping(1, damping.Probability * damping.Weight), 0),
+            means,
+            budget,
+            cancellation
+        );
         if (damping.Probability is 0 or 1 || expected.Value == 0)
         {
             return expected;
@@ -68,7 +78,10 @@ internal sealed class Stability
             growth += round < 0 ? 0 : Math.Log(length);
         }
 
-        return expected with { Value = Math.Exp(growth / half) };
+        return expected with
+        {
+            Value = Math.Exp(growth / half),
+        };
     }
 
     /// <summary>One round of the means, each in units of its own deviation. A draw decides which are damped.</summary>

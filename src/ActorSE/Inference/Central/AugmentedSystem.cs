@@ -42,7 +42,8 @@ internal sealed class AugmentedSystem(ColumnMap columns) : ILinearSystem
 
     public bool TrySolve(double[] step)
     {
-        int unknowns = step.Length, size = unknowns + equations.Count;
+        int unknowns = step.Length,
+            size = unknowns + equations.Count;
         var matrix = new CoordinateStorage<double>(size, size, (2 * entries.Count) + size);
         bool[] touched = new bool[unknowns];
         foreach ((int row, int column, double value) in entries)
@@ -54,7 +55,8 @@ internal sealed class AugmentedSystem(ColumnMap columns) : ILinearSystem
 
         // With α as small as the lightest row, pivoting takes the heavy rows first.
         double lightest = equations.Select(equation => equation.Norm).DefaultIfEmpty().Min();
-        double[] right = new double[size], solution = new double[size];
+        double[] right = new double[size],
+            solution = new double[size];
         foreach ((int row, (double residual, _)) in equations.Index())
         {
             matrix.At(unknowns + row, unknowns + row, lightest);

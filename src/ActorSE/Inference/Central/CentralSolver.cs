@@ -6,12 +6,18 @@ namespace ActorSE.Inference.Central;
 /// <summary>Centralised sparse Gauss-Newton: the yardstick. Belief propagation never calls it.</summary>
 internal static class CentralSolver
 {
-    public static void Solve(Problem problem, SolverOptions options, IRunObserver observer, CancellationToken cancellation)
+    public static void Solve(
+        Problem problem,
+        SolverOptions options,
+        IRunObserver observer,
+        CancellationToken cancellation
+    )
     {
         var outer = new OuterLoop(problem, options, canKeepGain: true);
         var columns = new ColumnMap(problem);
         ILinearSystem system = problem.IsStiff ? new AugmentedSystem(columns) : new NormalEquations(columns);
-        double[] state = [.. problem.Start], step = new double[columns.Variables.Length];
+        double[] state = [.. problem.Start],
+            step = new double[columns.Variables.Length];
         var progress = new Progress();
         while (!outer.Converged && outer.Failure is null)
         {
@@ -47,11 +53,19 @@ internal static class CentralSolver
         observer.Finished(new Solution(outer.Failure, result, progress.Cost, outer.Steps, 0, 0));
     }
 
-    private static double Linearise(Problem problem, Stage stage, bool keepsGain, double[] state, ColumnMap columns, ILinearSystem system)
+    private static double Linearise(
+        Problem problem,
+        Stage stage,
+        bool keepsGain,
+        double[] state,
+        ColumnMap columns,
+        ILinearSystem system
+    )
     {
         system.Clear(keepsGain);
         double cost = 0;
-        double[] local = new double[columns.OfTerm.Select(term => term.Length).DefaultIfEmpty().Max()], gradient = new double[local.Length];
+        double[] local = new double[columns.OfTerm.Select(term => term.Length).DefaultIfEmpty().Max()],
+            gradient = new double[local.Length];
         for (int term = 0; term < problem.Terms.Length; term++)
         {
             int[] own = columns.OfTerm[term];

@@ -24,7 +24,12 @@ internal sealed class ColumnMap
             columnOf[Variables[column]] = column;
         }
 
-        OfTerm = [.. problem.Terms.Select(term => Array.ConvertAll(problem.VariablesOf(term.Sites), variable => columnOf[variable]))];
+        OfTerm =
+        [
+            .. problem.Terms.Select(term =>
+                Array.ConvertAll(problem.VariablesOf(term.Sites), variable => columnOf[variable])
+            ),
+        ];
     }
 
     /// <summary>The variable in each column.</summary>

@@ -39,7 +39,8 @@ internal sealed class NormalEquations : ILinearSystem
         // Only the upper triangle is stored. Both orders of a pair of columns lead to the same slot.
         slots = new int[slotStarts[^1]];
         diagonal = new int[size];
-        int[] starts = new int[size + 1], slotOfRow = [.. Enumerable.Repeat(-1, size)];
+        int[] starts = new int[size + 1],
+            slotOfRow = [.. Enumerable.Repeat(-1, size)];
         List<int> rows = [];
         for (int column = 0; column < size; column++)
         {
@@ -60,7 +61,9 @@ internal sealed class NormalEquations : ILinearSystem
                         rows.Add(row);
                     }
 
-                    slots[slotStarts[term] + (own * others.Length) + other] = slots[slotStarts[term] + (other * others.Length) + own] = slotOfRow[row];
+                    slots[slotStarts[term] + (own * others.Length) + other] = slots[
+                        slotStarts[term] + (other * others.Length) + own
+                    ] = slotOfRow[row];
                 }
             }
 
@@ -139,5 +142,9 @@ internal sealed class NormalEquations : ILinearSystem
 
     // CSparse has the numeric phase as a method of its own, but keeps it private.
     [UnsafeAccessor(UnsafeAccessorKind.Method, Name = "Factorize")]
-    private static extern void Refactorise(SparseCholesky factor, CompressedColumnStorage<double> matrix, IProgress<double>? progress);
+    private static extern void Refactorise(
+        SparseCholesky factor,
+        CompressedColumnStorage<double> matrix,
+        IProgress<double>? progress
+    );
 }

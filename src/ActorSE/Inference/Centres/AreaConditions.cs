@@ -22,9 +22,24 @@ internal sealed record AreaConditions(LinkFaults[] Routes)
     public static AreaConditions Of(Experiment experiment, Outages outages, int area)
     {
         Faults faults = experiment.Faults;
-        int[] stations = [.. faults.Events.Where(happening => happening.Kind == FaultKind.DropBus && experiment.AreaOf[happening.Target] == area).Select(happening => happening.Target).Distinct()];
-        return new([.. Enumerable.Range(0, experiment.AreaCount).Select(other =>
-            outages.CanReach(area, other) && !outages.IsAreaDown(other) ? faults.Between(area, other) : new LinkFaults(Loss: 1))])
+        int[] stations =
+        [
+            .. faults
+                .Events.Where(happening =>
+                    happening.Kind == FaultKind.DropBus && experiment.AreaOf[happening.Target] == area
+                )
+                .Select(happening => happening.Target)
+                .Distinct(),
+        ];
+        return new([
+            .. Enumerable
+                .Range(0, experiment.AreaCount)
+                .Select(other =>
+                    outages.CanReach(area, other) && !outages.IsAreaDown(other)
+                        ? faults.Between(area, other)
+                        : new LinkFaults(Loss: 1)
+                ),
+        ])
         {
             Seed = experiment.Seed,
             AsyncPeriodMs = faults.AsyncPeriodMs,

@@ -45,7 +45,14 @@ internal sealed class ControlCentre
         alarm = alarm == alarmAt ? double.PositiveInfinity : alarm;
         foreach ((int area, List<(int Address, Message Message)> batch) in batches)
         {
-            couriers[area].Send(new Parcel(plan!.Id, [.. batch.Select(entry => entry.Address)], [.. batch.Select(entry => entry.Message)]));
+            couriers[area]
+                .Send(
+                    new Parcel(
+                        plan!.Id,
+                        [.. batch.Select(entry => entry.Address)],
+                        [.. batch.Select(entry => entry.Message)]
+                    )
+                );
         }
 
         batches.Clear();
@@ -106,7 +113,9 @@ internal sealed class ControlCentre
         int area = address == run.CoordinatorAddress ? id.Leader : run.AreaOf(address);
         if (settings.Batches)
         {
-            (batches.TryGetValue(area, out List<(int, Message)>? batch) ? batch : batches[area] = []).Add((address, message));
+            (batches.TryGetValue(area, out List<(int, Message)>? batch) ? batch : batches[area] = []).Add(
+                (address, message)
+            );
             AlarmBy(host.Now);
         }
         else
@@ -254,7 +263,11 @@ internal sealed class ControlCentre
 
         invitation = invitation! with { Snapshot = next.Snapshot, Label = next.Label };
         plan = plan with { Snapshot = next.Snapshot, Label = next.Label, Start = lastState };
-        foreach (int hub in Enumerable.Range(run.Graph.Nodes.Count, run.Hubs.Length).Where(hub => run.AreaOf(hub) == settings.Area))
+        foreach (
+            int hub in Enumerable
+                .Range(run.Graph.Nodes.Count, run.Hubs.Length)
+                .Where(hub => run.AreaOf(hub) == settings.Area)
+        )
         {
             host.Deliver(hub, new Reload(posed));
         }
@@ -262,7 +275,10 @@ internal sealed class ControlCentre
         return true;
     }
 
-    private bool IsNewer(PlanId id) => invitation?.Id is not { } last || last.Leader != id.Leader || (id.Incarnation, id.Serial).CompareTo((last.Incarnation, last.Serial)) > 0;
+    private bool IsNewer(PlanId id) =>
+        invitation?.Id is not { } last
+        || last.Leader != id.Leader
+        || (id.Incarnation, id.Serial).CompareTo((last.Incarnation, last.Serial)) > 0;
 
     // The last plan is kept, so that its result can still be published if this invitation overtook it.
     private void Accept(Invitation next)

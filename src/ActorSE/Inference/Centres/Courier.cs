@@ -26,7 +26,10 @@ internal sealed class Courier(CentreSettings settings, int peer, ICentreHost hos
     /// <summary>When <see cref="Resend"/> next has work, or earlier.</summary>
     public double NextDue { get; private set; } = double.PositiveInfinity;
 
-    private double Patience => double.IsNaN(roundTrip) ? FirstPatienceMs : roundTrip + Math.Max(4 * spread, settings.Batches ? 4 * LeastMarginMs : LeastMarginMs);
+    private double Patience =>
+        double.IsNaN(roundTrip)
+            ? FirstPatienceMs
+            : roundTrip + Math.Max(4 * spread, settings.Batches ? 4 * LeastMarginMs : LeastMarginMs);
 
     public void Send(Letter letter)
     {
@@ -64,8 +67,15 @@ internal sealed class Courier(CentreSettings settings, int peer, ICentreHost hos
             return mail.Letter;
         }
 
-        host.Transmit(peer, new Acknowledgement(settings.Area, settings.Incarnation, mail.Incarnation, mail.Sequence, mail.SentAt));
-        for (peerFloor = received.Count == 0 ? Math.Max(peerFloor, mail.Floor) : peerFloor; peerFloor < mail.Floor; peerFloor++)
+        host.Transmit(
+            peer,
+            new Acknowledgement(settings.Area, settings.Incarnation, mail.Incarnation, mail.Sequence, mail.SentAt)
+        );
+        for (
+            peerFloor = received.Count == 0 ? Math.Max(peerFloor, mail.Floor) : peerFloor;
+            peerFloor < mail.Floor;
+            peerFloor++
+        )
         {
             received.Remove(peerFloor);
         }
@@ -105,22 +115,40 @@ internal sealed class Courier(CentreSettings settings, int peer, ICentreHost hos
             Transmit(number, pending);
         }
 
-        NextDue = unacknowledged.Values.Concat(provisional.Values).Select(pending => pending.Due).DefaultIfEmpty(double.PositiveInfinity).Min();
+        NextDue = unacknowledged
+            .Values.Concat(provisional.Values)
+            .Select(pending => pending.Due)
+            .DefaultIfEmpty(double.PositiveInfinity)
+            .Min();
     }
 
     /// <summary>Stops sending the letters that no longer matter.</summary>
     public void Abandon(Predicate<Letter> isStale)
     {
         provisional.Clear();
-        unacknowledged.Where(entry => isStale(entry.Value.Letter)).ToList().ForEach(entry => unacknowledged.Remove(entry.Key));
+        unacknowledged
+            .Where(entry => isStale(entry.Value.Letter))
+            .ToList()
+            .ForEach(entry => unacknowledged.Remove(entry.Key));
     }
 
     private void Transmit(long number, Pending pending)
     {
-        double now = host.Now, wait = Patience * Math.Pow(2, Math.Clamp(++pending.Tries - (settings.Batches ? 2 : EagerTries), 0, 10));
+        double now = host.Now,
+            wait = Patience * Math.Pow(2, Math.Clamp(++pending.Tries - (settings.Batches ? 2 : EagerTries), 0, 10));
         pending.Due = now + Math.Min(wait, Math.Max(Patience, settings.TimeoutMs / 4));
         NextDue = Math.Min(NextDue, pending.Due);
-        host.Transmit(peer, new Mail(settings.Area, settings.Incarnation, number, number == 0 ? 0 : unacknowledged.Keys.First(), now, pending.Letter));
+        host.Transmit(
+            peer,
+            new Mail(
+                settings.Area,
+                settings.Incarnation,
+                number,
+                number == 0 ? 0 : unacknowledged.Keys.First(),
+                now,
+                pending.Letter
+            )
+        );
     }
 
     private sealed class Pending(Letter letter)

@@ -6,7 +6,13 @@ namespace ActorSE.Inference.Centres;
 /// <param name="CreateModel">What one area knows when it starts.</param>
 /// <param name="Faults">The network and its events.</param>
 /// <param name="Seed">Decides the fate of every message.</param>
-internal sealed record Experiment(int[] AreaOf, IReadOnlyList<int> AreaNumbers, Func<int, IAreaModel> CreateModel, Faults Faults, int Seed)
+internal sealed record Experiment(
+    int[] AreaOf,
+    IReadOnlyList<int> AreaNumbers,
+    Func<int, IAreaModel> CreateModel,
+    Faults Faults,
+    int Seed
+)
 {
     public int AreaCount => AreaNumbers.Count;
 }

@@ -10,15 +10,24 @@ namespace ActorSE.Inference.Centres;
 /// <param name="Trace">Every checkpoint of the main areas.</param>
 /// <param name="Plans">When they agreed on each plan.</param>
 internal sealed record ExperimentResult(
-    Plan? Plan, Solution Solution, double ElapsedMs, Traffic Traffic, IReadOnlyList<TimedCheckpoint> Trace, IReadOnlyList<(double AtMs, Plan Plan)> Plans)
+    Plan? Plan,
+    Solution Solution,
+    double ElapsedMs,
+    Traffic Traffic,
+    IReadOnlyList<TimedCheckpoint> Trace,
+    IReadOnlyList<(double AtMs, Plan Plan)> Plans
+)
 {
     /// <summary>The sites whose meters the result lacks, or null if there are none.</summary>
-    public bool[]? LostSites(int[] areaOf) => Plan is null ? [.. areaOf.Select(_ => Solution.Failure is null)] : Plan.LostSites(areaOf);
+    public bool[]? LostSites(int[] areaOf) =>
+        Plan is null ? [.. areaOf.Select(_ => Solution.Failure is null)] : Plan.LostSites(areaOf);
 
     /// <summary>The meters removed as bad data, given the places of each area's meters among all.</summary>
-    public HashSet<int> Removed(Func<int, IEnumerable<int>> placesOf) => [.. (Plan?.Surveys ?? []).SelectMany(survey => survey.Removed.Select(placesOf(survey.Area).ElementAt))];
+    public HashSet<int> Removed(Func<int, IEnumerable<int>> placesOf) =>
+        [.. (Plan?.Surveys ?? []).SelectMany(survey => survey.Removed.Select(placesOf(survey.Area).ElementAt))];
 
-    public Solution SolutionOf(Problem problem) => Plan is null ? Solution with { State = [.. problem.Start.Select(_ => double.NaN)] } : Solution;
+    public Solution SolutionOf(Problem problem) =>
+        Plan is null ? Solution with { State = [.. problem.Start.Select(_ => double.NaN)] } : Solution;
 
     /// <summary>Sets each checkpoint against the optimum of the meters that were alive then.</summary>
     public TracePoint[] TraceAgainst(Func<bool[]?, Problem> problemWithout, CancellationToken cancellation)
@@ -36,7 +45,17 @@ internal sealed record ExperimentResult(
             return Optimum.Distance(known.Problem, point.Checkpoint.State, known.Optimum);
         }
 
-        return [.. Trace.Select(point => new TracePoint(point.AtMs, point.Checkpoint with { State = null }, point.Checkpoint.State is null ? double.NaN : Error(point)))];
+        return
+        [
+            .. Trace.Select(point => new TracePoint(
+                point.AtMs,
+                point.Checkpoint with
+                {
+                    State = null,
+                },
+                point.Checkpoint.State is null ? double.NaN : Error(point)
+            )),
+        ];
     }
 }
 

@@ -13,14 +13,23 @@ internal sealed record LinkFaults(double DelayMs = 0, double JitterMs = 0, doubl
 
     /// <summary>The faults of a message that passes through both.</summary>
     public LinkFaults Then(LinkFaults next) =>
-        new(DelayMs + next.DelayMs, JitterMs + next.JitterMs, 1 - ((1 - Loss) * (1 - next.Loss)), 1 - ((1 - Duplicate) * (1 - next.Duplicate)));
+        new(
+            DelayMs + next.DelayMs,
+            JitterMs + next.JitterMs,
+            1 - ((1 - Loss) * (1 - next.Loss)),
+            1 - ((1 - Duplicate) * (1 - next.Duplicate))
+        );
 
     /// <summary>How many copies of a route's nth message arrive: 0, 1 or 2.</summary>
     public int Copies(int seed, long route, long n) =>
-        Loss > 0 && Hashed.Uniform(seed, route, 4 * n) < Loss ? 0 : Duplicate > 0 && Hashed.Uniform(seed, route, (4 * n) + 1) < Duplicate ? 2 : 1;
+        Loss > 0 && Hashed.Uniform(seed, route, 4 * n) < Loss ? 0
+        : Duplicate > 0 && Hashed.Uniform(seed, route, (4 * n) + 1) < Duplicate ? 2
+        : 1;
 
     public double Delay(int seed, long route, long n, int copy) =>
-        JitterMs == 0 ? DelayMs : Math.Max(0, DelayMs + (JitterMs * ((2 * Hashed.Uniform(seed, route, (4 * n) + 2 + copy)) - 1)));
+        JitterMs == 0
+            ? DelayMs
+            : Math.Max(0, DelayMs + (JitterMs * ((2 * Hashed.Uniform(seed, route, (4 * n) + 2 + copy)) - 1)));
 }
 
 internal enum FaultKind
@@ -54,7 +63,8 @@ internal sealed record Faults
     public LinkFaults BetweenAreas { get; init; } = LinkFaults.None;
 
     /// <summary>What differs from <see cref="BetweenAreas"/> for some pairs, the lower area first.</summary>
-    public IReadOnlyDictionary<(int, int), Func<LinkFaults, LinkFaults>> Pairs { get; init; } = new Dictionary<(int, int), Func<LinkFaults, LinkFaults>>();
+    public IReadOnlyDictionary<(int, int), Func<LinkFaults, LinkFaults>> Pairs { get; init; } =
+        new Dictionary<(int, int), Func<LinkFaults, LinkFaults>>();
 
     /// <summary>By site, how much longer its nodes take over each message.</summary>
     public IReadOnlyDictionary<int, double> SlowSites { get; init; } = new Dictionary<int, double>();
@@ -70,20 +80,40 @@ internal sealed record Faults
 
     public double? TimeLimitMs { get; init; }
 
-    public double HeartbeatMs => GivenHeartbeatMs ?? Math.Min(Math.Max(100, LongestDelay / 4), GivenTimeoutMs / 10 ?? double.MaxValue);
+    public double HeartbeatMs =>
+        GivenHeartbeatMs ?? Math.Min(Math.Max(100, LongestDelay / 4), GivenTimeoutMs / 10 ?? double.MaxValue);
 
     /// <summary>By default, long enough that chance loses every heartbeat in it once in a billion times.</summary>
-    public double TimeoutMs => GivenTimeoutMs ?? (4 * LongestDelay) +
-        (HeartbeatMs * Routes.Max(route => route.Loss is > 0 and < 1 ? Math.Clamp(Math.Ceiling(Math.Log(1e-9) / Math.Log(route.Loss)), 10, 400) : 10));
+    public double TimeoutMs =>
+        GivenTimeoutMs
+        ?? (4 * LongestDelay)
+            + (
+                HeartbeatMs
+                * Routes.Max(route =>
+                    route.Loss is > 0 and < 1
+                        ? Math.Clamp(Math.Ceiling(Math.Log(1e-9) / Math.Log(route.Loss)), 10, 400)
+                        : 10
+                )
+            );
 
     /// <summary>How long an asynchronous node gathers news before it sends. Sending far oftener than news can cross a border only adds messages.</summary>
-    public double AsyncPeriodMs => GivenAsyncPeriodMs ?? Math.Max(1, Math.Max(BetweenAreas.DelayMs / 10, LongestDelay / 50));
+    public double AsyncPeriodMs =>
+        GivenAsyncPeriodMs ?? Math.Max(1, Math.Max(BetweenAreas.DelayMs / 10, LongestDelay / 50));
 
-    private IEnumerable<LinkFaults> Routes => Pairs.Keys.Select(pair => Between(pair.Item1, pair.Item2)).Append(Links.Then(BetweenAreas));
+    private IEnumerable<LinkFaults> Routes =>
+        Pairs.Keys.Select(pair => Between(pair.Item1, pair.Item2)).Append(Links.Then(BetweenAreas));
 
     private double LongestDelay => Routes.Max(route => route.DelayMs + route.JitterMs);
 
-    public LinkFaults Between(int first, int second) => first == second
-        ? Links
-        : Links.Then(Pairs.TryGetValue((Math.Min(first, second), Math.Max(first, second)), out Func<LinkFaults, LinkFaults>? change) ? change(BetweenAreas) : BetweenAreas);
+    public LinkFaults Between(int first, int second) =>
+        first == second
+            ? Links
+            : Links.Then(
+                Pairs.TryGetValue(
+                    (Math.Min(first, second), Math.Max(first, second)),
+                    out Func<LinkFaults, LinkFaults>? change
+                )
+                    ? change(BetweenAreas)
+                    : BetweenAreas
+            );
 }

@@ -6,7 +6,12 @@ namespace ActorSE.Inference.Centres;
 /// The leader's part: it invites the members, plans from their surveys, lets the coordinator run, and hands round the
 /// result. It begins again whenever the members change, and for each new snapshot.
 /// </summary>
-internal sealed class Leadership(CentreSettings settings, IAreaModel model, Action<int, Letter> send, Action<bool> beginRun)
+internal sealed class Leadership(
+    CentreSettings settings,
+    IAreaModel model,
+    Action<int, Letter> send,
+    Action<bool> beginRun
+)
 {
     private readonly SortedDictionary<int, Letter> answers = [];
     private Member[] members = [];
@@ -32,10 +37,23 @@ internal sealed class Leadership(CentreSettings settings, IAreaModel model, Acti
             // A series goes on from the furthest that any area has come.
             long snapshot = settings.IntervalMs is null ? 0 : latestSnapshot + 1;
             bool advances = keepsNodes && current.SequenceEqual(members);
-            (members, start, isScreening, invitedAt, NextDue) = (current, lastState, model.Screens, now, double.PositiveInfinity);
+            (members, start, isScreening, invitedAt, NextDue) = (
+                current,
+                lastState,
+                model.Screens,
+                now,
+                double.PositiveInfinity
+            );
             if (advances)
             {
-                (invitation, isAdvancing) = (invitation! with { Snapshot = snapshot, Label = model.LabelOf(snapshot) }, true);
+                (invitation, isAdvancing) = (
+                    invitation! with
+                    {
+                        Snapshot = snapshot,
+                        Label = model.LabelOf(snapshot),
+                    },
+                    true
+                );
                 Tell(new Advance(invitation.Id, snapshot, invitation.Label));
             }
             else
@@ -70,7 +88,12 @@ internal sealed class Leadership(CentreSettings settings, IAreaModel model, Acti
             case Survey:
                 Survey[] surveys = [.. all.Select(entry => (Survey)entry.Answer)];
                 canBeLenient = surveys.Any(survey => survey.CanBeLenient);
-                Tell(new Plan(invitation.Id, invitation.Snapshot, invitation.Label, surveys, start, isScreening) { IsLenient = invitation.IsLenient });
+                Tell(
+                    new Plan(invitation.Id, invitation.Snapshot, invitation.Label, surveys, start, isScreening)
+                    {
+                        IsLenient = invitation.IsLenient,
+                    }
+                );
                 break;
             case Ready:
                 answers.Clear();
@@ -133,9 +156,11 @@ internal sealed class Leadership(CentreSettings settings, IAreaModel model, Acti
 
     private PlanId NextId() => new(settings.Area, settings.Incarnation, ++serial);
 
-    private void InviteAgain(int culprit) => Invite(invitation! with { Id = NextId(), IsFresh = false, Culprit = culprit });
+    private void InviteAgain(int culprit) =>
+        Invite(invitation! with { Id = NextId(), IsFresh = false, Culprit = culprit });
 
-    private void InviteAfresh(long snapshot, string? label) => Invite(new Invitation(NextId(), snapshot, label, IsFresh: true, Culprit: -1));
+    private void InviteAfresh(long snapshot, string? label) =>
+        Invite(new Invitation(NextId(), snapshot, label, IsFresh: true, Culprit: -1));
 
     private void Invite(Invitation next)
     {

@@ -11,7 +11,10 @@ internal sealed class Membership(CentreSettings settings, double now)
 {
     private readonly Heartbeat?[] beats = new Heartbeat?[settings.AreaCount];
     private readonly double[] heardAt = new double[settings.AreaCount];
-    private readonly Dictionary<int, (double HeardAt, long Incarnation)> stations = settings.WatchedSites.ToDictionary(site => site, _ => (now, 0L));
+    private readonly Dictionary<int, (double HeardAt, long Incarnation)> stations = settings.WatchedSites.ToDictionary(
+        site => site,
+        _ => (now, 0L)
+    );
     private readonly double startedAt = now;
     private double unsettledSince = now;
     private double updatedAt = now;
@@ -35,7 +38,10 @@ internal sealed class Membership(CentreSettings settings, double now)
     public void Hear(Packet packet, double now)
     {
         Heartbeat? known = beats[packet.From];
-        if (packet is Heartbeat beat && (known is null || (beat.Incarnation, beat.Serial).CompareTo((known.Incarnation, known.Serial)) > 0))
+        if (
+            packet is Heartbeat beat
+            && (known is null || (beat.Incarnation, beat.Serial).CompareTo((known.Incarnation, known.Serial)) > 0)
+        )
         {
             known = beats[packet.From] = beat;
         }
@@ -60,7 +66,17 @@ internal sealed class Membership(CentreSettings settings, double now)
     public Heartbeat Beat(long snapshot)
     {
         HasNews = false;
-        return new Heartbeat(settings.Area, settings.Incarnation, ++serial, revision, Leader, HoldsSeat, Hears, accepts, snapshot);
+        return new Heartbeat(
+            settings.Area,
+            settings.Incarnation,
+            ++serial,
+            revision,
+            Leader,
+            HoldsSeat,
+            Hears,
+            accepts,
+            snapshot
+        );
     }
 
     /// <summary>Applies the time-outs. Returns the areas to plan with, if this one leads and they have settled.</summary>
@@ -68,9 +84,22 @@ internal sealed class Membership(CentreSettings settings, double now)
     {
         Forgive(now);
         int self = settings.Area;
-        int[] hears = [.. Enumerable.Range(0, beats.Length).Where(area => beats[area] is not null && now - heardAt[area] < settings.TimeoutMs)];
-        int[] silent = [.. stations.Where(station => now - station.Value.HeardAt >= settings.TimeoutMs).Select(station => station.Key).Order()];
-        int leader = hears.Where(area => beats[area]!.Leader == area && beats[area]!.Accepts.Contains(self)).Append(self)
+        int[] hears =
+        [
+            .. Enumerable
+                .Range(0, beats.Length)
+                .Where(area => beats[area] is not null && now - heardAt[area] < settings.TimeoutMs),
+        ];
+        int[] silent =
+        [
+            .. stations
+                .Where(station => now - station.Value.HeardAt >= settings.TimeoutMs)
+                .Select(station => station.Key)
+                .Order(),
+        ];
+        int leader = hears
+            .Where(area => beats[area]!.Leader == area && beats[area]!.Accepts.Contains(self))
+            .Append(self)
             .MinBy(area => (!(area == self ? HoldsSeat : beats[area]!.HoldsSeat), area));
         if (leader != Leader || !silent.SequenceEqual(SilentSites))
         {
@@ -83,10 +112,17 @@ internal sealed class Membership(CentreSettings settings, double now)
 
         // Waiting a time-out for the others saves a plan that the next heartbeat would undo.
         int[] followers = [.. accepts.Where(area => beats[area]!.Leader == self)];
-        bool isSettled = followers.Length == (now - startedAt < settings.TimeoutMs ? settings.AreaCount - 1 : hears.Length);
+        bool isSettled =
+            followers.Length == (now - startedAt < settings.TimeoutMs ? settings.AreaCount - 1 : hears.Length);
         unsettledSince = isSettled || leader != self ? now : unsettledSince;
         return leader == self && (isSettled || now - unsettledSince >= settings.TimeoutMs)
-            ? [.. followers.Select(area => new Member(area, beats[area]!.Incarnation, beats[area]!.Revision)).Append(new Member(self, settings.Incarnation, revision)).OrderBy(member => member.Area)]
+            ?
+            [
+                .. followers
+                    .Select(area => new Member(area, beats[area]!.Incarnation, beats[area]!.Revision))
+                    .Append(new Member(self, settings.Incarnation, revision))
+                    .OrderBy(member => member.Area),
+            ]
             : null;
     }
 

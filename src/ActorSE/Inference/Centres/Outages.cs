@@ -20,13 +20,17 @@ internal sealed class Outages(int[] areaOf)
     /// <summary>The sites whose meters the main areas should lack, or null if there are none.</summary>
     public bool[]? LostSites()
     {
-        bool[] lost = [.. areaOf.Select((area, site) => sites.Contains(site) || Array.BinarySearch(MainAreas, area) < 0)];
+        bool[] lost =
+        [
+            .. areaOf.Select((area, site) => sites.Contains(site) || Array.BinarySearch(MainAreas, area) < 0),
+        ];
         return lost.Contains(true) ? lost : null;
     }
 
     /// <summary>Whether a plan has just the areas and sites that it should have.</summary>
     public bool Fits(Plan plan) =>
-        plan.Surveys.Select(survey => survey.Area).SequenceEqual(MainAreas) && (plan.LostSites(areaOf) ?? []).SequenceEqual(LostSites() ?? []);
+        plan.Surveys.Select(survey => survey.Area).SequenceEqual(MainAreas)
+        && (plan.LostSites(areaOf) ?? []).SequenceEqual(LostSites() ?? []);
 
     public long RestoresOf(int site) => restores.GetValueOrDefault(site);
 
@@ -51,6 +55,15 @@ internal sealed class Outages(int[] areaOf)
                 break;
         }
 
-        MainAreas = [.. areaOf.Where(area => !areas.Contains(area)).Order().GroupBy(area => sides.Length == 0 ? 0 : sides[area]).MaxBy(side => side.Count())?.Distinct() ?? []];
+        MainAreas =
+        [
+            .. areaOf
+                .Where(area => !areas.Contains(area))
+                .Order()
+                .GroupBy(area => sides.Length == 0 ? 0 : sides[area])
+                .MaxBy(side => side.Count())
+                ?.Distinct()
+                ?? [],
+        ];
     }
 }

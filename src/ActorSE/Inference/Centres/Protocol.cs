@@ -19,8 +19,17 @@ internal abstract record Packet(int From, long Incarnation)
 /// <param name="Hears">The areas that the sender hears.</param>
 /// <param name="Accepts">The areas that the sender would lead.</param>
 /// <param name="Snapshot">The last snapshot that the sender took.</param>
-internal sealed record Heartbeat(int From, long Incarnation, long Serial, long Revision, int Leader, bool HoldsSeat, int[] Hears, int[] Accepts, long Snapshot)
-    : Packet(From, Incarnation);
+internal sealed record Heartbeat(
+    int From,
+    long Incarnation,
+    long Serial,
+    long Revision,
+    int Leader,
+    bool HoldsSeat,
+    int[] Hears,
+    int[] Accepts,
+    long Snapshot
+) : Packet(From, Incarnation);
 
 /// <summary>Carries a <see cref="Letter"/>.</summary>
 /// <param name="From">The sender's area.</param>
@@ -29,12 +38,14 @@ internal sealed record Heartbeat(int From, long Incarnation, long Serial, long R
 /// <param name="Floor">The sender has no more use for sequences below this.</param>
 /// <param name="SentAt">By the sender's clock.</param>
 /// <param name="Letter">The content.</param>
-internal sealed record Mail(int From, long Incarnation, long Sequence, long Floor, double SentAt, Letter Letter) : Packet(From, Incarnation)
+internal sealed record Mail(int From, long Incarnation, long Sequence, long Floor, double SentAt, Letter Letter)
+    : Packet(From, Incarnation)
 {
     public override long Bytes => 32 + Letter.Bytes;
 }
 
-internal sealed record Acknowledgement(int From, long Incarnation, long SenderIncarnation, long Sequence, double SentAt) : Packet(From, Incarnation);
+internal sealed record Acknowledgement(int From, long Incarnation, long SenderIncarnation, long Sequence, double SentAt)
+    : Packet(From, Incarnation);
 
 /// <summary>Names one attempt at one estimate by one set of areas.</summary>
 internal sealed record PlanId(int Leader, long Incarnation, long Serial);
@@ -84,7 +95,14 @@ internal sealed record Survey(PlanId Id, int Area, int[] SilentSites, int[] Plac
 /// <param name="Surveys">One for each area that takes part.</param>
 /// <param name="Start">The last estimate, if there is one.</param>
 /// <param name="IsScreening">The run looks for bad data, which takes the exact beliefs of a tree.</param>
-internal sealed record Plan(PlanId Id, long Snapshot, string? Label, Survey[] Surveys, double[]? Start, bool IsScreening) : Letter(Id)
+internal sealed record Plan(
+    PlanId Id,
+    long Snapshot,
+    string? Label,
+    Survey[] Surveys,
+    double[]? Start,
+    bool IsScreening
+) : Letter(Id)
 {
     public bool IsLenient { get; init; }
 
@@ -93,7 +111,8 @@ internal sealed record Plan(PlanId Id, long Snapshot, string? Label, Survey[] Su
     /// <summary>The sites whose meters the plan lacks, or null if there are none.</summary>
     public bool[]? LostSites(int[] areaOf)
     {
-        HashSet<int> areas = [.. Surveys.Select(survey => survey.Area)], silent = [.. Surveys.SelectMany(survey => survey.SilentSites)];
+        HashSet<int> areas = [.. Surveys.Select(survey => survey.Area)],
+            silent = [.. Surveys.SelectMany(survey => survey.SilentSites)];
         bool[] lost = [.. areaOf.Select((area, site) => !areas.Contains(area) || silent.Contains(site))];
         return lost.Contains(true) ? lost : null;
     }
@@ -111,7 +130,8 @@ internal sealed record Parcel(PlanId Id, int[] Addresses, Message[] Messages) : 
 /// <summary>A solution: to be published, or first to be checked for bad data.</summary>
 internal sealed record Outcome(PlanId Id, Solution Solution, bool IsFinal) : Letter(Id)
 {
-    public override long Bytes => 64 + (8L * (Solution.State.Length + Solution.Variances.Length + Solution.Readouts.Length));
+    public override long Bytes =>
+        64 + (8L * (Solution.State.Length + Solution.Variances.Length + Solution.Readouts.Length));
 }
 
 /// <summary>The largest normalised residual of an area that is over the limit, or 0.</summary>

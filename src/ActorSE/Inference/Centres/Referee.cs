@@ -50,7 +50,9 @@ internal sealed class Referee(Experiment experiment, Action<TimedCheckpoint>? on
             plans.Add((now, plan));
             bool wasOnCourse = isOnCourse;
             isOnCourse = Outages.Fits(plan);
-            (lastHope, setbacks) = wasOnCourse ? (now, setbacks + (isOnCourse && plan.IsScreening ? 0 : 1)) : (lastHope, setbacks);
+            (lastHope, setbacks) = wasOnCourse
+                ? (now, setbacks + (isOnCourse && plan.IsScreening ? 0 : 1))
+                : (lastHope, setbacks);
         }
     }
 
@@ -60,8 +62,23 @@ internal sealed class Referee(Experiment experiment, Action<TimedCheckpoint>? on
         {
             Checkpoint? before = lastOfPlan.GetValueOrDefault(id);
             lastOfPlan[id] = checkpoint with { State = null };
-            totals = (totals.Steps + checkpoint.Step - (before?.Step ?? 0), totals.Rounds + checkpoint.Rounds - (before?.Rounds ?? 0), totals.Messages + checkpoint.Messages - (before?.Messages ?? 0));
-            trace.Add(new TimedCheckpoint(now, checkpoint with { Step = totals.Steps, Rounds = totals.Rounds, Messages = totals.Messages }, lost));
+            totals = (
+                totals.Steps + checkpoint.Step - (before?.Step ?? 0),
+                totals.Rounds + checkpoint.Rounds - (before?.Rounds ?? 0),
+                totals.Messages + checkpoint.Messages - (before?.Messages ?? 0)
+            );
+            trace.Add(
+                new TimedCheckpoint(
+                    now,
+                    checkpoint with
+                    {
+                        Step = totals.Steps,
+                        Rounds = totals.Rounds,
+                        Messages = totals.Messages,
+                    },
+                    lost
+                )
+            );
             lastHope = isOnCourse ? now : lastHope;
             onProgress?.Invoke(trace[^1]);
         }
@@ -78,13 +95,30 @@ internal sealed class Referee(Experiment experiment, Action<TimedCheckpoint>? on
     {
         if (now >= faults.TimeLimitMs)
         {
-            GiveUp(Invariant($"The time limit of {faults.TimeLimitMs} ms ran out. Raise time_limit_ms, or leave it out."));
+            GiveUp(
+                Invariant($"The time limit of {faults.TimeLimitMs} ms ran out. Raise time_limit_ms, or leave it out.")
+            );
         }
-        else if (eventsLeft == 0 && (setbacks > Patience || now - lastHope > (isOnCourse ? 1000 : 1) * Patience * faults.TimeoutMs))
+        else if (
+            eventsLeft == 0
+            && (setbacks > Patience || now - lastHope > (isOnCourse ? 1000 : 1) * Patience * faults.TimeoutMs)
+        )
         {
-            int[] missing = [.. Outages.MainAreas.Except(plans is [.., var last] ? last.Plan.Surveys.Select(survey => survey.Area) : []).Select(area => experiment.AreaNumbers[area])];
-            string who = missing.Length > 0 ? $"area {Spelling.List(missing)} could not be reached" : "the areas kept losing touch";
-            GiveUp(Invariant($"After {now:0} ms, {who}, with a time-out of {faults.TimeoutMs:0} ms. Lower the loss, or raise timeout_ms."));
+            int[] missing =
+            [
+                .. Outages
+                    .MainAreas.Except(plans is [.., var last] ? last.Plan.Surveys.Select(survey => survey.Area) : [])
+                    .Select(area => experiment.AreaNumbers[area]),
+            ];
+            string who =
+                missing.Length > 0
+                    ? $"area {Spelling.List(missing)} could not be reached"
+                    : "the areas kept losing touch";
+            GiveUp(
+                Invariant(
+                    $"After {now:0} ms, {who}, with a time-out of {faults.TimeoutMs:0} ms. Lower the loss, or raise timeout_ms."
+                )
+            );
         }
     }
 
@@ -93,7 +127,19 @@ internal sealed class Referee(Experiment experiment, Action<TimedCheckpoint>? on
     public ExperimentResult Result(double now, Traffic traffic)
     {
         (Plan? plan, Solution solution) = verdict ?? throw new InvalidOperationException("The experiment is not over.");
-        return new ExperimentResult(plan, solution with { Steps = totals.Steps, Rounds = totals.Rounds, Messages = totals.Messages }, now, traffic, trace, plans);
+        return new ExperimentResult(
+            plan,
+            solution with
+            {
+                Steps = totals.Steps,
+                Rounds = totals.Rounds,
+                Messages = totals.Messages,
+            },
+            now,
+            traffic,
+            trace,
+            plans
+        );
     }
 
     private void Conclude()
@@ -107,8 +153,11 @@ internal sealed class Referee(Experiment experiment, Action<TimedCheckpoint>? on
         {
             verdict = (null, new Solution(null, [], 0, 0, 0, 0));
         }
-        else if (published.TryGetValue(first, out (Plan Plan, Solution Solution) result) && Outages.Fits(result.Plan) &&
-            Outages.MainAreas.All(area => published.GetValueOrDefault(area).Plan?.Id == result.Plan.Id))
+        else if (
+            published.TryGetValue(first, out (Plan Plan, Solution Solution) result)
+            && Outages.Fits(result.Plan)
+            && Outages.MainAreas.All(area => published.GetValueOrDefault(area).Plan?.Id == result.Plan.Id)
+        )
         {
             verdict = result;
         }

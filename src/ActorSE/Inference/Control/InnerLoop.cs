@@ -68,19 +68,26 @@ internal sealed class InnerLoop(FactorGraph graph, SolverOptions options)
         messages += progress.Messages;
 
         // Below a probe error of 1e-9, what still changes is rounding.
-        bool settled = !double.IsNaN(threshold) && progress.ProbeError <= AccurateProbe && (progress.Change <= threshold || progress.ProbeError <= 1e-9);
+        bool settled =
+            !double.IsNaN(threshold)
+            && progress.ProbeError <= AccurateProbe
+            && (progress.Change <= threshold || progress.ProbeError <= 1e-9);
         if (!(progress.ProbeError < 1e9))
         {
             Failure = $"The messages diverged after {Rounds} rounds, in step {outer.Steps + 1}.";
         }
         else if (!settled && RoundsLeft < 1 && progress.ProbeError <= AccurateProbe)
         {
-            Failure = Invariant($"After {Rounds} rounds, step {outer.Steps + 1} still moves the state by {progress.StepSize:G2}.");
+            Failure = Invariant(
+                $"After {Rounds} rounds, step {outer.Steps + 1} still moves the state by {progress.StepSize:G2}."
+            );
         }
         else if (!settled && RoundsLeft < 1)
         {
             string left = progress.ProbeError < 0.995 ? Invariant($"{100 * progress.ProbeError:G2}%") : "all";
-            Failure = Invariant($"After {Rounds} rounds, step {outer.Steps + 1} still has {left} of its error; its size so far is {progress.StepSize:G2}.");
+            Failure = Invariant(
+                $"After {Rounds} rounds, step {outer.Steps + 1} still has {left} of its error; its size so far is {progress.StepSize:G2}."
+            );
         }
 
         return Failure is not null || settled || roundsInStep >= limit ? 0 : NextBatch();
@@ -88,5 +95,12 @@ internal sealed class InnerLoop(FactorGraph graph, SolverOptions options)
 
     // Batches grow with the step, so that reports stay rare and few rounds are run in vain.
     private int NextBatch() =>
-        (int)Math.Max(1, Math.Min(Math.Max(SmallestBatch, roundsInStep / 6), Math.Min(limit - roundsInStep, Math.Ceiling(RoundsLeft))));
+        (int)
+            Math.Max(
+                1,
+                Math.Min(
+                    Math.Max(SmallestBatch, roundsInStep / 6),
+                    Math.Min(limit - roundsInStep, Math.Ceiling(RoundsLeft))
+                )
+            );
 }

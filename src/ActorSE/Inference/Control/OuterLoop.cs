@@ -47,7 +47,11 @@ internal sealed class OuterLoop(Problem problem, SolverOptions options, bool can
     {
         Stage stage = Stage;
         double size = progress.StepSize;
-        hasGoodGain = stage == Stage.Exact && size <= SmallStep && size <= GoodContraction * lastSize && (KeepsGain || NewtonSteps > 0 || problem.Stages is [Stage.Exact]);
+        hasGoodGain =
+            stage == Stage.Exact
+            && size <= SmallStep
+            && size <= GoodContraction * lastSize
+            && (KeepsGain || NewtonSteps > 0 || problem.Stages is [Stage.Exact]);
         Steps++;
         NewtonSteps += stage == Stage.Start ? 0 : 1;
         if (!double.IsFinite(size) || !double.IsFinite(progress.Cost))
@@ -57,7 +61,8 @@ internal sealed class OuterLoop(Problem problem, SolverOptions options, bool can
         }
 
         // A huge step from unsettled messages is noise, and is left until they have settled.
-        StepLength = stage == Stage.Start ? 1
+        StepLength =
+            stage == Stage.Start ? 1
             : size > problem.StepLimit && !isAccurate ? 0
             : Math.Min(relaxation.Next(progress, isAccurate), problem.StepLimit / size);
         if (stage == Stage.Start || (stage == Stage.Approach && isAccurate && size < CloseEnough))
@@ -69,24 +74,33 @@ internal sealed class OuterLoop(Problem problem, SolverOptions options, bool can
         else if (stage == Stage.Exact && isAccurate && (Remaining(size) <= options.Tolerance || IsJitter(size)))
         {
             Converged = progress.Uninformed < 0;
-            Failure = Converged ? null : $"At the state reached, the readings say nothing about {problem.Describe(progress.Uninformed)}.";
+            Failure = Converged
+                ? null
+                : $"At the state reached, the readings say nothing about {problem.Describe(progress.Uninformed)}.";
             return;
         }
 
         lastSize = size;
         if (Steps >= options.MaxOuter)
         {
-            Failure = Invariant($"After {Steps} Gauss-Newton steps, the last still moved {Name(progress.Mover)} by {progress.StepSize:G2}.");
+            Failure = Invariant(
+                $"After {Steps} Gauss-Newton steps, the last still moved {Name(progress.Mover)} by {progress.StepSize:G2}."
+            );
         }
     }
 
     public void GiveUp(string reason) => Failure = reason;
 
     // An inverted row jumps where its root comes and goes, so those messages may never rest. The method's own error is larger than this.
-    private bool IsJitter(double size) => problem.InvertsRows && options.Graph == GraphKind.Scalar && Math.Max(size, lastSize) <= 1e-5 && size > 0.5 * lastSize;
+    private bool IsJitter(double size) =>
+        problem.InvertsRows
+        && options.Graph == GraphKind.Scalar
+        && Math.Max(size, lastSize) <= 1e-5
+        && size > 0.5 * lastSize;
 
     private string Name(int variable) => variable < 0 ? "the state" : problem.Describe(variable);
 
     // Steps that shrink by a ratio r add up to r / (1 - r) times the last. Far below the tolerance the ratio is noise.
-    private double Remaining(double size) => size * Math.Clamp(size / Math.Max(lastSize - size, double.Epsilon), 1, 100);
+    private double Remaining(double size) =>
+        size * Math.Clamp(size / Math.Max(lastSize - size, double.Epsilon), 1, 100);
 }

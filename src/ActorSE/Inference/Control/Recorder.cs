@@ -18,7 +18,13 @@ internal sealed class Recorder(Action<Checkpoint>? onProgress = null) : IRunObse
     public Solution Solution => solution ?? throw new InvalidOperationException("The run has not finished.");
 
     /// <summary>The solution, with the counts of all the solves together.</summary>
-    public Solution WithTotals(Solution last) => last with { Steps = earlier.Steps, Rounds = earlier.Rounds, Messages = earlier.Messages };
+    public Solution WithTotals(Solution last) =>
+        last with
+        {
+            Steps = earlier.Steps,
+            Rounds = earlier.Rounds,
+            Messages = earlier.Messages,
+        };
 
     public void Checked(Checkpoint checkpoint)
     {
@@ -38,7 +44,11 @@ internal sealed class Recorder(Action<Checkpoint>? onProgress = null) : IRunObse
     public void Finished(Solution solution)
     {
         SolveTime = solution.Failure is null ? SolveTime : Stopwatch.GetElapsedTime(started);
-        earlier = (earlier.Steps + solution.Steps, earlier.Rounds + solution.Rounds, earlier.Messages + solution.Messages);
+        earlier = (
+            earlier.Steps + solution.Steps,
+            earlier.Rounds + solution.Rounds,
+            earlier.Messages + solution.Messages
+        );
         this.solution = solution;
     }
 }

@@ -37,6 +37,8 @@ internal sealed class Relaxation(bool adapts)
 
     // Aitken's rule on the variable that moves most: the share that would have left it nothing to do. With another variable there is only the size to go by.
     private static double Correction(in Progress before, in Progress step) =>
-        step.Mover == before.Mover && step.Move / before.Move is < 1 and double ratio ? Math.Min(1 / (1 - ratio), MostGrowth)
-        : step.StepSize > before.StepSize ? Caution : 1;
+        step.Mover == before.Mover && step.Move / before.Move is < 1 and double ratio
+            ? Math.Min(1 / (1 - ratio), MostGrowth)
+        : step.StepSize > before.StepSize ? Caution
+        : 1;
 }

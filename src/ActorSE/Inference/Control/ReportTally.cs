@@ -24,7 +24,12 @@ internal sealed class ReportTally(int senders)
             progress.Include(part.Progress);
         }
 
-        return new Report(0, progress) { Values = Join(part => part.Values), Variances = Join(part => part.Variances), Readouts = Join(part => part.Readouts) };
+        return new Report(0, progress)
+        {
+            Values = Join(part => part.Values),
+            Variances = Join(part => part.Variances),
+            Readouts = Join(part => part.Readouts),
+        };
     }
 
     private double[] Join(Func<Report, double[]> select)

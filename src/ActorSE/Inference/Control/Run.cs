@@ -14,11 +14,15 @@ internal sealed class Run
     public Run(Problem problem, FactorGraph graph, SolverOptions options)
     {
         (Problem, Graph, Options) = (problem, graph, options);
-        Hubs = [.. Enumerable.Range(0, graph.Nodes.Count)
-            .Where(address => graph.Nodes[address].Variables is not null)
-            .GroupBy(address => graph.Nodes[address].Area)
-            .OrderBy(area => area.Key)
-            .Select(area => (area.Key, area.ToArray()))];
+        Hubs =
+        [
+            .. Enumerable
+                .Range(0, graph.Nodes.Count)
+                .Where(address => graph.Nodes[address].Variables is not null)
+                .GroupBy(address => graph.Nodes[address].Area)
+                .OrderBy(area => area.Key)
+                .Select(area => (area.Key, area.ToArray())),
+        ];
         reportsTo = new (int, int)[graph.Nodes.Count];
         for (int hub = 0; hub < Hubs.Length; hub++)
         {
@@ -46,20 +50,28 @@ internal sealed class Run
     public int AddressCount => CoordinatorAddress + 1;
 
     /// <summary>The nodes that report, in the order of their reports.</summary>
-    private IEnumerable<NodeSpec> Reporters => Hubs.SelectMany(hub => hub.Members).Select(address => Graph.Nodes[address]);
+    private IEnumerable<NodeSpec> Reporters =>
+        Hubs.SelectMany(hub => hub.Members).Select(address => Graph.Nodes[address]);
 
     /// <summary>The area of a graph node or a hub.</summary>
-    public int AreaOf(int address) => address < Graph.Nodes.Count ? Graph.Nodes[address].Area : Hubs[address - Graph.Nodes.Count].Area;
+    public int AreaOf(int address) =>
+        address < Graph.Nodes.Count ? Graph.Nodes[address].Area : Hubs[address - Graph.Nodes.Count].Area;
 
-    public void Count(int from, int to, Message message) => Traffic?.Count(
-        from == CoordinatorAddress ? AreaOf(Graph.Nodes.Count) : AreaOf(from), to == CoordinatorAddress ? AreaOf(Graph.Nodes.Count) : AreaOf(to), message.Bytes);
+    public void Count(int from, int to, Message message) =>
+        Traffic?.Count(
+            from == CoordinatorAddress ? AreaOf(Graph.Nodes.Count) : AreaOf(from),
+            to == CoordinatorAddress ? AreaOf(Graph.Nodes.Count) : AreaOf(to),
+            message.Bytes
+        );
 
     /// <summary>The messages that start a solve, in the order in which to send them.</summary>
     public IEnumerable<(int Address, Message Message)> Opening(Begin begin) =>
-    [
-        .. ReferenceEquals(begin.Problem, Problem) ? [] : Hubs.Select((_, hub) => (Graph.Nodes.Count + hub, (Message)new Reload(begin.Problem))),
-        (CoordinatorAddress, begin),
-    ];
+        [
+            .. ReferenceEquals(begin.Problem, Problem)
+                ? []
+                : Hubs.Select((_, hub) => (Graph.Nodes.Count + hub, (Message)new Reload(begin.Problem))),
+            (CoordinatorAddress, begin),
+        ];
 
     public Node Create(int address)
     {
@@ -71,7 +83,9 @@ internal sealed class Run
         int hub = address - Graph.Nodes.Count;
         return hub >= 0
             ? new AreaHub(Hubs[hub].Members, CoordinatorAddress, hub)
-            : Graph.Nodes[address].Create(new NodeContext(Problem, Options, address, reportsTo[address].Hub, reportsTo[address].Slot));
+            : Graph
+                .Nodes[address]
+                .Create(new NodeContext(Problem, Options, address, reportsTo[address].Hub, reportsTo[address].Slot));
     }
 
     /// <summary>The values and variances in a report of all the nodes, for the problem that they now hold.</summary>
@@ -85,7 +99,12 @@ internal sealed class Run
             start += problem.Terms[term].ReadoutCount;
         }
 
-        return new Solution(null, Spread(report.Values), report.Progress.Cost, 0, 0, 0) { Variances = Spread(report.Variances), Readouts = report.Readouts, ReadoutStarts = readoutStarts };
+        return new Solution(null, Spread(report.Values), report.Progress.Cost, 0, 0, 0)
+        {
+            Variances = Spread(report.Variances),
+            Readouts = report.Readouts,
+            ReadoutStarts = readoutStarts,
+        };
     }
 
     /// <summary>From the order of the reports to the order of the variables, with NaN for those that no node has.</summary>

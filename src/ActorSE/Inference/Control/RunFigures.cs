@@ -9,7 +9,14 @@ namespace ActorSE.Inference.Control;
 /// <param name="Steps">Gauss-Newton steps.</param>
 /// <param name="Rounds">Rounds of messages, over all steps.</param>
 /// <param name="Messages">Messages between graph nodes.</param>
-internal sealed record RunFigures(string? Failure, double Wrss, int DegreesOfFreedom, int Steps, long Rounds, long Messages)
+internal sealed record RunFigures(
+    string? Failure,
+    double Wrss,
+    int DegreesOfFreedom,
+    int Steps,
+    long Rounds,
+    long Messages
+)
 {
     /// <summary>Honest meters fit worse than this by chance once in a hundred times.</summary>
     public const double PoorFitP = 0.01;
@@ -18,7 +25,9 @@ internal sealed record RunFigures(string? Failure, double Wrss, int DegreesOfFre
 
     /// <summary>The chi-squared test: the chance of so large a WRSS from noise alone, or NaN with no redundancy.</summary>
     public double ChiSquaredP =>
-        Converged && DegreesOfFreedom > 0 && Wrss is >= 0 and < double.PositiveInfinity ? SpecialFunctions.GammaUpperRegularized(DegreesOfFreedom / 2.0, Wrss / 2) : double.NaN;
+        Converged && DegreesOfFreedom > 0 && Wrss is >= 0 and < double.PositiveInfinity
+            ? SpecialFunctions.GammaUpperRegularized(DegreesOfFreedom / 2.0, Wrss / 2)
+            : double.NaN;
 
     public bool HasExactDeviations { get; init; }
 
@@ -33,5 +42,6 @@ internal sealed record RunFigures(string? Failure, double Wrss, int DegreesOfFre
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
     /// <summary>The failure of a run whose exact values cannot all hold.</summary>
-    public static string Contradiction(IEnumerable<string> broken) => $"The exact values contradict each other: {Spelling.List(broken)}. Correct them, or give them a sigma above 0.";
+    public static string Contradiction(IEnumerable<string> broken) =>
+        $"The exact values contradict each other: {Spelling.List(broken)}. Correct them, or give them a sigma above 0.";
 }

@@ -20,7 +20,9 @@ internal static class Sharing
         }
 
         // Large nodes are dealt out in turn. Small ones stay with their neighbours, so that few messages pass between cores.
-        int[]? partOf = run.Options.Graph is GraphKind.Tree or GraphKind.Area ? null : Partitioner.Split(Neighbours(run.Problem), threads);
+        int[]? partOf = run.Options.Graph is GraphKind.Tree or GraphKind.Area
+            ? null
+            : Partitioner.Split(Neighbours(run.Problem), threads);
         int factors = 0;
         foreach ((int address, NodeSpec node) in run.Graph.Nodes.Index())
         {
@@ -32,9 +34,13 @@ internal static class Sharing
 
     private static int[][] Neighbours(Problem problem)
     {
-        ILookup<int, int> tied = problem.Terms
-            .SelectMany(term => term.Sites.Skip(1).SelectMany(site => new[] { (Near: term.Home, Far: site), (Near: site, Far: term.Home) }))
-            .Distinct().ToLookup(tie => tie.Near, tie => tie.Far);
+        ILookup<int, int> tied = problem
+            .Terms.SelectMany(term =>
+                term.Sites.Skip(1)
+                    .SelectMany(site => new[] { (Near: term.Home, Far: site), (Near: site, Far: term.Home) })
+            )
+            .Distinct()
+            .ToLookup(tie => tie.Near, tie => tie.Far);
         return [.. Enumerable.Range(0, problem.SiteCount).Select(site => tied[site].ToArray())];
     }
 }

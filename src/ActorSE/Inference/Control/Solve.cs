@@ -48,14 +48,23 @@ internal sealed class Solve(Run run, Begin begin, int firstStep)
 
     private void BeginStep(IPost post)
     {
-        batch = outer.Converged ? 0 : run.Graph.IsExact ? 1 : inner.Begin(outer);
+        batch =
+            outer.Converged ? 0
+            : run.Graph.IsExact ? 1
+            : inner.Begin(outer);
         Instruct(post);
     }
 
     private void Instruct(IPost post)
     {
         var command = new Command(
-            firstStep + outer.Steps, outer.Stage, outer.StepLength, batch, outer.Converged || begin.TracesValues, outer.Converged && begin.WantsVariances)
+            firstStep + outer.Steps,
+            outer.Stage,
+            outer.StepLength,
+            batch,
+            outer.Converged || begin.TracesValues,
+            outer.Converged && begin.WantsVariances
+        )
         {
             KeepsGain = outer.KeepsGain,
             WantsReadouts = begin.WantsReadouts,
@@ -74,7 +83,8 @@ internal sealed class Solve(Run run, Begin begin, int firstStep)
         batch = run.Graph.IsExact ? 0 : inner.Continue(progress, batch, outer);
 
         // Where every row holds already, as in pipes at rest, the state is the optimum however slowly the messages would settle.
-        bool allRowsHold = !begin.WantsVariances && stage == Stage.Exact && progress is { Cost: 0, StepSize: 0, Uninformed: < 0 };
+        bool allRowsHold =
+            !begin.WantsVariances && stage == Stage.Exact && progress is { Cost: 0, StepSize: 0, Uninformed: < 0 };
         batch = allRowsHold ? 0 : batch;
         if (inner.Failure is { } failure)
         {
@@ -83,10 +93,24 @@ internal sealed class Solve(Run run, Begin begin, int firstStep)
         else if (batch == 0)
         {
             // Messages that begin from nothing have no error for the probe to lose, so such a step proves nothing.
-            outer.Conclude(progress, run.Graph.IsExact || allRowsHold || (outer.NewtonSteps > 0 && progress.ProbeError <= InnerLoop.AccurateProbe));
+            outer.Conclude(
+                progress,
+                run.Graph.IsExact
+                    || allRowsHold
+                    || (outer.NewtonSteps > 0 && progress.ProbeError <= InnerLoop.AccurateProbe)
+            );
         }
 
-        observer.Checked(new Checkpoint(step, stage, Rounds, messages, progress, begin.TracesValues ? run.Spread(report.Values) : null));
+        observer.Checked(
+            new Checkpoint(
+                step,
+                stage,
+                Rounds,
+                messages,
+                progress,
+                begin.TracesValues ? run.Spread(report.Values) : null
+            )
+        );
         if (outer.Failure is not null)
         {
             Finish(new Report(0, progress));
@@ -109,6 +133,15 @@ internal sealed class Solve(Run run, Begin begin, int firstStep)
     private void Finish(Report report)
     {
         IsFinished = true;
-        observer.Finished(run.Interpret(report, begin.Problem) with { Failure = outer.Failure, Cost = cost, Steps = outer.Steps, Rounds = Rounds, Messages = messages });
+        observer.Finished(
+            run.Interpret(report, begin.Problem) with
+            {
+                Failure = outer.Failure,
+                Cost = cost,
+                Steps = outer.Steps,
+                Rounds = Rounds,
+                Messages = messages,
+            }
+        );
     }
 }

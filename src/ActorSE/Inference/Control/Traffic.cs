@@ -20,7 +20,12 @@ internal sealed class Traffic(int areas)
         var counted = new Traffic(Messages.Length) { Lost = Lost };
         for (int from = 0; from < Messages.Length; from++)
         {
-            (counted.Messages[from], Messages[from], counted.Bytes[from], Bytes[from]) = (Messages[from], counted.Messages[from], Bytes[from], counted.Bytes[from]);
+            (counted.Messages[from], Messages[from], counted.Bytes[from], Bytes[from]) = (
+                Messages[from],
+                counted.Messages[from],
+                Bytes[from],
+                counted.Bytes[from]
+            );
         }
 
         Lost = 0;

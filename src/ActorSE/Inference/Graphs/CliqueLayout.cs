@@ -24,7 +24,8 @@ internal sealed class CliqueLayout(Problem problem) : IDisposable
         }
 
         var laid = new Clique[cliques.Count];
-        List<Attachment> children = [], inputs = [];
+        List<Attachment> children = [],
+            inputs = [];
         for (int i = 0; i < laid.Length; i++)
         {
             SiteClique clique = cliques[i];
@@ -33,7 +34,9 @@ internal sealed class CliqueLayout(Problem problem) : IDisposable
             inputs.Clear();
             foreach (SiteClique child in clique.Children)
             {
-                (child.IsTop ? inputs : children).Add(Attach(child.IsTop ? outside.IndexOf(child) : child.Place, child.Separator));
+                (child.IsTop ? inputs : children).Add(
+                    Attach(child.IsTop ? outside.IndexOf(child) : child.Place, child.Separator)
+                );
             }
 
             var terms = new Attachment[clique.Members.Count];
@@ -43,7 +46,14 @@ internal sealed class CliqueLayout(Problem problem) : IDisposable
             }
 
             clique.Place = i;
-            laid[i] = new Clique { Variables = problem.VariablesOf(clique.Sites), Pivots = pivots, Terms = terms, Children = [.. children], Inputs = [.. inputs] };
+            laid[i] = new Clique
+            {
+                Variables = problem.VariablesOf(clique.Sites),
+                Pivots = pivots,
+                Terms = terms,
+                Children = [.. children],
+                Inputs = [.. inputs],
+            };
         }
 
         return laid;
@@ -91,7 +101,8 @@ internal sealed class CliqueLayout(Problem problem) : IDisposable
 
     private int Number(int[] sites, int pivotSites)
     {
-        int position = 0, pivots = 0;
+        int position = 0,
+            pivots = 0;
         for (int i = 0; i < sites.Length; i++)
         {
             positionOf[sites[i]] = position;

@@ -46,14 +46,16 @@ internal sealed class CliqueTreeBuilder(Problem problem)
     private static SiteClique[] Assemble(Elimination elimination, int[] order, int[] kept)
     {
         int eliminated = order.Length - kept.Length;
-        int[] topOf = new int[eliminated], unwritten = [.. elimination.Pivots];
+        int[] topOf = new int[eliminated],
+            unwritten = [.. elimination.Pivots];
         var cliqueOf = new SiteClique[eliminated + 1];
         cliqueOf[eliminated] = new SiteClique(kept, 0);
         for (int rank = eliminated - 1; rank >= 0; rank--)
         {
             SiteClique parent = cliqueOf[Math.Min(elimination.Parents[rank], eliminated)];
             int pivots = elimination.Pivots[rank];
-            SiteClique clique = cliqueOf[rank] = pivots == 0 ? parent : new SiteClique(new int[pivots + elimination.SeparatorOf(rank).Length], pivots);
+            SiteClique clique = cliqueOf[rank] =
+                pivots == 0 ? parent : new SiteClique(new int[pivots + elimination.SeparatorOf(rank).Length], pivots);
 
             // A clique is known by its last rank, and its pivots are written from the back.
             int top = topOf[rank] = pivots == 0 ? topOf[elimination.Parents[rank]] : rank;
@@ -91,7 +93,14 @@ internal sealed class CliqueTreeBuilder(Problem problem)
 
         return sites.Count == kept.Length
             ? kept
-            : [.. SiteOrdering.MinimumDegree(sites.Count, all, localOf).Where(local => local >= kept.Length).Select(local => sites[local]), .. kept];
+            :
+            [
+                .. SiteOrdering
+                    .MinimumDegree(sites.Count, all, localOf)
+                    .Where(local => local >= kept.Length)
+                    .Select(local => sites[local]),
+                .. kept,
+            ];
     }
 
     private int FirstRank(int[] sites)
@@ -107,7 +116,8 @@ internal sealed class CliqueTreeBuilder(Problem problem)
 
     private Elimination Eliminate(IReadOnlyList<int[]> sets, int[] homes, int[] order, int eliminated)
     {
-        int[] firstSet = [.. Enumerable.Repeat(-1, eliminated + 1)], nextSet = new int[homes.Length];
+        int[] firstSet = [.. Enumerable.Repeat(-1, eliminated + 1)],
+            nextSet = new int[homes.Length];
         for (int set = 0; set < homes.Length; set++)
         {
             (nextSet[set], firstSet[homes[set]]) = (firstSet[homes[set]], set);

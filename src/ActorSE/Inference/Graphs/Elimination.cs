@@ -22,7 +22,8 @@ internal sealed class Elimination(int siteCount)
     /// <summary>By rank: how many sites its clique eliminates, or 0 once that has merged into its parent's.</summary>
     public int[] Pivots { get; } = new int[siteCount];
 
-    public Span<int> SeparatorOf(int rank) => CollectionsMarshal.AsSpan(separators)[separatorStarts[rank]..separatorStarts[rank + 1]];
+    public Span<int> SeparatorOf(int rank) =>
+        CollectionsMarshal.AsSpan(separators)[separatorStarts[rank]..separatorStarts[rank + 1]];
 
     /// <summary>Notes a site that the next to be eliminated is tied to.</summary>
     public void Tie(int rank)
@@ -78,7 +79,11 @@ internal sealed class Elimination(int siteCount)
         for (int i = children.Count - 1; i >= 0; i--)
         {
             (int size, int child, int pivots) = (children[i].Size, -children[i].NegatedRank, Pivots[current]);
-            if (addsZeros ? Work(own, pivots + Pivots[child]) <= Work(own, pivots) + Work(size, Pivots[child]) : size == own + pivots)
+            if (
+                addsZeros
+                    ? Work(own, pivots + Pivots[child]) <= Work(own, pivots) + Work(size, Pivots[child])
+                    : size == own + pivots
+            )
             {
                 (Pivots[current], Pivots[child]) = (pivots + Pivots[child], 0);
             }

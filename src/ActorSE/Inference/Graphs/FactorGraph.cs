@@ -18,17 +18,19 @@ internal sealed class FactorGraph(IReadOnlyList<NodeSpec> nodes, bool isExact, i
     /// <summary>The number of connected parts.</summary>
     public int Components { get; init; } = Math.Min(1, nodes.Count);
 
-    public (int Factors, int Variables) Counts => (Nodes.Count(node => node.IsFactor), Nodes.Count(node => !node.IsFactor));
+    public (int Factors, int Variables) Counts =>
+        (Nodes.Count(node => node.IsFactor), Nodes.Count(node => !node.IsFactor));
 
-    public static FactorGraph Build(Problem problem, GraphKind kind) => kind switch
-    {
-        _ when problem.Terms.Length == 0 => new FactorGraph([], isExact: true, 0, 0),
-        GraphKind.Tree => TreeGraph.Build(problem),
-        GraphKind.Area => ClusterGraph.Build(problem, problem.AreaOf),
-        GraphKind.Link => ClusterGraph.Build(problem, [.. Enumerable.Range(0, problem.SiteCount)]),
-        GraphKind.Scalar or GraphKind.Flow => ScalarGraph.Build(problem),
-        _ => throw new ArgumentOutOfRangeException(nameof(kind)),
-    };
+    public static FactorGraph Build(Problem problem, GraphKind kind) =>
+        kind switch
+        {
+            _ when problem.Terms.Length == 0 => new FactorGraph([], isExact: true, 0, 0),
+            GraphKind.Tree => TreeGraph.Build(problem),
+            GraphKind.Area => ClusterGraph.Build(problem, problem.AreaOf),
+            GraphKind.Link => ClusterGraph.Build(problem, [.. Enumerable.Range(0, problem.SiteCount)]),
+            GraphKind.Scalar or GraphKind.Flow => ScalarGraph.Build(problem),
+            _ => throw new ArgumentOutOfRangeException(nameof(kind)),
+        };
 }
 
 /// <summary>Where a node lives and how to make it.</summary>

@@ -12,8 +12,16 @@ internal static class ScalarGraph
     public static FactorGraph Build(Problem problem)
     {
         // Rows of several variables come first, so that every variable's constant edges are its last.
-        List<SingleRow> rows = [.. problem.Terms.SelectMany(term => term.Split()).OrderBy(row => row.Columns.Length == 1)];
-        int[] variables = [.. rows.SelectMany(row => row.Columns.Select(problem.VariablesOf(row.Term.Sites).ElementAt)).Distinct().Order()];
+        List<SingleRow> rows =
+        [
+            .. problem.Terms.SelectMany(term => term.Split()).OrderBy(row => row.Columns.Length == 1),
+        ];
+        int[] variables =
+        [
+            .. rows.SelectMany(row => row.Columns.Select(problem.VariablesOf(row.Term.Sites).ElementAt))
+                .Distinct()
+                .Order(),
+        ];
         int[] addressOf = new int[problem.Start.Length];
         for (int address = 0; address < variables.Length; address++)
         {
@@ -42,8 +50,13 @@ internal static class ScalarGraph
                 components -= parts.Join(edges[0].Address, edge.Address) ? 1 : 0;
             }
 
-            factors.Add(new NodeSpec(true, problem.AreaOf[row.Term.Home], row.Term.Home, context =>
-                context.Problem.InvertsRows && edges.Length > 1 ? new InvertingFactorNode(context, row, edges) : new ScalarFactorNode(context, row, edges)));
+            factors.Add(
+                new NodeSpec(true, problem.AreaOf[row.Term.Home], row.Term.Home, context =>
+                    context.Problem.InvertsRows && edges.Length > 1
+                        ? new InvertingFactorNode(context, row, edges)
+                        : new ScalarFactorNode(context, row, edges)
+                )
+            );
         }
 
         List<NodeSpec> nodes = [];
@@ -53,12 +66,27 @@ internal static class ScalarGraph
             Edge toVariable = Connect(variable, 0);
             factors.Add(new NodeSpec(true, problem.AreaOf[site], site, _ => new VirtualFactorNode(toVariable)));
             Edge[] edges = [.. edgesOf[toVariable.Address]];
-            nodes.Add(new NodeSpec(false, problem.AreaOf[site], site, context => new ScalarVariableNode(context, variable, edges, iterated[toVariable.Address]))
-            {
-                Variables = [variable],
-            });
+            nodes.Add(
+                new NodeSpec(false, problem.AreaOf[site], site, context => new ScalarVariableNode(
+                    context,
+                    variable,
+                    edges,
+                    iterated[toVariable.Address]
+                ))
+                {
+                    Variables = [variable],
+                }
+            );
         }
 
-        return new FactorGraph([.. nodes, .. factors], isExact: false, edgesOf.Sum(edges => edges.Count), 2.0 * iterated.Sum()) { Components = components };
+        return new FactorGraph(
+            [.. nodes, .. factors],
+            isExact: false,
+            edgesOf.Sum(edges => edges.Count),
+            2.0 * iterated.Sum()
+        )
+        {
+            Components = components,
+        };
     }
 }

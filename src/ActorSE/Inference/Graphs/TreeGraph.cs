@@ -24,7 +24,8 @@ internal static class TreeGraph
             List<SiteClique> own = top.PostOrder(child => !child.IsTop);
             own = [.. own.Where(clique => !clique.IsTrunk), .. own.Where(clique => clique.IsTrunk)];
             List<SiteClique> below = [];
-            List<int> eliminated = [], terms = [];
+            List<int> eliminated = [],
+                terms = [];
             foreach (SiteClique clique in own)
             {
                 eliminated.AddRange(clique.Sites.AsSpan(0, clique.Pivots));
@@ -43,7 +44,8 @@ internal static class TreeGraph
             Edge[] children = [.. below.Select((_, slot) => new Edge((2 * (factors.Count + slot)) - 1, 1))];
             factors.AddRange(below.Select((child, slot) => (child, new Edge(2 * k, slot))));
 
-            int home = own.SelectMany(clique => clique.Sites).FirstOrDefault(site => problem.AreaOf[site] == top.Area, -1);
+            int home = own.SelectMany(clique => clique.Sites)
+                .FirstOrDefault(site => problem.AreaOf[site] == top.Area, -1);
             Edge? above = k == 0 ? null : new Edge((2 * k) - 1, 0);
             if (k > 0)
             {
@@ -51,21 +53,24 @@ internal static class TreeGraph
                 nodes.Add(new NodeSpec(false, top.Area, home, _ => new RelayNode(child, parent, waitsForBoth: false)));
             }
 
-            nodes.Add(new NodeSpec(true, top.Area, home, context => new CliqueNode(context, cliques.Value, children, above))
-            {
-                Variables = problem.VariablesOf([.. eliminated]),
-                Terms = [.. terms],
-            });
+            nodes.Add(
+                new NodeSpec(true, top.Area, home, context => new CliqueNode(context, cliques.Value, children, above))
+                {
+                    Variables = problem.VariablesOf([.. eliminated]),
+                    Terms = [.. terms],
+                }
+            );
         }
 
         return new FactorGraph(nodes, isExact: true, nodes.Count - 1, 2 * nodes.Count);
     }
 
-    private static Lazy<Clique[]> LayLater(Problem problem, List<SiteClique> cliques, List<SiteClique> below) => new(() =>
-    {
-        using var layout = new CliqueLayout(problem);
-        return layout.Lay(cliques, below);
-    });
+    private static Lazy<Clique[]> LayLater(Problem problem, List<SiteClique> cliques, List<SiteClique> below) =>
+        new(() =>
+        {
+            using var layout = new CliqueLayout(problem);
+            return layout.Lay(cliques, below);
+        });
 
     private static SiteClique JoinAreas(Problem problem)
     {
@@ -95,7 +100,8 @@ internal static class TreeGraph
         double Work(SiteClique clique)
         {
             int dimension = clique.Sites.Length == 0 ? 0 : problem.DimensionOf(clique.Sites[0]);
-            return SiteClique.Work(dimension * clique.Sites.Length, dimension * clique.Pivots) + (400 * clique.Members.Count);
+            return SiteClique.Work(dimension * clique.Sites.Length, dimension * clique.Pivots)
+                + (400 * clique.Members.Count);
         }
 
         List<SiteClique> cliques = root.PostOrder();

@@ -31,11 +31,14 @@ internal sealed class CliqueGroup
         conditionalStarts = new int[cliques.Length + 1];
         termStarts = new int[cliques.Length + 1];
         marginalStarts = new int[cliques.Length];
-        int trunk = Array.FindIndex(cliques, clique => clique.Inputs.Length > 0) is >= 0 and int first ? first : cliques.Length - 1;
+        int trunk = Array.FindIndex(cliques, clique => clique.Inputs.Length > 0) is >= 0 and int first
+            ? first
+            : cliques.Length - 1;
         (Twigs, Trunk) = (..trunk, trunk..);
 
         // Marginals wait on a stack. Those that the trunk takes from the twigs stay, since it may be worked through again.
-        int height = 0, greatestHeight = 0;
+        int height = 0,
+            greatestHeight = 0;
         foreach ((int i, Clique clique) in cliques.Index())
         {
             variableStarts[i + 1] = variableStarts[i] + clique.Size;
@@ -81,7 +84,8 @@ internal sealed class CliqueGroup
         return [.. variables];
     }
 
-    public static int[] TermsOf(Clique[] cliques) => [.. cliques.SelectMany(clique => clique.Terms).Select(term => term.Index)];
+    public static int[] TermsOf(Clique[] cliques) =>
+        [.. cliques.SelectMany(clique => clique.Terms).Select(term => term.Index)];
 
     /// <summary>The step (side 0) or probe (side 1) of the last separator, to be set before <see cref="Distribute"/>.</summary>
     public Span<double> SeparatorSolution(int side) => Of(solutions[side], cliques.Length - 1)[cliques[^1].Pivots..];
@@ -136,9 +140,14 @@ internal sealed class CliqueGroup
 
             progress.Cost += AddTerms(stage, i, workspace);
             int lost = workspace.Eliminate(clique.Pivots);
-            progress.Uninformed = lost < 0 ? progress.Uninformed : Math.Max(progress.Uninformed, clique.Variables[lost]);
+            progress.Uninformed =
+                lost < 0 ? progress.Uninformed : Math.Max(progress.Uninformed, clique.Variables[lost]);
             workspace.CopyRows(0, clique.Pivots, conditionals.AsSpan(conditionalStarts[i]));
-            workspace.CopyRows(clique.Pivots, clique.Size, i == cliques.Length - 1 ? marginal : marginals.AsSpan(marginalStarts[i]));
+            workspace.CopyRows(
+                clique.Pivots,
+                clique.Size,
+                i == cliques.Length - 1 ? marginal : marginals.AsSpan(marginalStarts[i])
+            );
         }
 
         return progress;
@@ -166,7 +175,12 @@ internal sealed class CliqueGroup
 
             for (int t = 0; t < clique.Terms.Length; t++)
             {
-                progress.Cost += AddGradient(terms[termStarts[i] + t], clique.Terms[t].Positions, Of(state, i), gradient);
+                progress.Cost += AddGradient(
+                    terms[termStarts[i] + t],
+                    clique.Terms[t].Positions,
+                    Of(state, i),
+                    gradient
+                );
             }
 
             Packed.ForwardSubstitute(conditionals.AsSpan(conditionalStarts[i]), clique.Pivots, gradient);
@@ -187,7 +201,13 @@ internal sealed class CliqueGroup
             Clique clique = cliques[i];
             for (int side = 0; side < sides; side++)
             {
-                Packed.BackSubstitute(conditionals.AsSpan(conditionalStarts[i]), clique.Pivots, sides, side, Of(solutions[side], i));
+                Packed.BackSubstitute(
+                    conditionals.AsSpan(conditionalStarts[i]),
+                    clique.Pivots,
+                    sides,
+                    side,
+                    Of(solutions[side], i)
+                );
                 HandDown(solutions[side], i);
             }
 
@@ -196,7 +216,12 @@ internal sealed class CliqueGroup
                 progress.Observe(clique.Variables[k], solutions[0][variableStarts[i] + k]);
                 if (sides > 1)
                 {
-                    double error = Probe.Error(problem, stage, clique.Variables[k], solutions[1][variableStarts[i] + k]);
+                    double error = Probe.Error(
+                        problem,
+                        stage,
+                        clique.Variables[k],
+                        solutions[1][variableStarts[i] + k]
+                    );
                     progress.ProbeError = Math.Max(progress.ProbeError, error);
                 }
             }
@@ -204,7 +229,8 @@ internal sealed class CliqueGroup
     }
 
     /// <summary>The step of the variables at some positions of a clique.</summary>
-    public void CopyStep(int clique, ReadOnlySpan<int> positions, Span<double> target) => Gather(Of(solutions[0], clique), positions, target);
+    public void CopyStep(int clique, ReadOnlySpan<int> positions, Span<double> target) =>
+        Gather(Of(solutions[0], clique), positions, target);
 
     /// <summary>The estimates of the eliminated variables, with a share of the present step.</summary>
     public double[] Values(double stepLength)
@@ -225,20 +251,31 @@ internal sealed class CliqueGroup
     /// Spreads the covariance of the last separator over the cliques. Returns the variances of the eliminated variables
     /// and of the readouts, and hands <paramref name="visit"/> each clique's covariance while it lasts.
     /// </summary>
-    public (double[] Variances, double[] Readouts) ReadOut(ReadOnlySpan<double> separatorCovariance, bool withReadouts, Action<Clique, Covariance>? visit = null)
+    public (double[] Variances, double[] Readouts) ReadOut(
+        ReadOnlySpan<double> separatorCovariance,
+        bool withReadouts,
+        Action<Clique, Covariance>? visit = null
+    )
     {
         ArrayPool<double> pool = ArrayPool<double>.Shared;
         double[] variances = new double[EliminatedCount];
         double[] readouts = withReadouts ? new double[terms.Sum(term => term.ReadoutCount)] : [];
-        int variancesLeft = variances.Length, readoutsLeft = readouts.Length;
+        int variancesLeft = variances.Length,
+            readoutsLeft = readouts.Length;
         double[][] separators = new double[cliques.Length][];
         for (int i = cliques.Length - 1; i >= 0; i--)
         {
             Clique clique = cliques[i];
             bool isLast = i == cliques.Length - 1;
             var covariance = Covariance.Extend(
-                conditionals.AsSpan(conditionalStarts[i]), clique.Size, clique.Pivots, sides,
-                isLast ? separatorCovariance : separators[i], problem.IsStiff, pool.Rent(clique.Size * clique.Size));
+                conditionals.AsSpan(conditionalStarts[i]),
+                clique.Size,
+                clique.Pivots,
+                sides,
+                isLast ? separatorCovariance : separators[i],
+                problem.IsStiff,
+                pool.Rent(clique.Size * clique.Size)
+            );
             if (!isLast)
             {
                 pool.Return(separators[i]);
@@ -260,7 +297,10 @@ internal sealed class CliqueGroup
 
             foreach (Attachment child in clique.Children)
             {
-                covariance.Restrict(child.Positions, separators[child.Index] = pool.Rent(child.Positions.Length * child.Positions.Length));
+                covariance.Restrict(
+                    child.Positions,
+                    separators[child.Index] = pool.Rent(child.Positions.Length * child.Positions.Length)
+                );
             }
 
             visit?.Invoke(clique, covariance);
@@ -286,7 +326,12 @@ internal sealed class CliqueGroup
         }
     }
 
-    private static double AddGradient(Term term, ReadOnlySpan<int> positions, ReadOnlySpan<double> cliqueState, Span<double> gradient)
+    private static double AddGradient(
+        Term term,
+        ReadOnlySpan<int> positions,
+        ReadOnlySpan<double> cliqueState,
+        Span<double> gradient
+    )
     {
         int size = positions.Length;
         Span<double> local = size <= 128 ? stackalloc double[2 * size] : new double[2 * size];
@@ -335,7 +380,8 @@ internal sealed class CliqueGroup
     private RowBuffer Evaluate(Stage? stage, int clique, int term)
     {
         ReadOnlySpan<int> positions = cliques[clique].Terms[term].Positions;
-        Span<double> local = positions.Length <= 128 ? stackalloc double[positions.Length] : new double[positions.Length];
+        Span<double> local =
+            positions.Length <= 128 ? stackalloc double[positions.Length] : new double[positions.Length];
         Gather(Of(state, clique), positions, local);
         RowBuffer rows = RowBuffer.Borrow();
         if (stage is { } model)

@@ -103,11 +103,14 @@ internal sealed class CliqueNode(NodeContext context, Clique[] cliques, Edge[] c
     }
 
     private Progress Collect(Range part, Command current, Span<double> marginal) =>
-        current.KeepsGain ? group.CollectGradient(part, inputs, marginal) : group.Collect(part, current.Stage, inputs, marginal);
+        current.KeepsGain
+            ? group.CollectGradient(part, inputs, marginal)
+            : group.Collect(part, current.Stage, inputs, marginal);
 
     private void Finish(Command current, ReadOnlySpan<double> separator, IPost post)
     {
-        double[] variances = [], readouts = [];
+        double[] variances = [],
+            readouts = [];
         if (current.Stage != Stage.Readout)
         {
             separator.CopyTo(group.SeparatorSolution(0));
@@ -117,13 +120,23 @@ internal sealed class CliqueNode(NodeContext context, Clique[] cliques, Edge[] c
         }
         else if (current.WantsVariances)
         {
-            (variances, readouts) = group.ReadOut(separator, current.WantsReadouts, (clique, covariance) => SendCovariances(current, clique, covariance, post));
+            (variances, readouts) = group.ReadOut(separator, current.WantsReadouts, (clique, covariance) =>
+                SendCovariances(current, clique, covariance, post)
+            );
         }
 
         double[] values = current.WantsValues ? group.Values(current.Stage == Stage.Readout ? 0 : 1) : [];
         progress.Messages = messages;
         (command, lastStep, completeInputs, messages) = (null, current.Step, 0, 0);
-        post.Send(context.Hub, new Report(context.HubSlot, progress) { Values = values, Variances = variances, Readouts = readouts });
+        post.Send(
+            context.Hub,
+            new Report(context.HubSlot, progress)
+            {
+                Values = values,
+                Variances = variances,
+                Readouts = readouts,
+            }
+        );
     }
 
     // Each answer goes back in the message that came, so that the child can use it again.

@@ -131,11 +131,20 @@ internal sealed class ClusterNode : LeadingNode
     {
         Progress progress = collected;
         FormBelief();
-        double[] variances = [], readouts = [];
+        double[] variances = [],
+            readouts = [];
         if (current.WantsVariances)
         {
             int size = border.Length;
-            var covariance = Covariance.Extend(conditional, size, size, Sides, [], Context.Problem.IsStiff, new double[size * size]);
+            var covariance = Covariance.Extend(
+                conditional,
+                size,
+                size,
+                Sides,
+                [],
+                Context.Problem.IsStiff,
+                new double[size * size]
+            );
             (variances, readouts) = group.ReadOut(covariance.Cells, current.WantsReadouts);
             variances = [.. variances, .. owned.Select(position => covariance.VarianceOf([position], [1]))];
         }
@@ -144,11 +153,19 @@ internal sealed class ClusterNode : LeadingNode
             SolveStep(rounds, ref progress);
         }
 
-        double[] values = current.WantsValues ? [.. group.Values(Stage == Stage.Readout ? 0 : 1), .. OwnedValues()] : [];
-        return new Report(Context.HubSlot, progress) { Values = values, Variances = variances, Readouts = readouts };
+        double[] values = current.WantsValues
+            ? [.. group.Values(Stage == Stage.Readout ? 0 : 1), .. OwnedValues()]
+            : [];
+        return new Report(Context.HubSlot, progress)
+        {
+            Values = values,
+            Variances = variances,
+            Readouts = readouts,
+        };
     }
 
-    private IEnumerable<double> OwnedValues() => owned.Select(position => origin[position] + group.SeparatorSolution(0)[position]);
+    private IEnumerable<double> OwnedValues() =>
+        owned.Select(position => origin[position] + group.SeparatorSolution(0)[position]);
 
     private void FormBelief()
     {
@@ -166,7 +183,8 @@ internal sealed class ClusterNode : LeadingNode
 
     private void SolveStep(int rounds, ref Progress progress)
     {
-        Span<double> step = group.SeparatorSolution(0), probe = group.SeparatorSolution(1);
+        Span<double> step = group.SeparatorSolution(0),
+            probe = group.SeparatorSolution(1);
 
         // The probe's place holds the last step until it is solved for itself.
         step.CopyTo(probe);
@@ -180,7 +198,10 @@ internal sealed class ClusterNode : LeadingNode
         Packed.BackSubstitute(conditional, border.Length, Sides, 1, probe);
         foreach (int position in owned)
         {
-            progress.ProbeError = Math.Max(progress.ProbeError, Probe.Error(Context.Problem, Stage, variables[position], probe[position]));
+            progress.ProbeError = Math.Max(
+                progress.ProbeError,
+                Probe.Error(Context.Problem, Stage, variables[position], probe[position])
+            );
         }
 
         group.Distribute(.., Stage, ref progress);

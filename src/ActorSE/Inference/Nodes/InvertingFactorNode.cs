@@ -6,7 +6,8 @@ namespace ActorSE.Inference.Nodes;
 /// A factor node of AC-BP (Cosovic and Vukobratovic, appendices B and C). It is never linearised as a whole. The mean of each
 /// message solves the row itself, with the other variables at their means; the variance comes from the gradient there.
 /// </summary>
-internal sealed class InvertingFactorNode(NodeContext context, SingleRow source, Edge[] edges) : ScalarFactorNode(context, source, edges)
+internal sealed class InvertingFactorNode(NodeContext context, SingleRow source, Edge[] edges)
+    : ScalarFactorNode(context, source, edges)
 {
     // In p.u. or radians from the prior.
     private const double Implausible = 0.5;
@@ -36,7 +37,8 @@ internal sealed class InvertingFactorNode(NodeContext context, SingleRow source,
         {
             int column = columns[slot];
             ScalarGaussian expected = MessageAt(slot, state, incoming);
-            double mean = state[column], root = Source.Term.Invert(column, state, prior[column], expected.Variance);
+            double mean = state[column],
+                root = Source.Term.Invert(column, state, prior[column], expected.Variance);
             state[column] = root;
             outgoing[slot] = double.IsFinite(root) ? MessageAt(slot, state, incoming) : default;
 
@@ -47,7 +49,8 @@ internal sealed class InvertingFactorNode(NodeContext context, SingleRow source,
             }
 
             // The prior stands in for a missing root, and passes on no error.
-            outgoing[slot] = root == prior[column] ? outgoing[slot] with { ProbeMean = ProbeAnswer(slot) } : outgoing[slot];
+            outgoing[slot] =
+                root == prior[column] ? outgoing[slot] with { ProbeMean = ProbeAnswer(slot) } : outgoing[slot];
             state[column] = mean;
         }
     }
@@ -55,16 +58,22 @@ internal sealed class InvertingFactorNode(NodeContext context, SingleRow source,
     private ScalarGaussian MessageAt(int slot, ReadOnlySpan<double> state, ReadOnlySpan<ScalarGaussian> incoming)
     {
         Source.Linearise(Stage.Exact, state, gradient);
-        double variance = 1, probe = 0;
+        double variance = 1,
+            probe = 0;
         for (int other = 0; other < gradient.Length; other++)
         {
-            variance += other == slot || gradient[other] == 0 ? 0 : gradient[other] * gradient[other] * incoming[other].Variance;
+            variance +=
+                other == slot || gradient[other] == 0
+                    ? 0
+                    : gradient[other] * gradient[other] * incoming[other].Variance;
             probe += gradient[other] * (ProbeAnswer(other) - (other == slot ? 0 : incoming[other].ProbeMean));
         }
 
         // Near a double root the gradient vanishes for a round or two. That blows up the probe, though the means stay bounded.
         probe = Math.Clamp(probe / gradient[slot], -1e3, 1e3);
         double precision = gradient[slot] * gradient[slot] / variance;
-        return precision > 0 ? new ScalarGaussian(precision, state[Source.Columns[slot]] - Origin[Source.Columns[slot]], probe) : default;
+        return precision > 0
+            ? new ScalarGaussian(precision, state[Source.Columns[slot]] - Origin[Source.Columns[slot]], probe)
+            : default;
     }
 }

@@ -96,7 +96,14 @@ internal abstract class LeadingNode(NodeContext context, Edge[] edges, int itera
                 Forget();
             }
 
-            (Step, Stage, Round, reportedAt, awaitedOrigins, awaitedAnswers) = (next.Step, next.Stage, 0, 0, edges.Length, 0);
+            (Step, Stage, Round, reportedAt, awaitedOrigins, awaitedAnswers) = (
+                next.Step,
+                next.Stage,
+                0,
+                0,
+                edges.Length,
+                0
+            );
             Array.Fill(newest, -1);
             SendOrigin(next.StepLength, post);
             if (edges.Length == 0)
@@ -182,7 +189,17 @@ internal abstract class LeadingNode(NodeContext context, Edge[] edges, int itera
         }
 
         Report report = Summarise(command, Round - reportedAt);
-        post.Send(Context.Hub, report with { Progress = report.Progress with { Messages = messages, Rounds = iterated > 0 ? Round - reportedAt : int.MaxValue } });
+        post.Send(
+            Context.Hub,
+            report with
+            {
+                Progress = report.Progress with
+                {
+                    Messages = messages,
+                    Rounds = iterated > 0 ? Round - reportedAt : int.MaxValue,
+                },
+            }
+        );
         (command, messages, reportedAt) = (null, 0, Round);
     }
 }

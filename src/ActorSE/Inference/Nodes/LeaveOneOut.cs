@@ -73,15 +73,29 @@ internal sealed class LeaveOneOut
     private void Plan(double[] source, int[] variables, Range served, Range absorbed)
     {
         int[] kept = [.. positions[served].SelectMany(edge => edge).Distinct()];
-        Dictionary<int, int> placeOf = variables.Except(kept).Concat(kept).Index().ToDictionary(entry => entry.Item, entry => entry.Index);
+        Dictionary<int, int> placeOf = variables
+            .Except(kept)
+            .Concat(kept)
+            .Index()
+            .ToDictionary(entry => entry.Item, entry => entry.Index);
         int[] Places(int[] some) => [.. some.Select(variable => placeOf[variable])];
 
         (int first, int count) = served.GetOffsetAndLength(positions.Length);
         double[] result = count == 1 ? Outgoing[first] : new double[Packed.Length(kept.Length, sides)];
-        Attachment[] messages = [.. positions[absorbed].Select((edge, i) => new Attachment(absorbed.Start.Value + i, Places(edge), 0, edge.Length))];
+        Attachment[] messages =
+        [
+            .. positions[absorbed]
+                .Select((edge, i) => new Attachment(absorbed.Start.Value + i, Places(edge), 0, edge.Length)),
+        ];
         halves.Add(new Half(source, Places(variables), messages, variables.Length - kept.Length, result));
         Divide(result, kept, first, first + count);
     }
 
-    private sealed record Half(double[] Source, int[] SourcePositions, Attachment[] Absorbed, int Pivots, double[] Result);
+    private sealed record Half(
+        double[] Source,
+        int[] SourcePositions,
+        Attachment[] Absorbed,
+        int Pivots,
+        double[] Result
+    );
 }

@@ -75,7 +75,14 @@ internal sealed record Reload(Problem Problem) : Message;
 /// <param name="Rounds">How many more times each node sends before it reports.</param>
 /// <param name="WantsValues">The report should carry the current estimate.</param>
 /// <param name="WantsVariances">The report should carry variances too.</param>
-internal sealed record Command(int Step, Stage Stage, double StepLength, int Rounds, bool WantsValues, bool WantsVariances) : Message
+internal sealed record Command(
+    int Step,
+    Stage Stage,
+    double StepLength,
+    int Rounds,
+    bool WantsValues,
+    bool WantsVariances
+) : Message
 {
     /// <summary>Use the factors of an earlier step, and pass on only the gradient.</summary>
     public bool KeepsGain { get; init; }

@@ -32,5 +32,12 @@ internal sealed class RelayNode(Edge first, Edge second, bool waitsForBoth) : No
     }
 
     private void Pass(Belief belief, IPost post) =>
-        belief.Send(post, belief.Slot == 0 ? second : first, belief.Step, belief.Round, belief.Stage, belief.IsProvisional);
+        belief.Send(
+            post,
+            belief.Slot == 0 ? second : first,
+            belief.Step,
+            belief.Round,
+            belief.Stage,
+            belief.IsProvisional
+        );
 }

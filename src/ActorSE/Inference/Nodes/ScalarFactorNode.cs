@@ -8,7 +8,9 @@ internal class ScalarFactorNode(NodeContext context, SingleRow source, Edge[] ed
     private readonly int[] variables = context.Problem.VariablesOf(source.Term.Sites);
 
     // The row does not depend on the other variables of its sites, so any value serves for those.
-    private readonly double[] origin = Array.ConvertAll(context.Problem.VariablesOf(source.Term.Sites), variable => context.Problem.Start[variable]);
+    private readonly double[] origin = Array.ConvertAll(context.Problem.VariablesOf(source.Term.Sites), variable =>
+        context.Problem.Start[variable]
+    );
     private readonly double[] row = new double[edges.Length];
     private readonly ScalarGaussian[] incoming = new ScalarGaussian[edges.Length];
     private readonly ScalarGaussian[] fresh = new ScalarGaussian[edges.Length];
@@ -134,10 +136,14 @@ internal class ScalarFactorNode(NodeContext context, SingleRow source, Edge[] ed
         for (int slot = 0; slot < edges.Length; slot++)
         {
             // Equation 37 of Cosovic and Vukobratovic: only means are damped.
-            ScalarGaussian now = fresh[slot], before = sent[slot];
+            ScalarGaussian now = fresh[slot],
+                before = sent[slot];
             double weight = before.Precision > 0 && damping.Strikes(context, slot, step, round) ? damping.Weight : 0;
             sent[slot] = new ScalarGaussian(
-                now.Precision, now.Mean + (weight * (before.Mean - now.Mean)), now.ProbeMean + (weight * (before.ProbeMean - now.ProbeMean)));
+                now.Precision,
+                now.Mean + (weight * (before.Mean - now.Mean)),
+                now.ProbeMean + (weight * (before.ProbeMean - now.ProbeMean))
+            );
 
             Belief belief = Belief.Reuse(ref spares[slot], ScalarGaussian.Length);
             sent[slot].Write(belief.Buffer);

@@ -20,7 +20,8 @@ internal static class ScalarRules
     /// <summary>Writes the messages of a variable to its first factors, as many as <paramref name="outgoing"/> holds.</summary>
     public static void VariableToFactors(ReadOnlySpan<ScalarGaussian> incoming, Span<ScalarGaussian> outgoing)
     {
-        Sums before = default, after = default;
+        Sums before = default,
+            after = default;
         for (int i = incoming.Length - 1; i >= 0; i--)
         {
             if (i < outgoing.Length)
@@ -40,9 +41,15 @@ internal static class ScalarRules
 
     /// <summary>Writes the messages of the row Σ cᵢxᵢ = residual, of unit variance, to its variables.</summary>
     public static void FactorToVariables(
-        ReadOnlySpan<double> row, double residual, double probe, ReadOnlySpan<ScalarGaussian> incoming, Span<ScalarGaussian> outgoing)
+        ReadOnlySpan<double> row,
+        double residual,
+        double probe,
+        ReadOnlySpan<ScalarGaussian> incoming,
+        Span<ScalarGaussian> outgoing
+    )
     {
-        Sums before = default, after = default;
+        Sums before = default,
+            after = default;
         for (int i = row.Length - 1; i >= 0; i--)
         {
             outgoing[i] = after.Park();
@@ -52,8 +59,16 @@ internal static class ScalarRules
         for (int i = 0; i < row.Length; i++)
         {
             Sums others = before + Sums.Unpark(outgoing[i]);
-            double inverse = 1 / row[i], precision = row[i] * row[i] / (1 + others.Weight);
-            outgoing[i] = precision > 0 ? new ScalarGaussian(precision, (residual - others.Mean) * inverse, (probe - others.Probe) * inverse) : default;
+            double inverse = 1 / row[i],
+                precision = row[i] * row[i] / (1 + others.Weight);
+            outgoing[i] =
+                precision > 0
+                    ? new ScalarGaussian(
+                        precision,
+                        (residual - others.Mean) * inverse,
+                        (probe - others.Probe) * inverse
+                    )
+                    : default;
             before += Sums.OfFactor(row[i], incoming[i]);
         }
     }
@@ -66,9 +81,14 @@ internal static class ScalarRules
         public static Sums OfVariable(ScalarGaussian message) =>
             new(message.Precision, message.Precision * message.Mean, message.Precision * message.ProbeMean);
 
-        public static Sums OfFactor(double coefficient, ScalarGaussian message) => coefficient == 0
-            ? default
-            : new(coefficient * coefficient / message.Precision, coefficient * message.Mean, coefficient * message.ProbeMean);
+        public static Sums OfFactor(double coefficient, ScalarGaussian message) =>
+            coefficient == 0
+                ? default
+                : new(
+                    coefficient * coefficient / message.Precision,
+                    coefficient * message.Mean,
+                    coefficient * message.ProbeMean
+                );
 
         public static Sums Unpark(ScalarGaussian parked) => new(parked.Precision, parked.Mean, parked.ProbeMean);
 

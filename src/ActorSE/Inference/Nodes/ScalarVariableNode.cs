@@ -3,7 +3,8 @@ using ActorSE.Inference.Graphs;
 namespace ActorSE.Inference.Nodes;
 
 /// <summary>A variable node of the `scalar` graph: one number, and the latest message of each of its factors.</summary>
-internal sealed class ScalarVariableNode(NodeContext context, int variable, Edge[] edges, int iterated) : LeadingNode(context, edges, iterated)
+internal sealed class ScalarVariableNode(NodeContext context, int variable, Edge[] edges, int iterated)
+    : LeadingNode(context, edges, iterated)
 {
     private readonly ScalarGaussian[] incoming = new ScalarGaussian[edges.Length];
     private readonly ScalarGaussian[] outgoing = new ScalarGaussian[iterated];
@@ -37,11 +38,10 @@ internal sealed class ScalarVariableNode(NodeContext context, int variable, Edge
         }
     }
 
-    protected override void Linearise()
-    {
-    }
+    protected override void Linearise() { }
 
-    protected override void TakeMessage(int slot, ReadOnlySpan<double> data) => incoming[slot] = ScalarGaussian.Read(data);
+    protected override void TakeMessage(int slot, ReadOnlySpan<double> data) =>
+        incoming[slot] = ScalarGaussian.Read(data);
 
     protected override void SendMessages(IPost post)
     {

@@ -33,7 +33,10 @@ internal sealed class ModularMatrix
             HashSet<int> holders = rowsOfColumn[column];
             if (holders.Count == count && count > 0)
             {
-                queue.EnqueueRange(Eliminate(column, holders.MinBy(holder => rows[holder].Count)).Keys.Select(other => (other, rowsOfColumn[other].Count)));
+                queue.EnqueueRange(
+                    Eliminate(column, holders.MinBy(holder => rows[holder].Count))
+                        .Keys.Select(other => (other, rowsOfColumn[other].Count))
+                );
             }
         }
     }
@@ -41,9 +44,11 @@ internal sealed class ModularMatrix
     public static ulong Random(long first, long second) => 1 + (Hashed.Bits(0, first, second) % (Prime - 1));
 
     /// <summary>The row weight × (x[first] - x[second]).</summary>
-    public static IEnumerable<(int Column, ulong Value)> Difference(int first, int second, ulong weight) => first == second ? [] : [(first, weight), (second, Prime - weight)];
+    public static IEnumerable<(int Column, ulong Value)> Difference(int first, int second, ulong weight) =>
+        first == second ? [] : [(first, weight), (second, Prime - weight)];
 
-    public static ulong Product(IEnumerable<(int Column, ulong Value)> row, ulong[] vector) => row.Aggregate(0UL, (sum, entry) => (sum + Multiply(entry.Value, vector[entry.Column])) % Prime);
+    public static ulong Product(IEnumerable<(int Column, ulong Value)> row, ulong[] vector) =>
+        row.Aggregate(0UL, (sum, entry) => (sum + Multiply(entry.Value, vector[entry.Column])) % Prime);
 
     /// <summary>A random vector that every row maps to zero.</summary>
     public ulong[] RandomNullVector(int size)
@@ -63,7 +68,14 @@ internal sealed class ModularMatrix
         int row = rows.Count;
         rows.Add([]);
         entries.ToList().ForEach(entry => AddTo(row, entry.Column, entry.Value));
-        while (rows[row].Keys.Select(column => pivotOf.GetValueOrDefault(column, int.MaxValue)).DefaultIfEmpty(int.MaxValue).Min() is < int.MaxValue and int first)
+        while (
+            rows[row]
+                .Keys.Select(column => pivotOf.GetValueOrDefault(column, int.MaxValue))
+                .DefaultIfEmpty(int.MaxValue)
+                .Min()
+                is < int.MaxValue
+                    and int first
+        )
         {
             Substitute(row, pivots[first].Column, pivots[first].Value);
         }
@@ -99,7 +111,9 @@ internal sealed class ModularMatrix
     private Dictionary<int, ulong> Eliminate(int column, int pivot)
     {
         ulong scale = Prime - Invert(rows[pivot][column]);
-        var solved = rows[pivot].Where(entry => entry.Key != column).ToDictionary(entry => entry.Key, entry => Multiply(entry.Value, scale));
+        var solved = rows[pivot]
+            .Where(entry => entry.Key != column)
+            .ToDictionary(entry => entry.Key, entry => Multiply(entry.Value, scale));
         foreach (int other in rows[pivot].Keys)
         {
             rowsOfColumn[other].Remove(pivot);
@@ -123,7 +137,9 @@ internal sealed class ModularMatrix
 
     private void AddTo(int row, int column, ulong value)
     {
-        HashSet<int> holders = rowsOfColumn.TryGetValue(column, out HashSet<int>? known) ? known : rowsOfColumn[column] = [];
+        HashSet<int> holders = rowsOfColumn.TryGetValue(column, out HashSet<int>? known)
+            ? known
+            : rowsOfColumn[column] = [];
         ulong sum = (rows[row].GetValueOrDefault(column) + value) % Prime;
         if (sum == 0)
         {

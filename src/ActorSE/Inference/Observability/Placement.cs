@@ -39,8 +39,10 @@ internal sealed class Placement(int[][] neighbours)
             .. Differences.Select(pair => (pair.Meter, ModularMatrix.Difference(pair.First, pair.Second, 1))),
             .. Balances.Select(balance => (balance.Meter, BalanceRow(balance.Site, site => site))),
         ];
-        ulong[] dependency = new ModularMatrix(rows.SelectMany((row, k) => row.Row.Select(entry => (entry.Site, Entry: (k, entry.Value)))).GroupBy(cell => cell.Site, cell => cell.Entry))
-            .RandomNullVector(rows.Length);
+        ulong[] dependency = new ModularMatrix(
+            rows.SelectMany((row, k) => row.Row.Select(entry => (entry.Site, Entry: (k, entry.Value))))
+                .GroupBy(cell => cell.Site, cell => cell.Entry)
+        ).RandomNullVector(rows.Length);
         return rows.Where((_, k) => dependency[k] == 0).Select(row => row.Meter);
     }
 
@@ -49,16 +51,33 @@ internal sealed class Placement(int[][] neighbours)
     {
         int[] islandOf = Islands();
         var matrix = new ModularMatrix(Balances.Select(balance => BalanceRow(balance.Site, site => islandOf[site])));
-        return [.. Enumerable.Range(0, candidates.Length).Where(k => matrix.TryAdd(ModularMatrix.Difference(islandOf[candidates[k].First], islandOf[candidates[k].Second], 1)))];
+        return
+        [
+            .. Enumerable
+                .Range(0, candidates.Length)
+                .Where(k =>
+                    matrix.TryAdd(
+                        ModularMatrix.Difference(islandOf[candidates[k].First], islandOf[candidates[k].Second], 1)
+                    )
+                ),
+        ];
     }
 
     private IEnumerable<(int, ulong)> BalanceRow(int site, Func<int, int> columnOf) =>
-        neighbours[site].SelectMany(other => ModularMatrix.Difference(columnOf(site), columnOf(other), ModularMatrix.Random(Math.Min(site, other), Math.Max(site, other))));
+        neighbours[site]
+            .SelectMany(other =>
+                ModularMatrix.Difference(
+                    columnOf(site),
+                    columnOf(other),
+                    ModularMatrix.Random(Math.Min(site, other), Math.Max(site, other))
+                )
+            );
 
     // How many other islands a site's balance touches: 0, 1, or 2 for more.
     private int Reach(int site, DisjointSets islands)
     {
-        int own = islands.Find(site), other = own;
+        int own = islands.Find(site),
+            other = own;
         foreach (int neighbour in neighbours[site])
         {
             int island = islands.Find(neighbour);
@@ -87,7 +106,8 @@ internal sealed class Placement(int[][] neighbours)
             }
         }
 
-        int[] partOf = parts.Labels(), anchor = [.. Enumerable.Repeat(-1, Ground)];
+        int[] partOf = parts.Labels(),
+            anchor = [.. Enumerable.Repeat(-1, Ground)];
         bool[] split = new bool[Ground];
         foreach (int site in Enumerable.Range(0, Ground).Where(site => !balanced[site]))
         {

@@ -12,22 +12,27 @@ internal sealed class Bisection(double wanted, double slack, int trial)
     /// <summary>The side, 0 or 1, of each vertex. Side 0 has about the given share of them.</summary>
     public static int[] Find(WeightedGraph graph, double share)
     {
-        double wanted = share * graph.Count, slack = Math.Max(0.5, 0.05 * wanted);
+        double wanted = share * graph.Count,
+            slack = Math.Max(0.5, 0.05 * wanted);
         var judge = new Bisection(wanted, slack, 0);
-        return Enumerable.Range(0, graph.Count > 50_000 ? 2 : 10)
+        return Enumerable
+            .Range(0, graph.Count > 50_000 ? 2 : 10)
             .Select(trial => new Bisection(wanted, slack, trial).Cut(graph))
             .MinBy(sides => judge.Badness(graph.CutOf(sides) + 1, sides.AsSpan().Count(0)))!;
     }
 
     // Being off balance by a further 4% is as bad as doubling the cut.
-    private double Badness(int cut, int weight) => cut * (1 + (25 * Math.Max(0, Math.Abs(weight - wanted) - slack) / wanted));
+    private double Badness(int cut, int weight) =>
+        cut * (1 + (25 * Math.Max(0, Math.Abs(weight - wanted) - slack) / wanted));
 
     private int[] Cut(WeightedGraph graph)
     {
         (int[] groupOf, int groups) = Match(graph);
         if (graph.Count <= SmallGraph || groups > 0.95 * graph.Count)
         {
-            return Enumerable.Range(0, 4).Select(attempt => Improve(graph, Grow(graph, (int)(Hashed.Bits(trial, attempt) % (ulong)graph.Count))))
+            return Enumerable
+                .Range(0, 4)
+                .Select(attempt => Improve(graph, Grow(graph, (int)(Hashed.Bits(trial, attempt) % (ulong)graph.Count))))
                 .MinBy(sides => Badness(graph.CutOf(sides) + 1, WeightOfFirst(graph, sides)))!;
         }
 
@@ -35,7 +40,8 @@ internal sealed class Bisection(double wanted, double slack, int trial)
         return Improve(graph, Array.ConvertAll(groupOf, group => coarse[group]));
     }
 
-    private static int WeightOfFirst(WeightedGraph graph, int[] sides) => graph.Weights.Where((_, vertex) => sides[vertex] == 0).Sum();
+    private static int WeightOfFirst(WeightedGraph graph, int[] sides) =>
+        graph.Weights.Where((_, vertex) => sides[vertex] == 0).Sum();
 
     private static int Gain(WeightedGraph graph, int[] sides, int vertex)
     {
@@ -53,12 +59,23 @@ internal sealed class Bisection(double wanted, double slack, int trial)
     {
         int[] groupOf = [.. Enumerable.Repeat(-1, graph.Count)];
         List<int> weights = [];
-        foreach (int vertex in Enumerable.Range(0, graph.Count).OrderBy(vertex => Hashed.Bits(trial, graph.Count, vertex)).Where(vertex => groupOf[vertex] < 0))
+        foreach (
+            int vertex in Enumerable
+                .Range(0, graph.Count)
+                .OrderBy(vertex => Hashed.Bits(trial, graph.Count, vertex))
+                .Where(vertex => groupOf[vertex] < 0)
+        )
         {
-            int WeightWith(int other) => graph.Weights[vertex] + (groupOf[other] < 0 ? graph.Weights[other] : weights[groupOf[other]]);
-            int partner = graph.Edges[vertex]
-                .Where(edge => (groupOf[edge.Other] < 0 || graph.Edges[vertex].Length == 1) && WeightWith(edge.Other) <= wanted / 6)
-                .OrderByDescending(edge => (double)edge.Weight / graph.Weights[edge.Other]).Select(edge => edge.Other).FirstOrDefault(vertex);
+            int WeightWith(int other) =>
+                graph.Weights[vertex] + (groupOf[other] < 0 ? graph.Weights[other] : weights[groupOf[other]]);
+            int partner = graph
+                .Edges[vertex]
+                .Where(edge =>
+                    (groupOf[edge.Other] < 0 || graph.Edges[vertex].Length == 1) && WeightWith(edge.Other) <= wanted / 6
+                )
+                .OrderByDescending(edge => (double)edge.Weight / graph.Weights[edge.Other])
+                .Select(edge => edge.Other)
+                .FirstOrDefault(vertex);
             if (groupOf[partner] < 0)
             {
                 groupOf[partner] = weights.Count;
@@ -76,12 +93,21 @@ internal sealed class Bisection(double wanted, double slack, int trial)
     {
         int[] sides = [.. Enumerable.Repeat(1, graph.Count)];
         var frontier = new PriorityQueue<int, int>([(seed, 0)]);
-        for (int weight = 0, taken = 0; weight < wanted && taken < graph.Count - 1 && frontier.TryDequeue(out int vertex, out _);)
+        for (
+            int weight = 0, taken = 0;
+            weight < wanted && taken < graph.Count - 1 && frontier.TryDequeue(out int vertex, out _);
+
+        )
         {
             if (sides[vertex] == 1)
             {
                 (sides[vertex], weight, taken) = (0, weight + graph.Weights[vertex], taken + 1);
-                frontier.EnqueueRange(graph.Edges[vertex].Where(edge => sides[edge.Other] == 1).Select(edge => (edge.Other, -Gain(graph, sides, edge.Other))));
+                frontier.EnqueueRange(
+                    graph
+                        .Edges[vertex]
+                        .Where(edge => sides[edge.Other] == 1)
+                        .Select(edge => (edge.Other, -Gain(graph, sides, edge.Other)))
+                );
             }
         }
 
@@ -99,7 +125,9 @@ internal sealed class Bisection(double wanted, double slack, int trial)
             {
                 int[] pieceOf = graph.Pieces(sides);
                 int[] own = [.. Enumerable.Range(0, graph.Count).Where(vertex => sides[vertex] == side)];
-                int largest = own.GroupBy(vertex => pieceOf[vertex]).MaxBy(piece => piece.Sum(vertex => graph.Weights[vertex]))!.Key;
+                int largest = own.GroupBy(vertex => pieceOf[vertex])
+                    .MaxBy(piece => piece.Sum(vertex => graph.Weights[vertex]))!
+                    .Key;
                 Array.ForEach(own, vertex => sides[vertex] = pieceOf[vertex] == largest ? side : 1 - side);
             }
         }
@@ -110,16 +138,24 @@ internal sealed class Bisection(double wanted, double slack, int trial)
     // Moves the best vertex again and again, also uphill, and then goes back to the best state seen.
     private void MoveVertices(WeightedGraph graph, int[] sides)
     {
-        int cut = graph.CutOf(sides) + 1, weight = WeightOfFirst(graph, sides), total = graph.Weights.Sum(), kept = 0;
+        int cut = graph.CutOf(sides) + 1,
+            weight = WeightOfFirst(graph, sides),
+            total = graph.Weights.Sum(),
+            kept = 0;
         double best = Badness(cut, weight);
         List<int> moves = [];
         bool[] moved = new bool[graph.Count];
-        var queue = new PriorityQueue<int, int>(Enumerable.Range(0, graph.Count)
-            .Where(vertex => Array.Exists(graph.Edges[vertex], edge => sides[edge.Other] != sides[vertex])).Select(vertex => (vertex, -Gain(graph, sides, vertex))));
+        var queue = new PriorityQueue<int, int>(
+            Enumerable
+                .Range(0, graph.Count)
+                .Where(vertex => Array.Exists(graph.Edges[vertex], edge => sides[edge.Other] != sides[vertex]))
+                .Select(vertex => (vertex, -Gain(graph, sides, vertex)))
+        );
         while (moves.Count < kept + Patience && queue.TryDequeue(out int vertex, out int loss))
         {
             int after = weight + (sides[vertex] == 0 ? -graph.Weights[vertex] : graph.Weights[vertex]);
-            bool keepsBalance = Math.Abs(after - wanted) <= Math.Max(slack, Math.Abs(weight - wanted)) && after > 0 && after < total;
+            bool keepsBalance =
+                Math.Abs(after - wanted) <= Math.Max(slack, Math.Abs(weight - wanted)) && after > 0 && after < total;
             if (moved[vertex] || loss != -Gain(graph, sides, vertex) || !keepsBalance)
             {
                 continue;

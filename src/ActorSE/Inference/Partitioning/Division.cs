@@ -24,17 +24,26 @@ internal sealed class Division
     {
         if (count < 1 || count > neighbours.Length)
         {
-            throw new InputException($"{network} cannot be split into {count} areas. Give a count from 1 to {neighbours.Length}.");
+            throw new InputException(
+                $"{network} cannot be split into {count} areas. Give a count from 1 to {neighbours.Length}."
+            );
         }
 
         Dictionary<int, int> numberOf = [];
-        return new(Array.ConvertAll(Partitioner.Split(neighbours, count), part => numberOf.TryAdd(part, numberOf.Count + 1) ? numberOf.Count : numberOf[part]));
+        return new(
+            Array.ConvertAll(Partitioner.Split(neighbours, count), part =>
+                numberOf.TryAdd(part, numberOf.Count + 1) ? numberOf.Count : numberOf[part]
+            )
+        );
     }
 
     public int NumberOf(int site) => Numbers[AreaOf[site]];
 
     /// <exception cref="InputException">There is no area of that number. The message has no place.</exception>
-    public int IndexOf(int areaNumber) => Array.BinarySearch(Numbers, areaNumber) is >= 0 and int index
-        ? index
-        : throw new InputException($"there is no area {areaNumber}. Use {Spelling.List(Numbers, "or")}, or set other areas.");
+    public int IndexOf(int areaNumber) =>
+        Array.BinarySearch(Numbers, areaNumber) is >= 0 and int index
+            ? index
+            : throw new InputException(
+                $"there is no area {areaNumber}. Use {Spelling.List(Numbers, "or")}, or set other areas."
+            );
 }

@@ -7,12 +7,22 @@ internal static class Partitioner
     public static int[] Split(int[][] neighbours, int parts)
     {
         var graph = WeightedGraph.Of(neighbours);
-        int[] partOf = new int[graph.Count], islandOf = graph.Pieces(partOf);
-        int[][] islands = [.. Enumerable.Range(0, graph.Count).GroupBy(site => islandOf[site]).Select(island => island.ToArray()).OrderByDescending(island => island.Length)];
+        int[] partOf = new int[graph.Count],
+            islandOf = graph.Pieces(partOf);
+        int[][] islands =
+        [
+            .. Enumerable
+                .Range(0, graph.Count)
+                .GroupBy(site => islandOf[site])
+                .Select(island => island.ToArray())
+                .OrderByDescending(island => island.Length),
+        ];
 
         // Each part goes to the island whose parts would otherwise be largest; an island with none counts double.
         int[] shares = new int[islands.Length];
-        var claims = new PriorityQueue<int, (double, int)>(islands.Select((island, i) => (i, (-2.0 * island.Length, i))));
+        var claims = new PriorityQueue<int, (double, int)>(
+            islands.Select((island, i) => (i, (-2.0 * island.Length, i)))
+        );
         for (int part = 0; part < parts; part++)
         {
             int i = claims.Dequeue();
@@ -61,11 +71,21 @@ internal static class Partitioner
         int size = sideOf.AsSpan().Count(0);
 
         // The parts follow the sizes that the bisection could reach.
-        int low = Math.Clamp((int)Math.Round((double)parts * size / graph.Count), Math.Max(1, parts - (graph.Count - size)), Math.Min(parts - 1, size));
+        int low = Math.Clamp(
+            (int)Math.Round((double)parts * size / graph.Count),
+            Math.Max(1, parts - (graph.Count - size)),
+            Math.Min(parts - 1, size)
+        );
         foreach ((int side, int first, int count) in new[] { (0, firstPart, low), (1, firstPart + low, parts - low) })
         {
             int[] vertices = [.. Enumerable.Range(0, graph.Count).Where(vertex => sideOf[vertex] == side)];
-            Divide(Restrict(graph, vertices), Array.ConvertAll(vertices, vertex => sites[vertex]), first, count, partOf);
+            Divide(
+                Restrict(graph, vertices),
+                Array.ConvertAll(vertices, vertex => sites[vertex]),
+                first,
+                count,
+                partOf
+            );
         }
     }
 }

@@ -10,7 +10,10 @@ internal sealed class WeightedGraph(int[] weights, (int Other, int Weight)[][] e
     public int Count => Weights.Length;
 
     public static WeightedGraph Of(int[][] neighbours) =>
-        new([.. neighbours.Select(_ => 1)], Array.ConvertAll(neighbours, others => Array.ConvertAll(others, other => (other, 1))));
+        new(
+            [.. neighbours.Select(_ => 1)],
+            Array.ConvertAll(neighbours, others => Array.ConvertAll(others, other => (other, 1)))
+        );
 
     /// <summary>Merges the vertices of each group into one. A vertex of group -1 is left out.</summary>
     public WeightedGraph Contract(int[] groupOf, int groups)
@@ -35,7 +38,10 @@ internal sealed class WeightedGraph(int[] weights, (int Other, int Weight)[][] e
             }
         }
 
-        return new WeightedGraph(merged, Array.ConvertAll(links, some => some.Select(link => (link.Key, link.Value)).ToArray()));
+        return new WeightedGraph(
+            merged,
+            Array.ConvertAll(links, some => some.Select(link => (link.Key, link.Value)).ToArray())
+        );
     }
 
     /// <summary>Labels the connected pieces of each part.</summary>
@@ -53,5 +59,8 @@ internal sealed class WeightedGraph(int[] weights, (int Other, int Weight)[][] e
         return pieces.Labels();
     }
 
-    public int CutOf(int[] partOf) => Enumerable.Range(0, Count).Sum(vertex => Edges[vertex].Sum(edge => partOf[edge.Other] == partOf[vertex] ? 0 : edge.Weight)) / 2;
+    public int CutOf(int[] partOf) =>
+        Enumerable
+            .Range(0, Count)
+            .Sum(vertex => Edges[vertex].Sum(edge => partOf[edge.Other] == partOf[vertex] ? 0 : edge.Weight)) / 2;
 }

@@ -31,12 +31,16 @@ internal sealed class PipeAreaModel(PipeLayout layout, PipeOptions options, int 
     public void Load(long snapshot, string? label) => removed.Clear();
 
     public Survey Describe(PlanId id, int[] silentSites) =>
-        new(id, area, silentSites, [.. own.SelectMany(meter => new[] { meter.HasReading ? (int)meter.Quantity : -1, meter.Node, meter.Link })], [.. removed]);
+        new(
+            id,
+            area,
+            silentSites,
+            [.. own.SelectMany(meter => new[] { meter.HasReading ? (int)meter.Quantity : -1, meter.Node, meter.Link })],
+            [.. removed]
+        );
 
     // Its surveys never offer this.
-    public void BeLenient()
-    {
-    }
+    public void BeLenient() { }
 
     public Problem? Repose(double[] start) => null;
 
@@ -48,11 +52,31 @@ internal sealed class PipeAreaModel(PipeLayout layout, PipeOptions options, int 
         {
             firstOwn = survey.Area == area ? all.Count : firstOwn;
             allRemoved.UnionWith(survey.Removed.Select(meter => all.Count + meter));
-            all.AddRange(survey.Area == area ? own : survey.Placement.Chunk(CodeLength).Select(code => new PipeMeter("", (PipeQuantity)code[0], code[1], code[2], code[0] < 0 ? double.NaN : 0, 1)));
+            all.AddRange(
+                survey.Area == area
+                    ? own
+                    : survey
+                        .Placement.Chunk(CodeLength)
+                        .Select(code => new PipeMeter(
+                            "",
+                            (PipeQuantity)code[0],
+                            code[1],
+                            code[2],
+                            code[0] < 0 ? double.NaN : 0,
+                            1
+                        ))
+            );
         }
 
         PipeOptions used = plan.IsScreening ? options with { Graph = GraphKind.Tree } : options;
-        formulation = new PipeFormulation(layout, all, used, plan.LostSites(options.Areas!.AreaOf), allRemoved, plan.Start);
+        formulation = new PipeFormulation(
+            layout,
+            all,
+            used,
+            plan.LostSites(options.Areas!.AreaOf),
+            allRemoved,
+            plan.Start
+        );
         return new Run(formulation.Problem, FactorGraph.Build(formulation.Problem, used.Graph), used);
     }
 

@@ -13,8 +13,14 @@ internal static class Assumptions
     public static PipeMeter[] Complete(PipeLayout layout, IReadOnlyList<PipeMeter> meters, PipeOptions options)
     {
         PipeNetwork network = layout.Network;
-        HashSet<int> withPotential = [.. meters.Where(meter => meter is { HasReading: true, ReadsPotential: true }).Select(meter => meter.Node)];
-        HashSet<int> withBalance = [.. meters.Where(meter => meter is { HasReading: true, ReadsBalance: true }).Select(meter => meter.Node)];
+        HashSet<int> withPotential =
+        [
+            .. meters.Where(meter => meter is { HasReading: true, ReadsPotential: true }).Select(meter => meter.Node),
+        ];
+        HashSet<int> withBalance =
+        [
+            .. meters.Where(meter => meter is { HasReading: true, ReadsBalance: true }).Select(meter => meter.Node),
+        ];
         List<PipeMeter> all = [.. meters];
         foreach ((int index, PipeNode node) in network.Nodes.Index())
         {
@@ -22,14 +28,36 @@ internal static class Assumptions
             {
                 all.AddRange(withPotential.Add(index) ? [KnownPotential(network, index, 0)] : []);
             }
-            else if (!withBalance.Contains(index) && (node.IsPassive || (options.DemandSigma is not null && !double.IsNaN(node.Injection))))
+            else if (
+                !withBalance.Contains(index)
+                && (node.IsPassive || (options.DemandSigma is not null && !double.IsNaN(node.Injection)))
+            )
             {
-                double sigma = Math.Max(BalanceSigma * layout.FlowScale, Math.Abs(node.Injection) * (options.DemandSigma ?? 0));
-                all.Add(new PipeMeter($"{(node.IsPassive ? "balance" : "nominal")}:{node.Id}", PipeQuantity.Injection, index, -1, node.Injection, sigma) { IsAssumed = true });
+                double sigma = Math.Max(
+                    BalanceSigma * layout.FlowScale,
+                    Math.Abs(node.Injection) * (options.DemandSigma ?? 0)
+                );
+                all.Add(
+                    new PipeMeter(
+                        $"{(node.IsPassive ? "balance" : "nominal")}:{node.Id}",
+                        PipeQuantity.Injection,
+                        index,
+                        -1,
+                        node.Injection,
+                        sigma
+                    )
+                    {
+                        IsAssumed = true,
+                    }
+                );
             }
         }
 
-        RequirePressure(network, withPotential.Contains, $"Add a pressure meter there{(network.Medium.IsGas ? ", or give --pressure NODE=BAR" : "")}.");
+        RequirePressure(
+            network,
+            withPotential.Contains,
+            $"Add a pressure meter there{(network.Medium.IsGas ? ", or give --pressure NODE=BAR" : "")}."
+        );
         return [.. all];
     }
 
@@ -37,7 +65,9 @@ internal static class Assumptions
     public static PipeMeter KnownPotential(PipeNetwork network, int index, double sigma)
     {
         PipeNode node = network.Nodes[index];
-        (PipeQuantity quantity, double value) = network.Medium.IsGas ? (PipeQuantity.Pressure, Math.Sqrt(node.Potential!.Value)) : (PipeQuantity.Head, node.Potential!.Value);
+        (PipeQuantity quantity, double value) = network.Medium.IsGas
+            ? (PipeQuantity.Pressure, Math.Sqrt(node.Potential!.Value))
+            : (PipeQuantity.Head, node.Potential!.Value);
         return new PipeMeter($"known:{node.Id}", quantity, index, -1, value, sigma) { IsAssumed = true };
     }
 
@@ -47,7 +77,9 @@ internal static class Assumptions
         int[][] parts = network.Parts(_ => true);
         if (parts.FirstOrDefault(part => !part.Any(isKnown)) is { } loose)
         {
-            throw new InputException($"{network.Name} has no known pressure{(parts.Length > 1 ? $" in the connected part with node {network.List(loose)}" : "")}. {remedy}");
+            throw new InputException(
+                $"{network.Name} has no known pressure{(parts.Length > 1 ? $" in the connected part with node {network.List(loose)}" : "")}. {remedy}"
+            );
         }
     }
 }

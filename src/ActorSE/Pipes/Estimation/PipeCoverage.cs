@@ -12,27 +12,37 @@ internal sealed record PipeCoverage(bool[] IsKnown, bool[] IsInjectionKnown, int
     /// <summary>By the exact rank of the rows, with a random slope for each link that has losses. It looks only at where meters stand.</summary>
     public static PipeCoverage Of(PipeLayout layout, IEnumerable<PipeMeter> meters)
     {
-        IEnumerable<(int, ulong)> Flows(int node, int only) => layout.LinksAt[node].Where(link => only < 0 || link == only)
-            .Select(link => (layout.VariableOf[link], layout.Direction(link, node) > 0 ? 1 : ModularMatrix.MinusOne));
+        IEnumerable<(int, ulong)> Flows(int node, int only) =>
+            layout
+                .LinksAt[node]
+                .Where(link => only < 0 || link == only)
+                .Select(link =>
+                    (layout.VariableOf[link], layout.Direction(link, node) > 0 ? 1 : ModularMatrix.MinusOne)
+                );
         IEnumerable<(int, ulong)> Law(int link, PipeLink ends) =>
-        [
-            .. ModularMatrix.Difference(layout.Offsets[ends.From], layout.Offsets[ends.To], 1),
-            (layout.VariableOf[link], ends.Law == LinkLaw.Lossless ? 0 : ModularMatrix.Random(0, link)),
-        ];
+            [
+                .. ModularMatrix.Difference(layout.Offsets[ends.From], layout.Offsets[ends.To], 1),
+                (layout.VariableOf[link], ends.Law == LinkLaw.Lossless ? 0 : ModularMatrix.Random(0, link)),
+            ];
 
-        var matrix = new ModularMatrix(
-        [
+        var matrix = new ModularMatrix([
             .. layout.Network.Links.Index().Where(link => link.Item.IsOpen).Select(link => Law(link.Index, link.Item)),
-            .. meters.Select(meter => meter.ReadsPotential ? [(layout.Offsets[meter.Node], 1UL)] : Flows(meter.Node, meter.Link)),
+            .. meters.Select(meter =>
+                meter.ReadsPotential ? [(layout.Offsets[meter.Node], 1UL)] : Flows(meter.Node, meter.Link)
+            ),
         ]);
         ulong[] freedom = matrix.RandomNullVector(layout.Offsets[^1]);
 
         // Flows come first, since a pinned pressure could force a flow that no pipe carries.
-        IEnumerable<int> free = Enumerable.Range(0, freedom.Length).Where(variable => freedom[variable] != 0).OrderBy(layout.IsPotential);
+        IEnumerable<int> free = Enumerable
+            .Range(0, freedom.Length)
+            .Where(variable => freedom[variable] != 0)
+            .OrderBy(layout.IsPotential);
         return new PipeCoverage(
             Array.ConvertAll(freedom, value => value == 0),
             [.. layout.LinksAt.Select((_, node) => ModularMatrix.Product(Flows(node, -1), freedom) == 0)],
-            [.. free.Where(variable => matrix.TryAdd([(variable, 1)]))]);
+            [.. free.Where(variable => matrix.TryAdd([(variable, 1)]))]
+        );
     }
 
     /// <summary>For a steady state, in which only the parts that are cut off from every known potential lack one.</summary>
@@ -44,6 +54,10 @@ internal sealed record PipeCoverage(bool[] IsKnown, bool[] IsInjectionKnown, int
             isKnown[layout.Offsets[node]] = false;
         }
 
-        return new PipeCoverage(isKnown, [.. layout.LinksAt.Select(_ => true)], Array.ConvertAll(cutOff, part => layout.Offsets[part[0]]));
+        return new PipeCoverage(
+            isKnown,
+            [.. layout.LinksAt.Select(_ => true)],
+            Array.ConvertAll(cutOff, part => layout.Offsets[part[0]])
+        );
     }
 }

@@ -20,13 +20,26 @@ internal sealed class PipeFormulation
     /// <param name="last">An earlier solution to start from, if any.</param>
     /// <param name="coverage">What the meters determine, if the caller knows.</param>
     public PipeFormulation(
-        PipeLayout layout, IReadOnlyList<PipeMeter> meters, PipeOptions options, bool[]? lost = null, IReadOnlySet<int>? removed = null, double[]? last = null, PipeCoverage? coverage = null)
+        PipeLayout layout,
+        IReadOnlyList<PipeMeter> meters,
+        PipeOptions options,
+        bool[]? lost = null,
+        IReadOnlySet<int>? removed = null,
+        double[]? last = null,
+        PipeCoverage? coverage = null
+    )
     {
         (Layout, Meters, Options, Lost) = (layout, meters, options, lost);
-        Statuses = [.. meters.Select((meter, index) =>
-            lost?[meter.Node] == true ? FitStatus.Lost
-            : removed?.Contains(index) == true ? FitStatus.Removed
-            : meter.HasReading && (meter.Link < 0 || layout.VariableOf[meter.Link] >= 0) ? FitStatus.Used : FitStatus.Ignored)];
+        Statuses =
+        [
+            .. meters.Select(
+                (meter, index) =>
+                    lost?[meter.Node] == true ? FitStatus.Lost
+                    : removed?.Contains(index) == true ? FitStatus.Removed
+                    : meter.HasReading && (meter.Link < 0 || layout.VariableOf[meter.Link] >= 0) ? FitStatus.Used
+                    : FitStatus.Ignored
+            ),
+        ];
         ILookup<int, int> usedAt = Used.ToLookup(meter => meters[meter].Node);
         Coverage = coverage ?? PipeCoverage.Of(layout, Used.Select(meter => meters[meter]));
 
@@ -37,13 +50,26 @@ internal sealed class PipeFormulation
         }
 
         double[] start = layout.Start();
-        ILookup<int, (int, double)> pinsAt = Coverage.Pins.ToLookup(layout.NodeOf, variable => (variable, start[variable]));
+        ILookup<int, (int, double)> pinsAt = Coverage.Pins.ToLookup(layout.NodeOf, variable =>
+            (variable, start[variable])
+        );
         Problem = new Problem
         {
             Offsets = layout.Offsets,
             Start = last ?? start,
-            Terms = [.. layout.LinksAt.Select((_, node) =>
-                new NodeTerm(layout, node, [.. usedAt[node].Select(meter => meters[meter])], pinsAt[node], options.HuberLimit ?? double.PositiveInfinity))],
+            Terms =
+            [
+                .. layout.LinksAt.Select(
+                    (_, node) =>
+                        new NodeTerm(
+                            layout,
+                            node,
+                            [.. usedAt[node].Select(meter => meters[meter])],
+                            pinsAt[node],
+                            options.HuberLimit ?? double.PositiveInfinity
+                        )
+                ),
+            ],
             AreaOf = HostAreas(),
             Stages = last is null ? [Stage.Start, Stage.Exact] : [Stage.Exact],
             RestsAtStart = layout.IsPotential,
@@ -70,19 +96,28 @@ internal sealed class PipeFormulation
     // Each open link adds one unknown and one law.
     public int DegreesOfFreedom => Used.Count() + Coverage.Pins.Length - Layout.LinksAt.Length;
 
-    private IEnumerable<int> Used => Enumerable.Range(0, Meters.Count).Where(meter => Statuses[meter] == FitStatus.Used);
+    private IEnumerable<int> Used =>
+        Enumerable.Range(0, Meters.Count).Where(meter => Statuses[meter] == FitStatus.Used);
 
     /// <summary>What a perfect meter would read at a solution, or NaN if that is not determined.</summary>
     public double Read(PipeMeter meter, double[] state)
     {
         double Flow(int link) => Layout.Direction(link, meter.Node) * Layout.FlowScale * state[Layout.VariableOf[link]];
-        double potential = Coverage.IsKnown[Layout.Offsets[meter.Node]] ? Layout.PotentialScale * state[Layout.Offsets[meter.Node]] : double.NaN;
+        double potential = Coverage.IsKnown[Layout.Offsets[meter.Node]]
+            ? Layout.PotentialScale * state[Layout.Offsets[meter.Node]]
+            : double.NaN;
         return meter.Quantity switch
         {
             PipeQuantity.Head => potential,
-            PipeQuantity.Pressure => Layout.Network.Medium.PressureAt(Layout.Network.Nodes[meter.Node], potential).Value,
-            PipeQuantity.Flow => Layout.VariableOf[meter.Link] < 0 ? 0 : Coverage.IsKnown[Layout.VariableOf[meter.Link]] ? Flow(meter.Link) : double.NaN,
-            _ => Coverage.IsInjectionKnown[meter.Node] ? (meter.Quantity == PipeQuantity.Demand ? -1 : 1) * Layout.LinksAt[meter.Node].Sum(Flow) : double.NaN,
+            PipeQuantity.Pressure => Layout
+                .Network.Medium.PressureAt(Layout.Network.Nodes[meter.Node], potential)
+                .Value,
+            PipeQuantity.Flow => Layout.VariableOf[meter.Link] < 0 ? 0
+            : Coverage.IsKnown[Layout.VariableOf[meter.Link]] ? Flow(meter.Link)
+            : double.NaN,
+            _ => Coverage.IsInjectionKnown[meter.Node]
+                ? (meter.Quantity == PipeQuantity.Demand ? -1 : 1) * Layout.LinksAt[meter.Node].Sum(Flow)
+                : double.NaN,
         };
     }
 
@@ -90,23 +125,36 @@ internal sealed class PipeFormulation
     public double Score(int index, Solution solution)
     {
         PipeMeter meter = Meters[index];
-        double share = Statuses[index] == FitStatus.Used && meter.Sigma > 0 ? 1 - solution.Readout(meter.Node, readoutOf[index]) : 0;
-        return share > CriticalShare ? Math.Abs(meter.Value - Read(meter, solution.State)) / (meter.Sigma * Math.Sqrt(share)) : double.NaN;
+        double share =
+            Statuses[index] == FitStatus.Used && meter.Sigma > 0
+                ? 1 - solution.Readout(meter.Node, readoutOf[index])
+                : 0;
+        return share > CriticalShare
+            ? Math.Abs(meter.Value - Read(meter, solution.State)) / (meter.Sigma * Math.Sqrt(share))
+            : double.NaN;
     }
 
     /// <summary>The worst of some meters that is over a limit, by default that for bad data, or (-1, 0).</summary>
-    public (int Meter, double Score) Worst(Solution solution, IEnumerable<int> candidates, double? limit = null) => candidates
-        .Select(meter => (Meter: meter, Score: Score(meter, solution))).Where(candidate => candidate.Score > (limit ?? Options.BadDataLimit))
-        .DefaultIfEmpty((-1, 0)).MaxBy(candidate => candidate.Item2);
+    public (int Meter, double Score) Worst(Solution solution, IEnumerable<int> candidates, double? limit = null) =>
+        candidates
+            .Select(meter => (Meter: meter, Score: Score(meter, solution)))
+            .Where(candidate => candidate.Score > (limit ?? Options.BadDataLimit))
+            .DefaultIfEmpty((-1, 0))
+            .MaxBy(candidate => candidate.Item2);
 
     /// <summary>For removed meters, those whose fault would explain the readings about as well.</summary>
     public ILookup<int, int> RivalsOfRemoved(CancellationToken cancellation) =>
-        Rivals.Find(Enumerable.Range(0, Meters.Count).Where(meter => Statuses[meter] == FitStatus.Removed).ToHashSet(), removed =>
-        {
-            var trial = new PipeFormulation(Layout, Meters, Options, Lost, removed);
-            Solution solution = TreeSolver.Solve(trial.Problem, Options, withVariances: true, cancellation);
-            return solution.Failure is null ? [.. Enumerable.Range(0, Meters.Count).Select(meter => trial.Score(meter, solution))] : null;
-        });
+        Rivals.Find(
+            Enumerable.Range(0, Meters.Count).Where(meter => Statuses[meter] == FitStatus.Removed).ToHashSet(),
+            removed =>
+            {
+                var trial = new PipeFormulation(Layout, Meters, Options, Lost, removed);
+                Solution solution = TreeSolver.Solve(trial.Problem, Options, withVariances: true, cancellation);
+                return solution.Failure is null
+                    ? [.. Enumerable.Range(0, Meters.Count).Select(meter => trial.Score(meter, solution))]
+                    : null;
+            }
+        );
 
     // The laws of a lost node's links still hold, so the nearest area that is left works on them.
     private int[] HostAreas()

@@ -14,10 +14,16 @@ internal sealed class PipeRun(Pipeline pipeline, CancellationToken cancellation)
     public async Task<Solution> SolveAsync(PipeFormulation formulation, bool wantsVariances)
     {
         firstPoint = recorder.Trace.Count;
-        var begin = new Begin(formulation.Problem, recorder) { WantsVariances = wantsVariances, TracesValues = pipeline.TracesValues };
+        var begin = new Begin(formulation.Problem, recorder)
+        {
+            WantsVariances = wantsVariances,
+            TracesValues = pipeline.TracesValues,
+        };
         last = formulation.Options.IsCentral
             ? Solver.SolveCentrally(begin, formulation.Options, recorder, cancellation)
-            : await solver.PropagateAsync(begin, formulation.Options, Likeness.None, recorder, cancellation).ConfigureAwait(false);
+            : await solver
+                .PropagateAsync(begin, formulation.Options, Likeness.None, recorder, cancellation)
+                .ConfigureAwait(false);
         return last.Solution;
     }
 
@@ -29,9 +35,29 @@ internal sealed class PipeRun(Pipeline pipeline, CancellationToken cancellation)
         // Earlier solves had other links or meters, so the last one's optimum is no yardstick for them.
         double[]? optimum = pipeline.TracesValues ? Optimum.Find(formulation.Problem, cancellation) : null;
         PipeState state = StateAssembly.Assemble(formulation, recorder.WithTotals(last!.Solution));
-        IEnumerable<TracePoint> trace = recorder.Trace.Select((point, index) => new TracePoint(
-            point.TimeMs, point.Checkpoint with { State = null }, index < firstPoint ? double.NaN : Optimum.Distance(formulation.Problem, point.Checkpoint.State, optimum)));
-        return state with { Run = state.Run with { SolveTime = recorder.SolveTime, NodeCounts = last.NodeCounts, Traffic = last.Traffic, Trace = [.. trace] } };
+        IEnumerable<TracePoint> trace = recorder.Trace.Select(
+            (point, index) =>
+                new TracePoint(
+                    point.TimeMs,
+                    point.Checkpoint with
+                    {
+                        State = null,
+                    },
+                    index < firstPoint
+                        ? double.NaN
+                        : Optimum.Distance(formulation.Problem, point.Checkpoint.State, optimum)
+                )
+        );
+        return state with
+        {
+            Run = state.Run with
+            {
+                SolveTime = recorder.SolveTime,
+                NodeCounts = last.NodeCounts,
+                Traffic = last.Traffic,
+                Trace = [.. trace],
+            },
+        };
     }
 
     public ValueTask DisposeAsync() => solver.DisposeAsync();

@@ -4,11 +4,25 @@ using ActorSE.Pipes.Model;
 namespace ActorSE.Pipes.Estimation;
 
 /// <summary>An estimate for one state of the links and one set of meters.</summary>
-internal sealed record PipeFit(LinkSwitching Switching, PipeFormulation Formulation, IReadOnlySet<int> Removed, Solution Solution)
+internal sealed record PipeFit(
+    LinkSwitching Switching,
+    PipeFormulation Formulation,
+    IReadOnlySet<int> Removed,
+    Solution Solution
+)
 {
     /// <summary>The WRSS, with what the meters on closed links read. Otherwise a pump would seem stopped just because that silences its meter.</summary>
-    public double Misfit => Solution.Failure is not null ? double.PositiveInfinity : Solution.Cost + Formulation.Meters
-        .Where((meter, index) => Formulation.Statuses[index] == FitStatus.Ignored && meter is { HasReading: true, Value: not 0 }).Sum(meter => Math.Pow(meter.Value / meter.Sigma, 2));
+    public double Misfit =>
+        Solution.Failure is not null
+            ? double.PositiveInfinity
+            : Solution.Cost
+                + Formulation
+                    .Meters.Where(
+                        (meter, index) =>
+                            Formulation.Statuses[index] == FitStatus.Ignored
+                            && meter is { HasReading: true, Value: not 0 }
+                    )
+                    .Sum(meter => Math.Pow(meter.Value / meter.Sigma, 2));
 }
 
 /// <summary>Finds the state of the links that the meters show, and the meters to leave out. It needs exact beliefs, and so a tree.</summary>
@@ -24,10 +38,17 @@ internal sealed class PipeScreening(PipeRun run, PipeMeter[] meters, PipeOptions
         PipeFit fit = await FitAsync(switching, new HashSet<int>()).ConfigureAwait(false);
         while (fit.Solution.Failure is null)
         {
-            (int worst, double score) = fit.Formulation.Worst(fit.Solution, Enumerable.Range(0, meters.Length), limit: 0);
-            Task<PipeFit> WithoutWorstAsync() => FitAsync(fit.Switching.Copy(), fit.Removed.Append(worst).ToHashSet(), fit.Solution.State);
-            if (await WithAPumpSwitchedAsync(fit).ConfigureAwait(false) is { } switched &&
-                (worst < 0 || switched.Misfit < (await WithoutWorstAsync().ConfigureAwait(false)).Misfit + Rivalling))
+            (int worst, double score) = fit.Formulation.Worst(
+                fit.Solution,
+                Enumerable.Range(0, meters.Length),
+                limit: 0
+            );
+            Task<PipeFit> WithoutWorstAsync() =>
+                FitAsync(fit.Switching.Copy(), fit.Removed.Append(worst).ToHashSet(), fit.Solution.State);
+            if (
+                await WithAPumpSwitchedAsync(fit).ConfigureAwait(false) is { } switched
+                && (worst < 0 || switched.Misfit < (await WithoutWorstAsync().ConfigureAwait(false)).Misfit + Rivalling)
+            )
             {
                 fit = switched;
             }
@@ -41,7 +62,9 @@ internal sealed class PipeScreening(PipeRun run, PipeMeter[] meters, PipeOptions
             }
         }
 
-        return run.IsLast(fit.Solution) ? fit : await FitAsync(fit.Switching, fit.Removed, fit.Solution.State).ConfigureAwait(false);
+        return run.IsLast(fit.Solution)
+            ? fit
+            : await FitAsync(fit.Switching, fit.Removed, fit.Solution.State).ConfigureAwait(false);
     }
 
     // Whether a pump runs is its operator's choice, which no law of the network gives away. So each is tried the other way.
@@ -62,10 +85,21 @@ internal sealed class PipeScreening(PipeRun run, PipeMeter[] meters, PipeOptions
     {
         for (int pass = 0; ; pass++, start = null)
         {
-            var formulation = new PipeFormulation(new PipeLayout(switching.Network), meters, options, null, removed, start);
+            var formulation = new PipeFormulation(
+                new PipeLayout(switching.Network),
+                meters,
+                options,
+                null,
+                removed,
+                start
+            );
             Solution solution = await run.SolveAsync(formulation, wantsVariances: true).ConfigureAwait(false);
-            if (solution.Failure is not null || pass == LinkSwitching.MostPasses ||
-                switching.Wrong(StateAssembly.Assemble(formulation, solution), formulation.Layout.FlowScale) is not [_, ..] wrong)
+            if (
+                solution.Failure is not null
+                || pass == LinkSwitching.MostPasses
+                || switching.Wrong(StateAssembly.Assemble(formulation, solution), formulation.Layout.FlowScale)
+                    is not [_, ..] wrong
+            )
             {
                 return new PipeFit(switching, formulation, removed, solution);
             }

@@ -11,8 +11,17 @@ internal static class StateAssembly
     {
         (PipeLayout layout, PipeOptions options) = (formulation.Layout, formulation.Options);
         bool isExact = options.IsCentral || options.Graph == GraphKind.Tree;
-        string advice = isExact ? "Check the readings, pipes and pumps there and their units, or try a higher --max-outer." : "Try --graph tree, which is exact; or more rounds (--max-inner).";
-        var run = new RunFigures(solution.Failure is null ? null : $"{solution.Failure} {advice}", solution.Cost, formulation.DegreesOfFreedom, solution.Steps, solution.Rounds, solution.Messages)
+        string advice = isExact
+            ? "Check the readings, pipes and pumps there and their units, or try a higher --max-outer."
+            : "Try --graph tree, which is exact; or more rounds (--max-inner).";
+        var run = new RunFigures(
+            solution.Failure is null ? null : $"{solution.Failure} {advice}",
+            solution.Cost,
+            formulation.DegreesOfFreedom,
+            solution.Steps,
+            solution.Rounds,
+            solution.Messages
+        )
         {
             HasExactDeviations = isExact,
         };
@@ -22,28 +31,50 @@ internal static class StateAssembly
             return state;
         }
 
-        Uncertain Of(int variable, double scale) => !formulation.Coverage.IsKnown[variable]
-            ? Uncertain.Unknown
-            : new(scale * solution.State[variable], scale * Math.Sqrt(variable < solution.Variances.Length ? solution.Variances[variable] : double.NaN));
+        Uncertain Of(int variable, double scale) =>
+            !formulation.Coverage.IsKnown[variable]
+                ? Uncertain.Unknown
+                : new(
+                    scale * solution.State[variable],
+                    scale * Math.Sqrt(variable < solution.Variances.Length ? solution.Variances[variable] : double.NaN)
+                );
 
         NodeState Node(PipeNode node, int index)
         {
             Uncertain potential = Of(layout.Offsets[index], layout.PotentialScale);
             (double pressure, double slope) = layout.Network.Medium.PressureAt(node, potential.Value);
-            double injection = formulation.Read(new PipeMeter("", PipeQuantity.Injection, index, -1, 0, 0), solution.State);
+            double injection = formulation.Read(
+                new PipeMeter("", PipeQuantity.Injection, index, -1, 0, 0),
+                solution.State
+            );
             return new NodeState(
                 double.IsNaN(potential.Value) ? NodeStatus.Unobservable : NodeStatus.Ok,
                 potential,
                 new Uncertain(pressure, slope * potential.Deviation),
-                double.IsNaN(injection) ? Uncertain.Unknown : new Uncertain(injection, layout.FlowScale * Math.Sqrt(solution.Readout(index, 0))));
+                double.IsNaN(injection)
+                    ? Uncertain.Unknown
+                    : new Uncertain(injection, layout.FlowScale * Math.Sqrt(solution.Readout(index, 0)))
+            );
         }
 
         return state with
         {
             Nodes = [.. layout.Network.Nodes.Select(Node)],
-            Flows = Array.ConvertAll(layout.VariableOf, variable => variable < 0 ? default : Of(variable, layout.FlowScale)),
-            Meters = [.. formulation.Meters.Select((meter, index) =>
-                new MeterFit(meter, formulation.Statuses[index], formulation.Read(meter, solution.State), formulation.Score(index, solution)))],
+            Flows = Array.ConvertAll(layout.VariableOf, variable =>
+                variable < 0 ? default : Of(variable, layout.FlowScale)
+            ),
+            Meters =
+            [
+                .. formulation.Meters.Select(
+                    (meter, index) =>
+                        new MeterFit(
+                            meter,
+                            formulation.Statuses[index],
+                            formulation.Read(meter, solution.State),
+                            formulation.Score(index, solution)
+                        )
+                ),
+            ],
         };
     }
 }

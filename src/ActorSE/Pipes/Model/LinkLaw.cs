@@ -14,7 +14,8 @@ internal abstract record LinkLaw
     /// <summary>The odd function r |q|ⁿ, with the sign of q.</summary>
     protected static (double Drop, double Slope) Power(double resistance, double exponent, double flow)
     {
-        double ratio = resistance * (exponent == 2 ? Math.Abs(flow) : Math.Pow(Math.Max(Math.Abs(flow), 1e-12), exponent - 1));
+        double ratio =
+            resistance * (exponent == 2 ? Math.Abs(flow) : Math.Pow(Math.Max(Math.Abs(flow), 1e-12), exponent - 1));
         return (ratio * flow, exponent * ratio);
     }
 }
@@ -37,14 +38,16 @@ internal sealed record FrictionLaw(double Resistance, double Exponent, double Mi
 /// <param name="ReynoldsPerFlow">The Reynolds number of a unit flow.</param>
 /// <param name="Roughness">Relative to the diameter.</param>
 /// <param name="Minor">The minor loss at a unit flow.</param>
-internal sealed record DarcyWeisbach(double Resistance, double ReynoldsPerFlow, double Roughness, double Minor) : LinkLaw
+internal sealed record DarcyWeisbach(double Resistance, double ReynoldsPerFlow, double Roughness, double Minor)
+    : LinkLaw
 {
     private const double Laminar = 2000;
     private const double Turbulent = 4000;
 
     public override (double Drop, double Slope) At(double flow)
     {
-        double size = Math.Abs(flow), reynolds = ReynoldsPerFlow * size;
+        double size = Math.Abs(flow),
+            reynolds = ReynoldsPerFlow * size;
         if (reynolds <= Laminar)
         {
             double linear = 64 * Resistance / ReynoldsPerFlow;
@@ -58,16 +61,25 @@ internal sealed record DarcyWeisbach(double Resistance, double ReynoldsPerFlow, 
 
     private (double Friction, double Slope) SwameeJain(double reynolds)
     {
-        double smooth = 5.74 / Math.Pow(reynolds, 0.9), sum = (Roughness / 3.7) + smooth, log = Math.Log10(sum);
+        double smooth = 5.74 / Math.Pow(reynolds, 0.9),
+            sum = (Roughness / 3.7) + smooth,
+            log = Math.Log10(sum);
         return (0.25 / (log * log), 0.45 * smooth / (log * log * log * Math.Log(10) * sum * reynolds));
     }
 
     // It meets both neighbours in value and slope.
     private (double Friction, double Slope) Transition(double reynolds)
     {
-        const double Width = Turbulent - Laminar, Low = 64 / Laminar, LowSlope = -Low * Width / Laminar;
+        const double Width = Turbulent - Laminar,
+            Low = 64 / Laminar,
+            LowSlope = -Low * Width / Laminar;
         (double high, double highSlope) = SwameeJain(Turbulent);
-        double t = (reynolds - Laminar) / Width, cube = (2 * (Low - high)) + LowSlope + (highSlope * Width), square = high - Low - LowSlope - cube;
-        return (Low + (t * (LowSlope + (t * (square + (t * cube))))), (LowSlope + (t * ((2 * square) + (3 * t * cube)))) / Width);
+        double t = (reynolds - Laminar) / Width,
+            cube = (2 * (Low - high)) + LowSlope + (highSlope * Width),
+            square = high - Low - LowSlope - cube;
+        return (
+            Low + (t * (LowSlope + (t * (square + (t * cube))))),
+            (LowSlope + (t * ((2 * square) + (3 * t * cube)))) / Width
+        );
     }
 }

@@ -25,7 +25,12 @@ internal sealed class NodalStep
         // A link at rest would conduct without bound. The floor changes the steps, but not where they end.
         double[] slopes = [.. laws.Select(law => law.Slope).Where(slope => slope > 0).Order().DefaultIfEmpty(1)];
         double least = 0.01 * slopes[slopes.Length / 2];
-        lines = [.. laws.Zip(flows, (law, flow) => (flow - (law.Drop / Math.Max(law.Slope, least)), 1 / Math.Max(law.Slope, least)))];
+        lines =
+        [
+            .. laws.Zip(flows, (law, flow) =>
+                (flow - (law.Drop / Math.Max(law.Slope, least)), 1 / Math.Max(law.Slope, least))
+            ),
+        ];
         Problem = new Problem
         {
             Offsets = [.. Enumerable.Range(0, potentials.Length + 1)],
@@ -39,7 +44,11 @@ internal sealed class NodalStep
     public Problem Problem { get; }
 
     public double[] FlowsAt(double[] potentials) =>
-        [.. layout.Network.Links.Zip(lines, (link, line) => line.Offset + (line.Conductance * (potentials[link.From] - potentials[link.To])))];
+        [
+            .. layout.Network.Links.Zip(lines, (link, line) =>
+                line.Offset + (line.Conductance * (potentials[link.From] - potentials[link.To]))
+            ),
+        ];
 
     private LinearTerm RowOf(PipeNode node, int index)
     {
@@ -49,10 +58,19 @@ internal sealed class NodalStep
         foreach (int link in layout.LinksAt[index])
         {
             row[0] += lines[link].Conductance;
-            row[Array.IndexOf(sites, layout.Network.Links[link].From + layout.Network.Links[link].To - index)] -= lines[link].Conductance;
+            row[Array.IndexOf(sites, layout.Network.Links[link].From + layout.Network.Links[link].To - index)] -= lines[
+                link
+            ].Conductance;
             value -= layout.Direction(link, index) * lines[link].Offset;
         }
 
-        return new LinearTerm(sites, [node.Potential is { } known ? new LinearRow([0], [1], known, Weight) : new LinearRow([.. Enumerable.Range(0, row.Length)], row, value, Weight)]);
+        return new LinearTerm(
+            sites,
+            [
+                node.Potential is { } known
+                    ? new LinearRow([0], [1], known, Weight)
+                    : new LinearRow([.. Enumerable.Range(0, row.Length)], row, value, Weight),
+            ]
+        );
     }
 }

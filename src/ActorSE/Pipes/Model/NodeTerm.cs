@@ -30,7 +30,13 @@ internal sealed class NodeTerm : Term
     /// <param name="meters">Its meters in use.</param>
     /// <param name="pins">Its variables that nothing determines, and the scaled values at which to hold them.</param>
     /// <param name="huberLimit">The residual, in sigmas, beyond which a meter is weighed down.</param>
-    public NodeTerm(PipeLayout layout, int node, PipeMeter[] meters, IEnumerable<(int Variable, double Value)> pins, double huberLimit)
+    public NodeTerm(
+        PipeLayout layout,
+        int node,
+        PipeMeter[] meters,
+        IEnumerable<(int Variable, double Value)> pins,
+        double huberLimit
+    )
         : base([node, .. layout.Neighbours[node]])
     {
         (this.layout, this.meters, this.huberLimit) = (layout, meters, huberLimit);
@@ -45,7 +51,14 @@ internal sealed class NodeTerm : Term
         {
             PipeLink link = layout.Network.Links[index];
             double resistance = link.Law is PumpLaw ? 0 : link.Law.At(layout.FlowScale).Drop / layout.PotentialScale;
-            return new Spoke(index, link.Law, layout.Direction(index, node), firstColumn[link.From] + layout.VariableOf[index] - layout.Offsets[link.From], firstColumn[link.To], resistance);
+            return new Spoke(
+                index,
+                link.Law,
+                layout.Direction(index, node),
+                firstColumn[link.From] + layout.VariableOf[index] - layout.Offsets[link.From],
+                firstColumn[link.To],
+                resistance
+            );
         });
         this.pins = [.. pins.Select(pin => (pin.Variable - layout.Offsets[node], pin.Value))];
     }
@@ -116,13 +129,19 @@ internal sealed class NodeTerm : Term
         if (stage == Stage.Start)
         {
             rows.Put(spoke.FlowColumn, 1);
-            rows.EndRow((spoke.Law.DesignFlow / layout.FlowScale) - flow, spoke.Law is PumpLaw ? 3 : Math.Clamp(Math.Pow(100 * spoke.Resistance, 0.25), 0.1, 10));
+            rows.EndRow(
+                (spoke.Law.DesignFlow / layout.FlowScale) - flow,
+                spoke.Law is PumpLaw ? 3 : Math.Clamp(Math.Pow(100 * spoke.Resistance, 0.25), 0.1, 10)
+            );
             return;
         }
 
         (double drop, double slope) = spoke.Law.At(flow * layout.FlowScale);
         (drop, slope) = (drop / layout.PotentialScale, slope * layout.FlowScale / layout.PotentialScale);
-        (drop, slope) = spoke.Resistance > 0 && Math.Abs(drop) <= CreepSlope * Math.Abs(flow) ? (CreepSlope * flow, CreepSlope) : (drop, slope);
+        (drop, slope) =
+            spoke.Resistance > 0 && Math.Abs(drop) <= CreepSlope * Math.Abs(flow)
+                ? (CreepSlope * flow, CreepSlope)
+                : (drop, slope);
         double excess = drop - (state[0] - state[spoke.ToColumn]);
 
         // At rest the tangent is flat, and would ask for a boundless flow. The chord to the flow that the potentials imply does not.
@@ -135,13 +154,20 @@ internal sealed class NodeTerm : Term
 
     private void WriteMeter(PipeMeter meter, ReadOnlySpan<double> state, RowBuffer rows)
     {
-        double scale, value;
+        double scale,
+            value;
         if (meter.ReadsPotential)
         {
             double potential = state[0] * layout.PotentialScale;
             PipeNode node = layout.Network.Nodes[Home];
-            (value, double slope) = meter.Quantity == PipeQuantity.Head ? (potential, 1) : layout.Network.Medium.PressureAt(node, potential);
-            scale = meter.Quantity == PipeQuantity.Head ? layout.PotentialScale : layout.PotentialScale * layout.Network.Medium.PressureAt(node, layout.PotentialScale).Slope;
+            (value, double slope) =
+                meter.Quantity == PipeQuantity.Head
+                    ? (potential, 1)
+                    : layout.Network.Medium.PressureAt(node, potential);
+            scale =
+                meter.Quantity == PipeQuantity.Head
+                    ? layout.PotentialScale
+                    : layout.PotentialScale * layout.Network.Medium.PressureAt(node, layout.PotentialScale).Slope;
             rows.Put(0, slope * layout.PotentialScale / scale);
         }
         else
@@ -150,7 +176,12 @@ internal sealed class NodeTerm : Term
             value = scale * PutFlows(meter.Link, meter.Quantity == PipeQuantity.Demand ? -1 : 1, state, rows);
         }
 
-        rows.EndRow((meter.Value - value) / scale, Math.Min(scale / meter.Sigma, ExactWeight), isConstraint: meter.Sigma == 0, huberLimit);
+        rows.EndRow(
+            (meter.Value - value) / scale,
+            Math.Min(scale / meter.Sigma, ExactWeight),
+            isConstraint: meter.Sigma == 0,
+            huberLimit
+        );
     }
 
     // The flow from the node into one link, or with -1 into all.
@@ -170,12 +201,21 @@ internal sealed class NodeTerm : Term
     }
 
     // An open link at the node. Its resistance is the scaled fall at a scaled flow of 1.
-    private readonly record struct Spoke(int Link, LinkLaw Law, int Direction, int FlowColumn, int ToColumn, double Resistance);
+    private readonly record struct Spoke(
+        int Link,
+        LinkLaw Law,
+        int Direction,
+        int FlowColumn,
+        int ToColumn,
+        double Resistance
+    );
 
     private sealed class OneRow(NodeTerm whole, int row) : Term(whole.Sites)
     {
-        public override void Linearise(Stage stage, ReadOnlySpan<double> state, RowBuffer rows) => whole.WriteRow(row, stage, state, rows);
+        public override void Linearise(Stage stage, ReadOnlySpan<double> state, RowBuffer rows) =>
+            whole.WriteRow(row, stage, state, rows);
 
-        public override IEnumerable<SingleRow> Split() => throw new InvalidOperationException("A single row is not split again.");
+        public override IEnumerable<SingleRow> Split() =>
+            throw new InvalidOperationException("A single row is not split again.");
     }
 }

@@ -9,8 +9,11 @@ internal sealed class PipeLayout
     public PipeLayout(PipeNetwork network)
     {
         (Network, Neighbours) = (network, network.Neighbours(link => link.IsOpen));
-        ILookup<int, int> linksAt = network.Links.Index().Where(link => link.Item.IsOpen)
-            .SelectMany(link => new[] { (Node: link.Item.From, link.Index), (Node: link.Item.To, link.Index) }).ToLookup(end => end.Node, end => end.Index);
+        ILookup<int, int> linksAt = network
+            .Links.Index()
+            .Where(link => link.Item.IsOpen)
+            .SelectMany(link => new[] { (Node: link.Item.From, link.Index), (Node: link.Item.To, link.Index) })
+            .ToLookup(end => end.Node, end => end.Index);
         LinksAt = [.. network.Nodes.Select((_, node) => linksAt[node].ToArray())];
         (Offsets, VariableOf) = (new int[network.Nodes.Length + 1], [.. network.Links.Select(_ => -1)]);
         for (int node = 0; node < network.Nodes.Length; node++)
@@ -22,7 +25,13 @@ internal sealed class PipeLayout
             }
         }
 
-        double[] usual = [.. network.Links.Select(link => UsualFlow(link.Law)).Where(flow => flow is > 0 and < double.PositiveInfinity).Order()];
+        double[] usual =
+        [
+            .. network
+                .Links.Select(link => UsualFlow(link.Law))
+                .Where(flow => flow is > 0 and < double.PositiveInfinity)
+                .Order(),
+        ];
         FlowScale = usual.Length > 0 ? usual[usual.Length / 2] : 1;
     }
 
@@ -64,13 +73,15 @@ internal sealed class PipeLayout
         return start;
     }
 
-    public int NodeOf(int variable) => Array.BinarySearch(Offsets, variable) is var found && found >= 0 ? found : ~found - 1;
+    public int NodeOf(int variable) =>
+        Array.BinarySearch(Offsets, variable) is var found && found >= 0 ? found : ~found - 1;
 
     public bool IsPotential(int variable) => Array.BinarySearch(Offsets, variable) >= 0;
 
-    public string Describe(int variable) => IsPotential(variable)
-        ? $"the pressure at node {Network.Nodes[NodeOf(variable)].Id}"
-        : $"the flow in link {Network.Links[Array.IndexOf(VariableOf, variable)].Id}";
+    public string Describe(int variable) =>
+        IsPotential(variable)
+            ? $"the pressure at node {Network.Nodes[NodeOf(variable)].Id}"
+            : $"the flow in link {Network.Links[Array.IndexOf(VariableOf, variable)].Id}";
 
     // The flow that costs a hundredth of the usual potential.
     private double UsualFlow(LinkLaw law)

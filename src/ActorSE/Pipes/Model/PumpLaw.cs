@@ -30,9 +30,15 @@ internal abstract record PumpLaw : LinkLaw
             points = [(0, 1.33334 * head), (rated, head), (2 * rated, 0)];
         }
 
-        if (points.Zip(points.Skip(1)).Any(pair => !(pair.Second.Flow > pair.First.Flow && pair.Second.Head < pair.First.Head)))
+        if (
+            points
+                .Zip(points.Skip(1))
+                .Any(pair => !(pair.Second.Flow > pair.First.Flow && pair.Second.Head < pair.First.Head))
+        )
         {
-            throw new InputException("the head of its curve does not fall as the flow rises. List the points by rising flow, with falling heads.");
+            throw new InputException(
+                "the head of its curve does not fall as the flow rises. List the points by rising flow, with falling heads."
+            );
         }
 
         if (points is not [(0, double shutoff), var middle, var last])
@@ -98,7 +104,8 @@ internal abstract record PumpLaw : LinkLaw
         // The hyperbola goes on as its tangent above a hundred times the usual head.
         protected override (double Drop, double Slope) AtRatedSpeed(double flow)
         {
-            double touch = Math.Max(flow, Rated / 100), slope = Work / (touch * touch);
+            double touch = Math.Max(flow, Rated / 100),
+                slope = Work / (touch * touch);
             return ((slope * (flow - touch)) - (Work / touch), slope);
         }
     }

@@ -44,5 +44,6 @@ internal sealed class SimulatedFeed : IMeterFeed
 
     public string? LabelOf(long snapshot) => null;
 
-    public IReadOnlyList<Measurement> Take(long snapshot, string? label) => [.. simulator.Read(meters, truth, (int)(snapshot & int.MaxValue)).Where(isOwn)];
+    public IReadOnlyList<Measurement> Take(long snapshot, string? label) =>
+        [.. simulator.Read(meters, truth, (int)(snapshot & int.MaxValue)).Where(isOwn)];
 }

@@ -9,15 +9,47 @@ internal static class Fingerprint
     /// <summary>Lines of the form "what=digest".</summary>
     public static string[] Of(Grid grid, EstimatorOptions options)
     {
-        IEnumerable<double> numbers = grid.Buses
-            .SelectMany(bus => new[] { bus.Number, (int)bus.Type, bus.ActiveLoad, bus.ReactiveLoad, bus.ShuntConductance, bus.ShuntSusceptance, bus.Magnitude, bus.Angle })
-            .Concat(grid.Branches.SelectMany(branch => new[] { branch.From, branch.To, branch.Resistance, branch.Reactance, branch.Charging, branch.Tap, branch.Shift, branch.InService ? 1 : 0 }))
+        IEnumerable<double> numbers = grid
+            .Buses.SelectMany(bus =>
+                new[]
+                {
+                    bus.Number,
+                    (int)bus.Type,
+                    bus.ActiveLoad,
+                    bus.ReactiveLoad,
+                    bus.ShuntConductance,
+                    bus.ShuntSusceptance,
+                    bus.Magnitude,
+                    bus.Angle,
+                }
+            )
+            .Concat(
+                grid.Branches.SelectMany(branch =>
+                    new[]
+                    {
+                        branch.From,
+                        branch.To,
+                        branch.Resistance,
+                        branch.Reactance,
+                        branch.Charging,
+                        branch.Tap,
+                        branch.Shift,
+                        branch.InService ? 1 : 0,
+                    }
+                )
+            )
             .Concat(grid.Generators.Where(generator => generator.InService).Select(generator => (double)generator.Bus))
             .Append(grid.BaseMva);
-        string settings = FormattableString.Invariant(
-            $"{options.Model} {options.Method} {options.Graph} {options.Schedule} {options.Inner} {options.EffectiveDamping} {options.Tolerance} {options.MaxOuter} {options.MaxInner} ") +
-            FormattableString.Invariant($"{options.Seed} {options.Start} {options.Reference} {options.BadData} {options.BadDataLimit} {options.ZeroInjections} {options.HuberLimit}");
-        IEnumerable<double> start = (options.StartVoltages ?? new Dictionary<int, Voltage>()).OrderBy(bus => bus.Key).SelectMany(bus => new[] { bus.Key, bus.Value.Magnitude, bus.Value.Angle });
+        string settings =
+            FormattableString.Invariant(
+                $"{options.Model} {options.Method} {options.Graph} {options.Schedule} {options.Inner} {options.EffectiveDamping} {options.Tolerance} {options.MaxOuter} {options.MaxInner} "
+            )
+            + FormattableString.Invariant(
+                $"{options.Seed} {options.Start} {options.Reference} {options.BadData} {options.BadDataLimit} {options.ZeroInjections} {options.HuberLimit}"
+            );
+        IEnumerable<double> start = (options.StartVoltages ?? new Dictionary<int, Voltage>())
+            .OrderBy(bus => bus.Key)
+            .SelectMany(bus => new[] { bus.Key, bus.Value.Magnitude, bus.Value.Angle });
         return
         [
             $"grid={Digest(numbers.SelectMany(BitConverter.GetBytes))}",
@@ -26,5 +58,6 @@ internal static class Fingerprint
         ];
     }
 
-    private static string Digest(IEnumerable<byte> bytes) => Convert.ToHexStringLower(SHA256.HashData([.. bytes]))[..12];
+    private static string Digest(IEnumerable<byte> bytes) =>
+        Convert.ToHexStringLower(SHA256.HashData([.. bytes]))[..12];
 }

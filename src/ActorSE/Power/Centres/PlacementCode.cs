@@ -22,7 +22,10 @@ internal static class PlacementCode
             Reading reading = readings[meter];
             bool isThere = !double.IsNaN(reading.Value) && double.IsFinite(reading.Sigma);
             int exponent = isThere ? Math.ILogB(Math.Max(reading.Sigma, Reading.ExactSigma)) + ExponentBias : 0;
-            int turn = isThere && reading.Type == MeterType.VoltageAngle ? (int)Math.Round(Angles.Wrap(reading.Value) / StartingPoint.Coarseness) : 0;
+            int turn =
+                isThere && reading.Type == MeterType.VoltageAngle
+                    ? (int)Math.Round(Angles.Wrap(reading.Value) / StartingPoint.Coarseness)
+                    : 0;
             code[2 * meter] = reading.End < 0 ? ~reading.Bus : reading.End;
             code[(2 * meter) + 1] = (int)reading.Type | (exponent << 3) | ((turn + TurnBias) << 16);
         }
@@ -30,14 +33,20 @@ internal static class PlacementCode
         return code;
     }
 
-    public static IEnumerable<Reading> Decode(Grid grid, int[] code) => Enumerable.Range(0, Count(code)).Select(meter =>
-    {
-        int place = code[2 * meter], bits = code[(2 * meter) + 1], exponent = (bits & 0xFFFF) >> 3;
-        return new Reading(
-            (MeterType)(bits & 7),
-            place < 0 ? ~place : grid.Topology.Ends[place].Near,
-            Math.Max(place, -1),
-            exponent == 0 ? double.NaN : ((bits >> 16) - TurnBias) * StartingPoint.Coarseness,
-            Math.ScaleB(1, exponent - ExponentBias));
-    });
+    public static IEnumerable<Reading> Decode(Grid grid, int[] code) =>
+        Enumerable
+            .Range(0, Count(code))
+            .Select(meter =>
+            {
+                int place = code[2 * meter],
+                    bits = code[(2 * meter) + 1],
+                    exponent = (bits & 0xFFFF) >> 3;
+                return new Reading(
+                    (MeterType)(bits & 7),
+                    place < 0 ? ~place : grid.Topology.Ends[place].Near,
+                    Math.Max(place, -1),
+                    exponent == 0 ? double.NaN : ((bits >> 16) - TurnBias) * StartingPoint.Coarseness,
+                    Math.ScaleB(1, exponent - ExponentBias)
+                );
+            });
 }

@@ -33,16 +33,19 @@ internal sealed class PowerAreaModel(Grid grid, EstimatorOptions options, int ar
         removed.Clear();
     }
 
-    public Survey Describe(PlanId id, int[] silentSites) => new(id, area, silentSites, placement = PlacementCode.Encode(readings), [.. removed])
-    {
-        CanBeLenient = IdleAmmeters.AnyFaint(readings),
-    };
+    public Survey Describe(PlanId id, int[] silentSites) =>
+        new(id, area, silentSites, placement = PlacementCode.Encode(readings), [.. removed])
+        {
+            CanBeLenient = IdleAmmeters.AnyFaint(readings),
+        };
 
     public void BeLenient() => readings = IdleAmmeters.SilenceFaint(readings);
 
     public Run Formulate(Plan plan)
     {
-        firstOwn = plan.Surveys.TakeWhile(survey => survey.Area != area).Sum(survey => PlacementCode.Count(survey.Placement));
+        firstOwn = plan
+            .Surveys.TakeWhile(survey => survey.Area != area)
+            .Sum(survey => PlacementCode.Count(survey.Placement));
         formulation = Formulate(grid, options, plan, area, readings);
         SolverOptions solver = plan.IsScreening ? options with { Graph = GraphKind.Tree } : options;
         return new Run(formulation.Problem, FactorGraph.Build(formulation.Problem, solver.Graph), solver);
@@ -63,7 +66,13 @@ internal sealed class PowerAreaModel(Grid grid, EstimatorOptions options, int ar
     }
 
     /// <summary>The problem of a plan, with true readings for one area at most.</summary>
-    public static Formulation Formulate(Grid grid, EstimatorOptions options, Plan plan, int area = -1, Reading[]? own = null)
+    public static Formulation Formulate(
+        Grid grid,
+        EstimatorOptions options,
+        Plan plan,
+        int area = -1,
+        Reading[]? own = null
+    )
     {
         List<Reading> all = [];
         HashSet<int> removed = [];

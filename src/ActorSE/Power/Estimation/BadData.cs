@@ -20,24 +20,35 @@ internal static class BadData
         }
 
         int term = formulation.TermOfBus[reading.Bus];
-        double share = 1 - solution.Readout(term, ((BusTerm)formulation.Problem.Terms[term]).ReadoutOfRow(formulation.RowOfMeter[meter]));
+        double share =
+            1
+            - solution.Readout(
+                term,
+                ((BusTerm)formulation.Problem.Terms[term]).ReadoutOfRow(formulation.RowOfMeter[meter])
+            );
         return share > CriticalShare ? Math.Abs(residual) / (reading.Sigma * Math.Sqrt(share)) : double.NaN;
     }
 
     /// <summary>The worst of some meters that is over the limit and can be spared, or (-1, 0).</summary>
-    public static (int Meter, double Score) Worst(Formulation formulation, Solution solution, IEnumerable<int> candidates)
+    public static (int Meter, double Score) Worst(
+        Formulation formulation,
+        Solution solution,
+        IEnumerable<int> candidates
+    )
     {
         var state = new GridState(formulation.Grid, formulation.Options.Model, solution.State);
         double Score(int meter) => Normalise(formulation, solution, meter, state.Misfit(formulation.Readings[meter]));
 
-        return candidates.Select(meter => (Meter: meter, Score: Score(meter)))
+        return candidates
+            .Select(meter => (Meter: meter, Score: Score(meter)))
             .Where(candidate => candidate.Score > formulation.Options.BadDataLimit)
             .OrderByDescending(candidate => candidate.Score)
             .FirstOrDefault(candidate => CanSpare(formulation, candidate.Meter), (-1, 0));
     }
 
     /// <summary>Whether more meters went than chance faults would account for.</summary>
-    public static bool RemovedMany(Formulation formulation) => formulation.Removed.Count >= Math.Max(3, formulation.MeterCount / 10.0);
+    public static bool RemovedMany(Formulation formulation) =>
+        formulation.Removed.Count >= Math.Max(3, formulation.MeterCount / 10.0);
 
     /// <summary>The estimate, with a warning for each removal that may have hit the wrong meter.</summary>
     public static Estimate WithDoubts(Estimate estimate, Formulation posed, CancellationToken cancellation)
@@ -50,16 +61,35 @@ internal static class BadData
         EstimatorOptions exact = posed.Options with { Method = Method.GnBp, Graph = GraphKind.Tree };
         double[]? ScoresWithout(IReadOnlySet<int> removed)
         {
-            var trial = new Formulation(posed.Grid, posed.Readings[..posed.MeterCount], exact, posed.Lost, removed, estimate.IsApproximate ? null : estimate.State);
+            var trial = new Formulation(
+                posed.Grid,
+                posed.Readings[..posed.MeterCount],
+                exact,
+                posed.Lost,
+                removed,
+                estimate.IsApproximate ? null : estimate.State
+            );
             Solution solution = TreeSolver.Solve(trial.Problem, exact, withVariances: true, cancellation);
             var state = new GridState(posed.Grid, exact.Model, solution.State);
-            return solution.Failure is null ? [.. Enumerable.Range(0, posed.MeterCount).Select(meter => Normalise(trial, solution, meter, state.Misfit(trial.Readings[meter])))] : null;
+            return solution.Failure is null
+                ?
+                [
+                    .. Enumerable
+                        .Range(0, posed.MeterCount)
+                        .Select(meter => Normalise(trial, solution, meter, state.Misfit(trial.Readings[meter]))),
+                ]
+                : null;
         }
 
         string IdOf(int meter) => estimate.Measurements[meter].Measurement.Id;
         IEnumerable<string> doubts = RemovedMany(posed)
-            ? [$"Of {posed.MeterCount} meters, {posed.Removed.Count} were removed. So many errors usually have one cause, and the estimate may be wrong: check signs, units, sigmas and the case."]
-            : Rivals.Find(posed.Removed, ScoresWithout).Select(rivals => Rivals.Warning(IdOf(rivals.Key), rivals.Select(IdOf)));
+            ?
+            [
+                $"Of {posed.MeterCount} meters, {posed.Removed.Count} were removed. So many errors usually have one cause, and the estimate may be wrong: check signs, units, sigmas and the case.",
+            ]
+            : Rivals
+                .Find(posed.Removed, ScoresWithout)
+                .Select(rivals => Rivals.Warning(IdOf(rivals.Key), rivals.Select(IdOf)));
         return estimate with { Warnings = [.. estimate.Warnings, .. doubts] };
     }
 
@@ -68,6 +98,8 @@ internal static class BadData
     {
         bool[] usable = [.. formulation.Coverage.IsUsed];
         usable[meter] = false;
-        return new Coverage(formulation.Grid, formulation.Readings, usable, formulation.Options, formulation.Lost).IsKnown.AsSpan().SequenceEqual(formulation.Coverage.IsKnown);
+        return new Coverage(formulation.Grid, formulation.Readings, usable, formulation.Options, formulation.Lost)
+            .IsKnown.AsSpan()
+            .SequenceEqual(formulation.Coverage.IsKnown);
     }
 }

@@ -21,7 +21,14 @@ internal sealed class Coverage
     /// <param name="options">The model, the reference rule and the areas.</param>
     /// <param name="lost">The buses that cannot be reached, if any.</param>
     /// <param name="prunes">False to keep every usable meter and every bus, for asking what is missing.</param>
-    public Coverage(Grid grid, Reading[] readings, bool[] usable, EstimatorOptions options, bool[]? lost = null, bool prunes = true)
+    public Coverage(
+        Grid grid,
+        Reading[] readings,
+        bool[] usable,
+        EstimatorOptions options,
+        bool[]? lost = null,
+        bool prunes = true
+    )
     {
         (this.grid, topology, this.readings, this.options, this.lost) = (grid, grid.Topology, readings, options, lost);
         IsUsed = [.. usable];
@@ -38,8 +45,7 @@ internal sealed class Coverage
         do
         {
             FindPhasors();
-        }
-        while ((options.Model == PowerModel.Ac && Keep(Magnitudes())) || Keep(ChooseReferences()));
+        } while ((options.Model == PowerModel.Ac && Keep(Magnitudes())) || Keep(ChooseReferences()));
     }
 
     public bool[] IsKnown { get; }
@@ -74,7 +80,8 @@ internal sealed class Coverage
         }
     }
 
-    private HashSet<int> IslandsWith(MeterType type) => [.. InUse(type).Select(meter => topology.IslandOf[readings[meter].Bus])];
+    private HashSet<int> IslandsWith(MeterType type) =>
+        [.. InUse(type).Select(meter => topology.IslandOf[readings[meter].Bus])];
 
     // A current phasor gives the far voltage only where the near angle is known in the same frame.
     private void FindPhasors()
@@ -89,7 +96,8 @@ internal sealed class Coverage
 
         foreach (int meter in InUse(MeterType.CurrentAngle))
         {
-            bool hasFrame = options.Reference == ReferenceRule.Slack || framed.Contains(topology.IslandOf[readings[meter].Bus]);
+            bool hasFrame =
+                options.Reference == ReferenceRule.Slack || framed.Contains(topology.IslandOf[readings[meter].Bus]);
             if (hasFrame && ammeterAt.Remove(readings[meter].End, out int ammeter))
             {
                 (Partners[meter], Partners[ammeter]) = (ammeter, meter);
@@ -138,10 +146,14 @@ internal sealed class Coverage
             chooser.HoldCutOffAreas(areas.IndexOfBus);
         }
 
-        HashSet<int> withCurrentAngles = options.Reference == ReferenceRule.Auto ? IslandsWith(MeterType.CurrentAngle) : [];
+        HashSet<int> withCurrentAngles =
+            options.Reference == ReferenceRule.Auto ? IslandsWith(MeterType.CurrentAngle) : [];
         foreach (IGrouping<int, int> island in chooser.Held.GroupBy(bus => topology.IslandOf[bus]))
         {
-            bool isScaffold = withCurrentAngles.Contains(island.Key) && island.Count() == 1 && !IslandsWith(MeterType.VoltageAngle).Contains(island.Key);
+            bool isScaffold =
+                withCurrentAngles.Contains(island.Key)
+                && island.Count() == 1
+                && !IslandsWith(MeterType.VoltageAngle).Contains(island.Key);
             References.AddRange(island.Select(bus => (bus, isScaffold)));
         }
 
@@ -158,7 +170,8 @@ internal sealed class Coverage
             IsKnown[bus] &= islands[bus] == islands[^1];
         }
 
-        bool dropped = false, allKnown = !IsKnown.AsSpan().Contains(false);
+        bool dropped = false,
+            allKnown = !IsKnown.AsSpan().Contains(false);
         for (int meter = 0; meter < readings.Length && !allKnown; meter++)
         {
             if (IsUsed[meter] && !SeesOnlyKnownBuses(readings[meter]))
@@ -170,6 +183,11 @@ internal sealed class Coverage
         return dropped;
     }
 
-    private bool SeesOnlyKnownBuses(in Reading meter) => IsKnown[meter.Bus] &&
-        (meter.IsInjection ? Array.TrueForAll(topology.Neighbours[meter.Bus], bus => IsKnown[bus]) : meter.End < 0 || IsKnown[topology.Ends[meter.End].Far]);
+    private bool SeesOnlyKnownBuses(in Reading meter) =>
+        IsKnown[meter.Bus]
+        && (
+            meter.IsInjection
+                ? Array.TrueForAll(topology.Neighbours[meter.Bus], bus => IsKnown[bus])
+                : meter.End < 0 || IsKnown[topology.Ends[meter.End].Far]
+        );
 }

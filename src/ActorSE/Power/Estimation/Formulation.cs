@@ -19,10 +19,20 @@ internal sealed class Formulation
     /// <param name="last">An earlier solution. It is the start if it has every bus that is now wanted.</param>
     /// <param name="previous">The formulation that gave it, whose work is reused where the same meters are in use.</param>
     public Formulation(
-        Grid grid, Reading[] readings, EstimatorOptions options, bool[]? lost = null, IReadOnlySet<int>? removed = null, double[]? last = null, Formulation? previous = null)
+        Grid grid,
+        Reading[] readings,
+        EstimatorOptions options,
+        bool[]? lost = null,
+        IReadOnlySet<int>? removed = null,
+        double[]? last = null,
+        Formulation? previous = null
+    )
     {
         MeterCount = readings.Length;
-        readings = options.ZeroInjections || grid.StarPoints.Count > 0 ? [.. readings, .. ZeroInjections.Of(grid, readings, options.ZeroInjections)] : readings;
+        readings =
+            options.ZeroInjections || grid.StarPoints.Count > 0
+                ? [.. readings, .. ZeroInjections.Of(grid, readings, options.ZeroInjections)]
+                : readings;
         (Grid, Readings, Options, Lost, Removed) = (grid, readings, options, lost, removed ?? new HashSet<int>());
         IsUsableMeter = new bool[readings.Length];
         for (int meter = 0; meter < readings.Length; meter++)
@@ -38,10 +48,20 @@ internal sealed class Formulation
         bool isSameMeters = previous is not null && HasSameMetersAs(previous);
         Coverage = isSameMeters ? previous!.Coverage : new Coverage(grid, readings, IsUsableMeter, options, lost);
         layout = isSameMeters ? previous!.layout : new RowLayout(grid, readings, Coverage);
-        var metering = new Metering(grid, options.Model, readings, options.HuberLimit ?? double.PositiveInfinity) { Layout = layout };
+        var metering = new Metering(grid, options.Model, readings, options.HuberLimit ?? double.PositiveInfinity)
+        {
+            Layout = layout,
+        };
         int dimension = options.Model.Dimension();
-        IsWarm = last is not null && Enumerable.Range(0, TermOfBus.Length).All(bus => !Coverage.IsKnown[bus] || !double.IsNaN(last[dimension * bus]));
-        Likeness = isSameMeters && IsWarm ? Likeness.Weights : previous?.Coverage.IsKnown.AsSpan().SequenceEqual(Coverage.IsKnown) == true ? Likeness.Shape : Likeness.None;
+        IsWarm =
+            last is not null
+            && Enumerable
+                .Range(0, TermOfBus.Length)
+                .All(bus => !Coverage.IsKnown[bus] || !double.IsNaN(last[dimension * bus]));
+        Likeness =
+            isSameMeters && IsWarm ? Likeness.Weights
+            : previous?.Coverage.IsKnown.AsSpan().SequenceEqual(Coverage.IsKnown) == true ? Likeness.Shape
+            : Likeness.None;
         Problem = new Problem
         {
             Offsets = previous is { Flows: null } ? previous.Problem.Offsets : Offsets(grid, dimension),
@@ -54,9 +74,12 @@ internal sealed class Formulation
             IsAngle = variable => dimension == 2 && variable % 2 == 0,
             InvertsRows = options.IsApproximate && options.Model == PowerModel.Ac,
             HasSteadyWeights = options.HuberLimit is null,
-            IsStiff = isSameMeters ? previous!.Problem.IsStiff : Stiffness.IsTooHigh(grid, options.Model, readings, Coverage.IsUsed),
+            IsStiff = isSameMeters
+                ? previous!.Problem.IsStiff
+                : Stiffness.IsTooHigh(grid, options.Model, readings, Coverage.IsUsed),
             StepLimit = options.Model == PowerModel.Ac ? 1 : double.PositiveInfinity,
-            Describe = variable => $"the {(variable % dimension == 0 ? "angle" : "magnitude")} at bus {grid.Buses[variable / dimension].Number}",
+            Describe = variable =>
+                $"the {(variable % dimension == 0 ? "angle" : "magnitude")} at bus {grid.Buses[variable / dimension].Number}",
         };
         Flows = options.Graph == GraphKind.Flow ? new FlowModel(this, Problem) : null;
         Problem = Flows?.Problem ?? Problem;
@@ -86,8 +109,11 @@ internal sealed class Formulation
     public bool[] IsUsableMeter { get; }
 
     /// <summary>The rows, less the unknowns that they determine.</summary>
-    public int DegreesOfFreedom => Flows?.DegreesOfFreedom ??
-        Coverage.IsUsed.AsSpan().Count(true) + Coverage.References.Count(reference => !reference.IsScaffold) - (Options.Model.Dimension() * Problem.Terms.Length);
+    public int DegreesOfFreedom =>
+        Flows?.DegreesOfFreedom
+        ?? Coverage.IsUsed.AsSpan().Count(true)
+            + Coverage.References.Count(reference => !reference.IsScaffold)
+            - (Options.Model.Dimension() * Problem.Terms.Length);
 
     public Coverage Coverage { get; }
 
@@ -103,35 +129,54 @@ internal sealed class Formulation
     public int[] RowOfMeter => layout.RowOfMeter;
 
     /// <summary>The shape that the problem has if every live bus is observable, without any rows.</summary>
-    public static Problem Outline(Grid grid, EstimatorOptions options) => new()
-    {
-        Offsets = Offsets(grid, options.Model.Dimension()),
-        Start = [],
-        Terms = [.. grid.Topology.Stars.Where(star => !grid.Topology.IsIsolated[star[0]]).Select(star => new EmptyTerm(star))],
-        AreaOf = options.Areas?.IndexOfBus ?? new int[grid.Buses.Count],
-    };
+    public static Problem Outline(Grid grid, EstimatorOptions options) =>
+        new()
+        {
+            Offsets = Offsets(grid, options.Model.Dimension()),
+            Start = [],
+            Terms =
+            [
+                .. grid
+                    .Topology.Stars.Where(star => !grid.Topology.IsIsolated[star[0]])
+                    .Select(star => new EmptyTerm(star)),
+            ],
+            AreaOf = options.Areas?.IndexOfBus ?? new int[grid.Buses.Count],
+        };
 
     /// <summary>Whether a reading is there, and has a place in the model.</summary>
     public static bool IsUsable(Grid grid, PowerModel model, in Reading meter) =>
-        !double.IsNaN(meter.Value) && double.IsFinite(meter.Sigma) && !grid.Topology.IsIsolated[meter.Bus] &&
-        (meter.End < 0 || grid.Topology.IsLive[meter.End / 2]) &&
-        (model == PowerModel.Ac || meter.Type is MeterType.ActivePower or MeterType.VoltageAngle);
+        !double.IsNaN(meter.Value)
+        && double.IsFinite(meter.Sigma)
+        && !grid.Topology.IsIsolated[meter.Bus]
+        && (meter.End < 0 || grid.Topology.IsLive[meter.End / 2])
+        && (model == PowerModel.Ac || meter.Type is MeterType.ActivePower or MeterType.VoltageAngle);
 
-    public BusStatus StatusOf(int bus) => Coverage.IsKnown[bus] ? BusStatus.Ok : Grid.Topology.IsIsolated[bus] ? BusStatus.Isolated : BusStatus.Unobservable;
+    public BusStatus StatusOf(int bus) =>
+        Coverage.IsKnown[bus] ? BusStatus.Ok
+        : Grid.Topology.IsIsolated[bus] ? BusStatus.Isolated
+        : BusStatus.Unobservable;
 
-    public MeterStatus StatusOf(int meter, bool isUsed) => isUsed ? MeterStatus.Used
+    public MeterStatus StatusOf(int meter, bool isUsed) =>
+        isUsed ? MeterStatus.Used
         : Lost?[Readings[meter].Bus] == true ? MeterStatus.Lost
-        : Removed.Contains(meter) ? MeterStatus.Removed : MeterStatus.Ignored;
+        : Removed.Contains(meter) ? MeterStatus.Removed
+        : MeterStatus.Ignored;
 
-    private static int[] Offsets(Grid grid, int dimension) => [.. Enumerable.Range(0, grid.Buses.Count + 1).Select(bus => dimension * bus)];
+    private static int[] Offsets(Grid grid, int dimension) =>
+        [.. Enumerable.Range(0, grid.Buses.Count + 1).Select(bus => dimension * bus)];
 
     private bool HasSameMetersAs(Formulation other)
     {
         bool same = IsUsableMeter.AsSpan().SequenceEqual(other.IsUsableMeter);
         for (int meter = 0; same && meter < Readings.Length; meter++)
         {
-            ref readonly Reading mine = ref Readings[meter], theirs = ref other.Readings[meter];
-            same = mine.Type == theirs.Type && mine.Bus == theirs.Bus && mine.End == theirs.End && (mine.Sigma == theirs.Sigma || !IsUsableMeter[meter]);
+            ref readonly Reading mine = ref Readings[meter],
+                theirs = ref other.Readings[meter];
+            same =
+                mine.Type == theirs.Type
+                && mine.Bus == theirs.Bus
+                && mine.End == theirs.End
+                && (mine.Sigma == theirs.Sigma || !IsUsableMeter[meter]);
         }
 
         return same;
@@ -143,7 +188,15 @@ internal sealed class Formulation
         int[] areaOf = Options.Areas?.IndexOfBus ?? new int[TermOfBus.Length];
         return Lost is not { } lost
             ? areaOf
-            : [.. areaOf.Select((area, bus) => lost[bus] ? areaOf[Grid.Topology.Neighbours[bus].FirstOrDefault(other => !lost[other], bus)] : area)];
+            :
+            [
+                .. areaOf.Select(
+                    (area, bus) =>
+                        lost[bus]
+                            ? areaOf[Grid.Topology.Neighbours[bus].FirstOrDefault(other => !lost[other], bus)]
+                            : area
+                ),
+            ];
     }
 
     private IEnumerable<Stage> Stages()

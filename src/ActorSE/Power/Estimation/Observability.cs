@@ -12,23 +12,61 @@ internal sealed class Observability
         Topology topology = grid.Topology;
         bool isAc = formulation.Options.Model == PowerModel.Ac;
         int[] buses = [.. Enumerable.Range(0, grid.Buses.Count).Where(bus => !topology.IsIsolated[bus])];
-        var whole = new Coverage(grid, formulation.Readings, formulation.IsUsableMeter, formulation.Options, prunes: false);
+        var whole = new Coverage(
+            grid,
+            formulation.Readings,
+            formulation.IsUsableMeter,
+            formulation.Options,
+            prunes: false
+        );
 
         int[] islandOf = whole.Angles().Islands();
-        Islands = [.. buses.GroupBy(bus => (topology.IslandOf[bus], islandOf[bus])).Select(island => island.ToArray()).OrderByDescending(island => island.Length)];
+        Islands =
+        [
+            .. buses
+                .GroupBy(bus => (topology.IslandOf[bus], islandOf[bus]))
+                .Select(island => island.ToArray())
+                .OrderByDescending(island => island.Length),
+        ];
 
-        IEnumerable<int> critical = coverage.Angles().Critical().Concat(isAc ? coverage.Magnitudes().Critical() : []).Where(meter => meter >= 0);
-        Critical = [.. critical.SelectMany(meter => new[] { meter, coverage.Partners.GetValueOrDefault(meter, meter) }).Where(meter => meter < formulation.MeterCount).Distinct().Order()];
+        IEnumerable<int> critical = coverage
+            .Angles()
+            .Critical()
+            .Concat(isAc ? coverage.Magnitudes().Critical() : [])
+            .Where(meter => meter >= 0);
+        Critical =
+        [
+            .. critical
+                .SelectMany(meter => new[] { meter, coverage.Partners.GetValueOrDefault(meter, meter) })
+                .Where(meter => meter < formulation.MeterCount)
+                .Distinct()
+                .Order(),
+        ];
 
         // Each of these raises the rank by one, so no smaller set will do.
-        int[] ends = [.. Enumerable.Range(0, grid.Branches.Count).Where(branch => topology.IsLive[branch]).Select(branch => 2 * branch)];
+        int[] ends =
+        [
+            .. Enumerable
+                .Range(0, grid.Branches.Count)
+                .Where(branch => topology.IsLive[branch])
+                .Select(branch => 2 * branch),
+        ];
         Placement magnitudes = whole.Magnitudes();
         Wanted =
         [
-            .. whole.Angles().Complete([.. ends.Select(end => (topology.Ends[end].Near, topology.Ends[end].Far))])
-                .Select(k => new Reading(MeterType.ActivePower, topology.Ends[ends[k]].Near, ends[k], double.NaN, double.NaN)),
-            .. (isAc ? magnitudes.Complete([.. buses.Select(bus => (bus, magnitudes.Ground))]) : [])
-                .Select(k => new Reading(MeterType.VoltageMagnitude, buses[k], -1, double.NaN, double.NaN)),
+            .. whole
+                .Angles()
+                .Complete([.. ends.Select(end => (topology.Ends[end].Near, topology.Ends[end].Far))])
+                .Select(k => new Reading(
+                    MeterType.ActivePower,
+                    topology.Ends[ends[k]].Near,
+                    ends[k],
+                    double.NaN,
+                    double.NaN
+                )),
+            .. (isAc ? magnitudes.Complete([.. buses.Select(bus => (bus, magnitudes.Ground))]) : []).Select(
+                k => new Reading(MeterType.VoltageMagnitude, buses[k], -1, double.NaN, double.NaN)
+            ),
         ];
     }
 

@@ -10,7 +10,8 @@ internal sealed class ReferenceChooser(Grid grid, Placement angles, bool[] isKno
 
     public List<int> Held { get; } = [];
 
-    private IEnumerable<int> Candidates => Enumerable.Range(0, isKnown.Length).Where(bus => isKnown[bus] && lost?[bus] != true);
+    private IEnumerable<int> Candidates =>
+        Enumerable.Range(0, isKnown.Length).Where(bus => isKnown[bus] && lost?[bus] != true);
 
     /// <summary>
     /// Gives each electrical island one reference, unless phasors set its angle. That is its reference bus; if it has
@@ -29,7 +30,10 @@ internal sealed class ReferenceChooser(Grid grid, Placement angles, bool[] isKno
         {
             if (always || !island.Any(IsGrounded))
             {
-                int reference = island.FirstOrDefault(bus => grid.Buses[bus].Type == BusType.Reference && sizes[Islands[bus]] > 1, -1);
+                int reference = island.FirstOrDefault(
+                    bus => grid.Buses[bus].Type == BusType.Reference && sizes[Islands[bus]] > 1,
+                    -1
+                );
                 Hold(reference >= 0 ? reference : BestOfLargestPart(island));
             }
         }
@@ -43,7 +47,10 @@ internal sealed class ReferenceChooser(Grid grid, Placement angles, bool[] isKno
         foreach (IGrouping<int, int> area in Candidates.GroupBy(bus => areaOf[bus]))
         {
             int best = BestOfLargestPart(area);
-            if (!IsGrounded(best) && area.Count(bus => Islands[bus] == Islands[best]) > Math.Max(1, area.Count(IsGrounded)))
+            if (
+                !IsGrounded(best)
+                && area.Count(bus => Islands[bus] == Islands[best]) > Math.Max(1, area.Count(IsGrounded))
+            )
             {
                 Hold(best);
                 Islands = angles.Islands();
@@ -60,8 +67,9 @@ internal sealed class ReferenceChooser(Grid grid, Placement angles, bool[] isKno
     }
 
     // A well-connected generator bus is what an engineer would pick.
-    private int BestOfLargestPart(IEnumerable<int> buses) => buses
-        .GroupBy(bus => Islands[bus])
-        .MaxBy(part => (part.Count(), part.Max(bus => grid.Buses[bus].Type)))!
-        .MaxBy(bus => (grid.Buses[bus].Type, grid.Topology.Neighbours[bus].Length));
+    private int BestOfLargestPart(IEnumerable<int> buses) =>
+        buses
+            .GroupBy(bus => Islands[bus])
+            .MaxBy(part => (part.Count(), part.Max(bus => grid.Buses[bus].Type)))!
+            .MaxBy(bus => (grid.Buses[bus].Type, grid.Topology.Neighbours[bus].Length));
 }

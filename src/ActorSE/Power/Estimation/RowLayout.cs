@@ -8,8 +8,12 @@ internal sealed class RowLayout
     public RowLayout(Grid grid, Reading[] readings, Coverage coverage)
     {
         int[] counts = new int[grid.Buses.Count];
-        List<(int Bus, RowSource Source)> extras = [.. coverage.References.Select(reference =>
-            (reference.Bus, new RowSource(-1, reference.IsScaffold ? RowRole.Scaffold : RowRole.Slack)))];
+        List<(int Bus, RowSource Source)> extras =
+        [
+            .. coverage.References.Select(reference =>
+                (reference.Bus, new RowSource(-1, reference.IsScaffold ? RowRole.Scaffold : RowRole.Slack))
+            ),
+        ];
         RowOfMeter = new int[readings.Length];
         for (int meter = 0; meter < readings.Length; meter++)
         {
@@ -24,7 +28,8 @@ internal sealed class RowLayout
             }
         }
 
-        int[] extraRows = [.. extras.Select(extra => counts[extra.Bus]++)], starts = new int[counts.Length + 1];
+        int[] extraRows = [.. extras.Select(extra => counts[extra.Bus]++)],
+            starts = new int[counts.Length + 1];
         for (int bus = 0; bus < counts.Length; bus++)
         {
             starts[bus + 1] = starts[bus] + counts[bus];
@@ -40,7 +45,11 @@ internal sealed class RowLayout
         {
             if (RowOfMeter[meter] >= 0)
             {
-                sources[starts[readings[meter].Bus] + RowOfMeter[meter]] = new RowSource(meter, RowRole.Meter, HasCurrents ? coverage.Partners.GetValueOrDefault(meter, -1) : -1);
+                sources[starts[readings[meter].Bus] + RowOfMeter[meter]] = new RowSource(
+                    meter,
+                    RowRole.Meter,
+                    HasCurrents ? coverage.Partners.GetValueOrDefault(meter, -1) : -1
+                );
             }
         }
 
@@ -69,8 +78,16 @@ internal sealed class RowLayout
             if (isKnown[bus])
             {
                 int[] ends = grid.Topology.EndsAt[bus];
-                ends = shapes.Length == isKnown.Length || Array.TrueForAll(ends, leadsToKnownBus) ? ends : Array.FindAll(ends, leadsToKnownBus);
-                shapes[term++] = new BusShape(grid, bus, ends, new ArraySegment<RowSource>(sources, starts[bus], starts[bus + 1] - starts[bus]));
+                ends =
+                    shapes.Length == isKnown.Length || Array.TrueForAll(ends, leadsToKnownBus)
+                        ? ends
+                        : Array.FindAll(ends, leadsToKnownBus);
+                shapes[term++] = new BusShape(
+                    grid,
+                    bus,
+                    ends,
+                    new ArraySegment<RowSource>(sources, starts[bus], starts[bus + 1] - starts[bus])
+                );
             }
         }
 

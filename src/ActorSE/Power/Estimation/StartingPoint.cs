@@ -9,15 +9,26 @@ internal static class StartingPoint
     /// <summary>The start needs a phasor's angle only to the nearest 15°, and that is all that an area tells others of it.</summary>
     public const double Coarseness = Math.PI / 12;
 
-    public static double[] Find(Grid grid, Reading[] readings, Coverage coverage, EstimatorOptions options, double[]? last)
+    public static double[] Find(
+        Grid grid,
+        Reading[] readings,
+        Coverage coverage,
+        EstimatorOptions options,
+        double[]? last
+    )
     {
-        int count = grid.Buses.Count, dimension = options.Model.Dimension();
-        double[] angles = [.. Enumerable.Repeat(double.NaN, count)], magnitudes = [.. Enumerable.Repeat(1.0, count)];
+        int count = grid.Buses.Count,
+            dimension = options.Model.Dimension();
+        double[] angles = [.. Enumerable.Repeat(double.NaN, count)],
+            magnitudes = [.. Enumerable.Repeat(1.0, count)];
         for (int bus = 0; bus < count; bus++)
         {
             if (last is not null)
             {
-                (angles[bus], magnitudes[bus]) = (last[dimension * bus], double.IsNaN(last[dimension * bus]) ? 1 : last[(dimension * bus) + dimension - 1]);
+                (angles[bus], magnitudes[bus]) = (
+                    last[dimension * bus],
+                    double.IsNaN(last[dimension * bus]) ? 1 : last[(dimension * bus) + dimension - 1]
+                );
             }
             else if (Given(grid.Buses[bus], options) is { Magnitude: > 0 } voltage && double.IsFinite(voltage.Angle))
             {
@@ -44,15 +55,21 @@ internal static class StartingPoint
         return state;
     }
 
-    private static Voltage? Given(Bus bus, EstimatorOptions options) => options.StartVoltages is { } voltages
-        ? voltages.TryGetValue(bus.Number, out Voltage voltage) ? voltage : null
-        : options.Start == StartKind.Case ? new Voltage(bus.Magnitude, bus.Angle) : null;
+    private static Voltage? Given(Bus bus, EstimatorOptions options) =>
+        options.StartVoltages is { } voltages
+            ? voltages.TryGetValue(bus.Number, out Voltage voltage)
+                ? voltage
+                : null
+            : options.Start == StartKind.Case
+                ? new Voltage(bus.Magnitude, bus.Angle)
+                : null;
 
     // Gives each bus without a voltage a neighbour's. A phase shift is crossed only where there is no way round it,
     // so that a transformer's vector group is followed and a phase shifter inside a mesh is not.
     private static void Spread(Topology topology, double[] angles, double[] magnitudes)
     {
-        Queue<int> plain = [], shifted = [];
+        Queue<int> plain = [],
+            shifted = [];
         void Reach(int bus)
         {
             foreach (int end in topology.EndsAt[bus])
@@ -68,7 +85,10 @@ internal static class StartingPoint
                 ref readonly BranchEnd branch = ref topology.Ends[end];
                 if (double.IsNaN(angles[branch.Far]))
                 {
-                    (angles[branch.Far], magnitudes[branch.Far]) = (angles[branch.Near] - branch.Shift, magnitudes[branch.Near]);
+                    (angles[branch.Far], magnitudes[branch.Far]) = (
+                        angles[branch.Near] - branch.Shift,
+                        magnitudes[branch.Near]
+                    );
                     Reach(branch.Far);
                 }
             }
@@ -104,7 +124,10 @@ internal static class StartingPoint
             ref readonly Reading reading = ref readings[meter];
             if (reading.Type == MeterType.VoltageAngle && coverage.IsUsed[meter])
             {
-                pulls[islandOf[reading.Bus]] += Complex.FromPolarCoordinates(1, (Math.Round(Angles.Wrap(reading.Value) / Coarseness) * Coarseness) - angles[reading.Bus]);
+                pulls[islandOf[reading.Bus]] += Complex.FromPolarCoordinates(
+                    1,
+                    (Math.Round(Angles.Wrap(reading.Value) / Coarseness) * Coarseness) - angles[reading.Bus]
+                );
             }
         }
 

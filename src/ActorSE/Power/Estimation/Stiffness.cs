@@ -16,13 +16,21 @@ internal static class Stiffness
         Topology topology = grid.Topology;
 
         // Squared lengths, for angles and for magnitudes: of the best row by bus, and of all voltage meters by island.
-        double[] best = new double[2 * grid.Buses.Count], levels = new double[best.Length];
+        double[] best = new double[2 * grid.Buses.Count],
+            levels = new double[best.Length];
         double heaviest = 0;
         for (int meter = 0; meter < readings.Length; meter++)
         {
             ref readonly Reading reading = ref readings[meter];
-            double weight = isUsed[meter] ? Math.ScaleB(1, -2 * Math.ILogB(Math.Max(reading.Sigma, Reading.ExactSigma))) : 0;
-            int part = reading.Type is MeterType.VoltageMagnitude or MeterType.ReactivePower or MeterType.CurrentMagnitude ? 1 : 0;
+            double weight = isUsed[meter]
+                ? Math.ScaleB(1, -2 * Math.ILogB(Math.Max(reading.Sigma, Reading.ExactSigma)))
+                : 0;
+            int part = reading.Type
+                is MeterType.VoltageMagnitude
+                    or MeterType.ReactivePower
+                    or MeterType.CurrentMagnitude
+                ? 1
+                : 0;
             ref double own = ref best[(2 * reading.Bus) + part];
             if (reading.Type.IsVoltage())
             {
@@ -36,7 +44,13 @@ internal static class Stiffness
             foreach (int end in reading.End < 0 ? topology.EndsAt[reading.Bus] : metered)
             {
                 ref readonly BranchEnd branch = ref topology.Ends[end];
-                double square = weight * (model == PowerModel.Ac ? (branch.G * branch.G) + (branch.B * branch.B) : branch.DcSusceptance * branch.DcSusceptance);
+                double square =
+                    weight
+                    * (
+                        model == PowerModel.Ac
+                            ? (branch.G * branch.G) + (branch.B * branch.B)
+                            : branch.DcSusceptance * branch.DcSusceptance
+                    );
                 ref double far = ref best[(2 * branch.Far) + part];
                 (own, far, heaviest) = (Math.Max(own, square), Math.Max(far, square), Math.Max(heaviest, square));
             }

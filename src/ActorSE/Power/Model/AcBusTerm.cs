@@ -15,9 +15,11 @@ internal sealed class AcBusTerm(Metering metering, BusShape shape) : BusTerm(met
 
     protected override int Dimension => 2;
 
-    public override void Linearise(Stage stage, ReadOnlySpan<double> state, RowBuffer rows) => Write(stage, withFlows: false, state, rows);
+    public override void Linearise(Stage stage, ReadOnlySpan<double> state, RowBuffer rows) =>
+        Write(stage, withFlows: false, state, rows);
 
-    public override void WriteReadouts(ReadOnlySpan<double> state, RowBuffer rows) => Write(Stage.Readout, withFlows: true, state, rows);
+    public override void WriteReadouts(ReadOnlySpan<double> state, RowBuffer rows) =>
+        Write(Stage.Readout, withFlows: true, state, rows);
 
     public override double Invert(int column, Span<double> state, double prior, double variance) =>
         Rows[0].Role == RowRole.Meter ? MeterInverse.Solve(this, Rows[0], column, state, prior, variance) : double.NaN;
@@ -35,7 +37,10 @@ internal sealed class AcBusTerm(Metering metering, BusShape shape) : BusTerm(met
         // Active powers, then reactive: by spoke, and last the injection.
         Span<Sensitive> powers = stackalloc Sensitive[2 * (count + 1)];
         Span<double> pulls = stackalloc double[powers.Length];
-        (Sensitive activeShunt, Sensitive reactiveShunt) = (Shunt(MeterType.ActivePower, state[1]), Shunt(MeterType.ReactivePower, state[1]));
+        (Sensitive activeShunt, Sensitive reactiveShunt) = (
+            Shunt(MeterType.ActivePower, state[1]),
+            Shunt(MeterType.ReactivePower, state[1])
+        );
         (powers[count], powers[^1]) = (activeShunt, reactiveShunt);
         for (int k = 0; k < count; k++)
         {
@@ -45,7 +50,9 @@ internal sealed class AcBusTerm(Metering metering, BusShape shape) : BusTerm(met
             powers[^1] += reactive;
         }
 
-        double cost = 0, byAngle = 0, byMagnitude = 0;
+        double cost = 0,
+            byAngle = 0,
+            byMagnitude = 0;
         foreach (ref readonly MeterRow row in Rows.AsSpan())
         {
             if (row.Type.IsCurrent() || row.IsExact || HuberLimit < double.PositiveInfinity)
@@ -54,15 +61,21 @@ internal sealed class AcBusTerm(Metering metering, BusShape shape) : BusTerm(met
             }
 
             int power = (row.Type == MeterType.ActivePower ? 0 : count + 1) + (row.Spoke < 0 ? count : row.Spoke);
-            double residual = row.Weight * (row.Type.IsPower() ? row.Value - powers[power].Value : VoltageResidual(row, state));
+            double residual =
+                row.Weight * (row.Type.IsPower() ? row.Value - powers[power].Value : VoltageResidual(row, state));
             cost += residual * residual;
-            (row.Type.IsPower() ? ref pulls[power] : ref row.Type == MeterType.VoltageAngle ? ref byAngle : ref byMagnitude) += row.Weight * residual;
+            (
+                row.Type.IsPower()
+                    ? ref pulls[power]
+                    : ref row.Type == MeterType.VoltageAngle ? ref byAngle : ref byMagnitude
+            ) += row.Weight * residual;
         }
 
         byMagnitude += (pulls[count] * activeShunt.ByNear) + (pulls[^1] * reactiveShunt.ByNear);
         for (int k = 0; k < count; k++)
         {
-            Sensitive pulled = ((pulls[k] + pulls[count]) * powers[k]) + ((pulls[count + 1 + k] + pulls[^1]) * powers[count + 1 + k]);
+            Sensitive pulled =
+                ((pulls[k] + pulls[count]) * powers[k]) + ((pulls[count + 1 + k] + pulls[^1]) * powers[count + 1 + k]);
             (byAngle, byMagnitude) = (byAngle + pulled.ByAngle, byMagnitude + pulled.ByNear);
             gradient[spokes[k].FarColumn] -= pulled.ByAngle;
             gradient[spokes[k].FarColumn + 1] += pulled.ByFar;
@@ -85,16 +98,29 @@ internal sealed class AcBusTerm(Metering metering, BusShape shape) : BusTerm(met
     }
 
     // Writes nothing where the row is silent, and returns the residual.
-    private static double PutCurrent(Stage stage, in MeterRow row, ReadOnlySpan<double> state, in Sensitive active, in Sensitive reactive, int farColumn, RowBuffer rows)
+    private static double PutCurrent(
+        Stage stage,
+        in MeterRow row,
+        ReadOnlySpan<double> state,
+        in Sensitive active,
+        in Sensitive reactive,
+        int farColumn,
+        RowBuffer rows
+    )
     {
         bool isAngle = row.Type == MeterType.CurrentAngle;
 
         // The current as seen from the voltage of this bus, then along and across a direction in that frame.
-        Sensitive real = active.OverNearMagnitude(state[1]), imaginary = -1 * reactive.OverNearMagnitude(state[1]);
+        Sensitive real = active.OverNearMagnitude(state[1]),
+            imaginary = -1 * reactive.OverNearMagnitude(state[1]);
         double size = double.Hypot(real.Value, imaginary.Value);
-        double direction = stage == Stage.Approach ? (isAngle ? row.Value : row.Partner) - state[0] : Math.Atan2(imaginary.Value, real.Value);
+        double direction =
+            stage == Stage.Approach
+                ? (isAngle ? row.Value : row.Partner) - state[0]
+                : Math.Atan2(imaginary.Value, real.Value);
         (double sin, double cos) = Math.SinCos(direction);
-        Sensitive along = (cos * real) + (sin * imaginary), across = (cos * imaginary) + (-sin * real);
+        Sensitive along = (cos * real) + (sin * imaginary),
+            across = (cos * imaginary) + (-sin * real);
 
         if (stage == Stage.Approach)
         {
@@ -149,7 +175,8 @@ internal sealed class AcBusTerm(Metering metering, BusShape shape) : BusTerm(met
         ReadOnlySpan<Spoke> spokes = Spokes;
         int count = spokes.Length;
         Span<Sensitive> flows = count <= MostOnStack ? stackalloc Sensitive[2 * count] : new Sensitive[2 * count];
-        Span<Sensitive> active = flows[..count], reactive = flows[count..];
+        Span<Sensitive> active = flows[..count],
+            reactive = flows[count..];
         for (int k = 0; k < count; k++)
         {
             (active[k], reactive[k]) = spokes[k].Flow(state);
@@ -165,7 +192,10 @@ internal sealed class AcBusTerm(Metering metering, BusShape shape) : BusTerm(met
             int k = row.Spoke;
             Span<Sensitive> power = row.Type == MeterType.ActivePower ? active : reactive;
             double residual = 0;
-            if ((row.Role == RowRole.Scaffold && stage != Stage.Approach) || (row.Role == RowRole.Steadying && stage != Stage.Exact))
+            if (
+                (row.Role == RowRole.Scaffold && stage != Stage.Approach)
+                || (row.Role == RowRole.Steadying && stage != Stage.Exact)
+            )
             {
                 // Silent at this stage, but the readouts count on one row each.
             }
@@ -195,7 +225,8 @@ internal sealed class AcBusTerm(Metering metering, BusShape shape) : BusTerm(met
     private double PutInjection(Sensitive shunt, ReadOnlySpan<Sensitive> flows, RowBuffer rows)
     {
         ReadOnlySpan<Spoke> spokes = Spokes;
-        Sensitive total = shunt, parallel = default;
+        Sensitive total = shunt,
+            parallel = default;
         for (int k = 0; k < flows.Length; k++)
         {
             int far = spokes[k].FarColumn;

@@ -11,7 +11,16 @@ namespace ActorSE.Power.Model;
 /// <param name="Shift">The angle of near over far at which no power flows.</param>
 /// <param name="DcSusceptance">The flow per radian in the DC model.</param>
 internal readonly record struct BranchEnd(
-    int Near, int Far, double G, double B, double HalfCharging, double NearScale, double FarScale, double Shift, double DcSusceptance)
+    int Near,
+    int Far,
+    double G,
+    double B,
+    double HalfCharging,
+    double NearScale,
+    double FarScale,
+    double Shift,
+    double DcSusceptance
+)
 {
     /// <summary>Stands for an impedance of zero. It moves a voltage by less than the default tolerance.</summary>
     public const double SmallestImpedance = 1e-9;
@@ -25,41 +34,82 @@ internal readonly record struct BranchEnd(
     {
         double r = branch.Resistance;
         double dcReactance = Math.Abs(branch.Reactance) < SmallestImpedance ? SmallestImpedance : branch.Reactance;
-        double x = Math.Abs(r) < SmallestImpedance ? dcReactance : branch.Reactance, square = (r * r) + (x * x);
+        double x = Math.Abs(r) < SmallestImpedance ? dcReactance : branch.Reactance,
+            square = (r * r) + (x * x);
         var near = new BranchEnd(
-            from, to, r / square, -x / square, branch.Charging / 2, 1 / branch.Tap, 1, double.DegreesToRadians(branch.Shift), 1 / (dcReactance * branch.Tap));
-        return (near, near with { Near = to, Far = from, NearScale = 1, FarScale = near.NearScale, Shift = -near.Shift });
+            from,
+            to,
+            r / square,
+            -x / square,
+            branch.Charging / 2,
+            1 / branch.Tap,
+            1,
+            double.DegreesToRadians(branch.Shift),
+            1 / (dcReactance * branch.Tap)
+        );
+        return (
+            near,
+            near with
+            {
+                Near = to,
+                Far = from,
+                NearScale = 1,
+                FarScale = near.NearScale,
+                Shift = -near.Shift,
+            }
+        );
     }
 
     public double DcFlow(double nearAngle, double farAngle) => DcSusceptance * (nearAngle - farAngle - Shift);
 
     /// <summary>The power that enters the branch here.</summary>
-    public (Sensitive Active, Sensitive Reactive) Flow(double nearAngle, double nearMagnitude, double farAngle, double farMagnitude)
+    public (Sensitive Active, Sensitive Reactive) Flow(
+        double nearAngle,
+        double nearMagnitude,
+        double farAngle,
+        double farMagnitude
+    )
     {
-        double near = nearMagnitude * NearScale, far = farMagnitude * FarScale;
+        double near = nearMagnitude * NearScale,
+            far = farMagnitude * FarScale;
         (double halfSin, double halfCos) = Math.SinCos((nearAngle - farAngle - Shift) / 2);
-        double sin = 2 * halfSin * halfCos, versine = 2 * halfSin * halfSin, cos = 1 - versine;
+        double sin = 2 * halfSin * halfCos,
+            versine = 2 * halfSin * halfSin,
+            cos = 1 - versine;
 
         // The voltage across the branch comes first. The textbook form cancels to noise when the impedance is tiny.
-        double along = near - far + (far * versine), across = -far * sin;
-        double inPhase = (G * along) + (B * across), quadrature = (G * across) - (B * along);
-        double even = (G * cos) + (B * sin), odd = (G * sin) - (B * cos);
+        double along = near - far + (far * versine),
+            across = -far * sin;
+        double inPhase = (G * along) + (B * across),
+            quadrature = (G * across) - (B * along);
+        double even = (G * cos) + (B * sin),
+            odd = (G * sin) - (B * cos);
         return (
-            new Sensitive(near * inPhase, near * far * odd, (inPhase + (near * G)) * NearScale, -near * even * FarScale),
+            new Sensitive(
+                near * inPhase,
+                near * far * odd,
+                (inPhase + (near * G)) * NearScale,
+                -near * even * FarScale
+            ),
             new Sensitive(
                 near * (quadrature - (HalfCharging * near)),
                 -near * far * even,
                 (quadrature - (near * (B + (2 * HalfCharging)))) * NearScale,
-                -near * odd * FarScale));
+                -near * odd * FarScale
+            )
+        );
     }
 }
 
 /// <summary>A quantity at a branch end, and its derivatives by the angle difference and by the two magnitudes.</summary>
 internal readonly record struct Sensitive(double Value, double ByAngle, double ByNear, double ByFar)
 {
-    public static Sensitive operator +(Sensitive a, Sensitive b) => new(a.Value + b.Value, a.ByAngle + b.ByAngle, a.ByNear + b.ByNear, a.ByFar + b.ByFar);
+    public static Sensitive operator +(Sensitive a, Sensitive b) =>
+        new(a.Value + b.Value, a.ByAngle + b.ByAngle, a.ByNear + b.ByNear, a.ByFar + b.ByFar);
 
-    public static Sensitive operator *(double factor, Sensitive a) => new(factor * a.Value, factor * a.ByAngle, factor * a.ByNear, factor * a.ByFar);
+    public static Sensitive operator *(double factor, Sensitive a) =>
+        new(factor * a.Value, factor * a.ByAngle, factor * a.ByNear, factor * a.ByFar);
 
-    public Sensitive OverNearMagnitude(double magnitude) => (1 / magnitude) * (this with { ByNear = ByNear - (Value / magnitude) });
+    public Sensitive OverNearMagnitude(double magnitude) =>
+        (1 / magnitude) * (this with { ByNear = ByNear - (Value / magnitude) });
 }

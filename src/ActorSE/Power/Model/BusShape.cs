@@ -9,7 +9,8 @@ internal sealed class BusShape(Grid grid, int bus, int[] ends, ArraySegment<RowS
     public int[] Ends { get; } = ends;
 
     /// <summary>The bus, then the far buses.</summary>
-    public int[] Sites { get; } = ends == grid.Topology.EndsAt[bus] ? grid.Topology.Stars[bus] : [bus, .. grid.Topology.FarBuses(ends)];
+    public int[] Sites { get; } =
+        ends == grid.Topology.EndsAt[bus] ? grid.Topology.Stars[bus] : [bus, .. grid.Topology.FarBuses(ends)];
 
     public ArraySegment<RowSource> Sources { get; } = sources;
 
@@ -46,5 +47,6 @@ internal readonly struct Spoke(BranchEnd branch, int farColumn)
     public int FarColumn { get; } = farColumn;
 
     /// <summary>The power that enters the branch, at the state of an AC term.</summary>
-    public (Sensitive Active, Sensitive Reactive) Flow(ReadOnlySpan<double> state) => Branch.Flow(state[0], state[1], state[FarColumn], state[FarColumn + 1]);
+    public (Sensitive Active, Sensitive Reactive) Flow(ReadOnlySpan<double> state) =>
+        Branch.Flow(state[0], state[1], state[FarColumn], state[FarColumn + 1]);
 }

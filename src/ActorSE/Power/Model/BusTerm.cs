@@ -29,7 +29,8 @@ internal abstract class BusTerm(Metering metering, BusShape shape) : Term(shape.
 
     protected abstract int Dimension { get; }
 
-    public static BusTerm Create(Metering metering, BusShape shape) => metering.Model == PowerModel.Ac ? new AcBusTerm(metering, shape) : new DcBusTerm(metering, shape);
+    public static BusTerm Create(Metering metering, BusShape shape) =>
+        metering.Model == PowerModel.Ac ? new AcBusTerm(metering, shape) : new DcBusTerm(metering, shape);
 
     public sealed override Term Copy() => Create(metering, shape);
 
@@ -45,7 +46,14 @@ internal abstract class BusTerm(Metering metering, BusShape shape) : Term(shape.
         for (int index = 0; index < rows.Length; index++)
         {
             ref MeterRow row = ref rows[index];
-            row = row.Meter < 0 ? row : row with { Value = next.Readings[row.Meter].Target, Partner = row.IsPaired ? PartnerOf(shape.Sources[index]) : double.NaN };
+            row =
+                row.Meter < 0
+                    ? row
+                    : row with
+                    {
+                        Value = next.Readings[row.Meter].Target,
+                        Partner = row.IsPaired ? PartnerOf(shape.Sources[index]) : double.NaN,
+                    };
         }
 
         return true;
@@ -55,30 +63,41 @@ internal abstract class BusTerm(Metering metering, BusShape shape) : Term(shape.
 
     public int ReadoutOfRow(int row) => (Dimension * shape.Ends.Length) + row;
 
-    public sealed override IEnumerable<SingleRow> Split() => shape.Sources.Select(source =>
-    {
-        Reading meter = metering.ReadingOf(source, Home);
-        int[] own = meter.IsInjection ? shape.Ends : meter.End < 0 ? [] : [meter.End];
-        BusTerm term = Create(metering, new BusShape(metering.Grid, Home, own, (RowSource[])[source]));
-        return new SingleRow(term, meter.Type switch
+    public sealed override IEnumerable<SingleRow> Split() =>
+        shape.Sources.Select(source =>
         {
-            MeterType.VoltageAngle => [0],
-            MeterType.VoltageMagnitude => [1],
-            _ => [.. Enumerable.Range(0, Dimension * term.Sites.Length)],
+            Reading meter = metering.ReadingOf(source, Home);
+            int[] own =
+                meter.IsInjection ? shape.Ends
+                : meter.End < 0 ? []
+                : [meter.End];
+            BusTerm term = Create(metering, new BusShape(metering.Grid, Home, own, (RowSource[])[source]));
+            return new SingleRow(
+                term,
+                meter.Type switch
+                {
+                    MeterType.VoltageAngle => [0],
+                    MeterType.VoltageMagnitude => [1],
+                    _ => [.. Enumerable.Range(0, Dimension * term.Sites.Length)],
+                }
+            );
         });
-    });
 
-    protected void End(in MeterRow row, double residual, RowBuffer buffer) => buffer.EndRow(residual, row.Weight, row.IsExact, HuberLimit);
+    protected void End(in MeterRow row, double residual, RowBuffer buffer) =>
+        buffer.EndRow(residual, row.Weight, row.IsExact, HuberLimit);
 
     /// <summary>Puts the gradient of the DC flow into one spoke, or with -1 of the injection, and returns its value. The AC start wraps angles.</summary>
     protected double PutLinearPower(int metered, bool isStart, ReadOnlySpan<double> state, RowBuffer buffer)
     {
         ReadOnlySpan<Spoke> summed = metered < 0 ? Spokes : Spokes.AsSpan(metered, 1);
-        double power = metered < 0 ? ShuntConductance : 0, total = 0, parallel = 0;
+        double power = metered < 0 ? ShuntConductance : 0,
+            total = 0,
+            parallel = 0;
         for (int k = 0; k < summed.Length; k++)
         {
             ref readonly Spoke spoke = ref summed[k];
-            double susceptance = isStart ? spoke.Branch.StartSusceptance : spoke.Branch.DcSusceptance, across = state[0] - state[spoke.FarColumn] - spoke.Branch.Shift;
+            double susceptance = isStart ? spoke.Branch.StartSusceptance : spoke.Branch.DcSusceptance,
+                across = state[0] - state[spoke.FarColumn] - spoke.Branch.Shift;
             power += susceptance * (isStart ? Angles.Wrap(across) : across);
             total += susceptance;
             parallel += susceptance;
@@ -93,7 +112,8 @@ internal abstract class BusTerm(Metering metering, BusShape shape) : Term(shape.
         return power;
     }
 
-    private double PartnerOf(RowSource source) => source.Partner < 0 ? double.NaN : metering.Readings[source.Partner].Value;
+    private double PartnerOf(RowSource source) =>
+        source.Partner < 0 ? double.NaN : metering.Readings[source.Partner].Value;
 
     private MeterRow[] CopyRows()
     {
@@ -104,7 +124,16 @@ internal abstract class BusTerm(Metering metering, BusShape shape) : Term(shape.
             RowSource source = sources[row];
             Reading meter = metering.ReadingOf(source, Home);
             int spoke = meter.End < 0 ? -1 : shape.Ends.AsSpan().IndexOf(meter.End);
-            copies[row] = new MeterRow(source.Meter, meter.Type, spoke, meter.Target, meter.Weight, PartnerOf(source), source.Role, meter.IsExact);
+            copies[row] = new MeterRow(
+                source.Meter,
+                meter.Type,
+                spoke,
+                meter.Target,
+                meter.Weight,
+                PartnerOf(source),
+                source.Role,
+                meter.IsExact
+            );
         }
 
         return copies;

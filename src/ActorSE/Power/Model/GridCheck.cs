@@ -20,7 +20,11 @@ internal static class GridCheck
     {
         if (grid.BaseMva is not (> 0 and < double.PositiveInfinity))
         {
-            throw blame(GridTable.Case, 0, Invariant($"the base power is {grid.BaseMva}. Give a positive number of MVA, such as 100."));
+            throw blame(
+                GridTable.Case,
+                0,
+                Invariant($"the base power is {grid.BaseMva}. Give a positive number of MVA, such as 100.")
+            );
         }
 
         if (grid.Buses.Count == 0)
@@ -56,7 +60,15 @@ internal static class GridCheck
             return $"bus {bus.Number} has type {(int)bus.Type}. Use 1 (load), 2 (generator), 3 (reference) or 4 (isolated).";
         }
 
-        return AreFinite(bus.ActiveLoad, bus.ReactiveLoad, bus.ShuntConductance, bus.ShuntSusceptance, bus.Magnitude, bus.Angle, bus.BaseKv)
+        return AreFinite(
+            bus.ActiveLoad,
+            bus.ReactiveLoad,
+            bus.ShuntConductance,
+            bus.ShuntSusceptance,
+            bus.Magnitude,
+            bus.Angle,
+            bus.BaseKv
+        )
             ? null
             : $"bus {bus.Number} has a load, shunt or voltage that is not a finite number. Give it a value.";
     }
@@ -71,7 +83,8 @@ internal static class GridCheck
         return branch switch
         {
             { InService: false } => null,
-            _ when branch.From == branch.To => $"branch {number} joins bus {branch.From} to itself. Correct one end, or take it out of service.",
+            _ when branch.From == branch.To =>
+                $"branch {number} joins bus {branch.From} to itself. Correct one end, or take it out of service.",
             _ when !AreFinite(branch.Resistance, branch.Reactance, branch.Charging, branch.Tap, branch.Shift) =>
                 $"branch {number} has an impedance, tap or shift that is not a finite number. Give it a value, or take it out of service.",
             { Tap: <= 0 } => Invariant($"branch {number} has a tap ratio of {branch.Tap}. Give a positive ratio."),
@@ -86,7 +99,8 @@ internal static class GridCheck
             return $"generator {number} is at bus {generator.Bus}, which is not in the case. Add the bus or correct the number.";
         }
 
-        return !generator.InService || AreFinite(generator.ActivePower, generator.ReactivePower, generator.VoltageSetpoint)
+        return
+            !generator.InService || AreFinite(generator.ActivePower, generator.ReactivePower, generator.VoltageSetpoint)
             ? null
             : $"generator {number} has an output or set point that is not a finite number. Give it a value.";
     }

@@ -28,7 +28,12 @@ internal sealed class GridState(Grid grid, PowerModel model, double[] values)
             return branch.DcFlow(Angle(branch.Near), Angle(branch.Far));
         }
 
-        (Sensitive active, Sensitive reactive) = branch.Flow(Angle(branch.Near), Magnitude(branch.Near), Angle(branch.Far), Magnitude(branch.Far));
+        (Sensitive active, Sensitive reactive) = branch.Flow(
+            Angle(branch.Near),
+            Magnitude(branch.Near),
+            Angle(branch.Far),
+            Magnitude(branch.Far)
+        );
         return new Complex(active.Value, reactive.Value);
     }
 
@@ -37,7 +42,10 @@ internal sealed class GridState(Grid grid, PowerModel model, double[] values)
     {
         Bus data = grid.Buses[bus];
         double square = Magnitude(bus) * Magnitude(bus) / grid.BaseMva;
-        var sum = new Complex(data.ShuntConductance * square, model == PowerModel.Ac ? -data.ShuntSusceptance * square : 0);
+        var sum = new Complex(
+            data.ShuntConductance * square,
+            model == PowerModel.Ac ? -data.ShuntSusceptance * square : 0
+        );
         foreach (int end in grid.Topology.EndsAt[bus])
         {
             sum += Flow(end);
@@ -47,16 +55,17 @@ internal sealed class GridState(Grid grid, PowerModel model, double[] values)
     }
 
     /// <summary>What a perfect meter would read, or NaN if the model has no such quantity.</summary>
-    public double Read(in Reading meter) => meter.Type switch
-    {
-        MeterType.VoltageAngle => model == PowerModel.Ac ? Angles.Wrap(Angle(meter.Bus)) : Angle(meter.Bus),
-        MeterType.ActivePower => (meter.End < 0 ? Injection(meter.Bus) : Flow(meter.End)).Real,
-        _ when model == PowerModel.Dc => double.NaN,
-        MeterType.VoltageMagnitude => Magnitude(meter.Bus),
-        MeterType.ReactivePower => (meter.End < 0 ? Injection(meter.Bus) : Flow(meter.End)).Imaginary,
-        MeterType.CurrentMagnitude => Flow(meter.End).Magnitude / Magnitude(meter.Bus),
-        _ => Angles.Wrap(Angle(meter.Bus) - Flow(meter.End).Phase),
-    };
+    public double Read(in Reading meter) =>
+        meter.Type switch
+        {
+            MeterType.VoltageAngle => model == PowerModel.Ac ? Angles.Wrap(Angle(meter.Bus)) : Angle(meter.Bus),
+            MeterType.ActivePower => (meter.End < 0 ? Injection(meter.Bus) : Flow(meter.End)).Real,
+            _ when model == PowerModel.Dc => double.NaN,
+            MeterType.VoltageMagnitude => Magnitude(meter.Bus),
+            MeterType.ReactivePower => (meter.End < 0 ? Injection(meter.Bus) : Flow(meter.End)).Imaginary,
+            MeterType.CurrentMagnitude => Flow(meter.End).Magnitude / Magnitude(meter.Bus),
+            _ => Angles.Wrap(Angle(meter.Bus) - Flow(meter.End).Phase),
+        };
 
     public double Misfit(Reading meter) => Residual(meter, Read(meter));
 

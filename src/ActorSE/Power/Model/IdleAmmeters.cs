@@ -8,7 +8,8 @@ internal static class IdleAmmeters
 {
     private const double FaintSigmas = 3;
 
-    public static bool AnyFaint(Reading[] readings) => Array.Exists(readings, reading => !reading.IsIdle && IsWithin(reading, FaintSigmas));
+    public static bool AnyFaint(Reading[] readings) =>
+        Array.Exists(readings, reading => !reading.IsIdle && IsWithin(reading, FaintSigmas));
 
     public static Reading[] SilenceFaint(Reading[] readings) => Silence(readings, FaintSigmas);
 
@@ -21,11 +22,23 @@ internal static class IdleAmmeters
             _ = IsWithin(reading, sigmas) && ends.Add(reading.End);
         }
 
-        return ends.Count == 0 ? readings : Array.ConvertAll(readings, reading =>
-            reading.Type == MeterType.CurrentAngle && ends.Contains(reading.End) ? reading with { Sigma = double.PositiveInfinity }
-            : reading with { IsIdle = IsWithin(reading, sigmas) });
+        return ends.Count == 0
+            ? readings
+            : Array.ConvertAll(readings, reading =>
+                reading.Type == MeterType.CurrentAngle && ends.Contains(reading.End)
+                    ? reading with
+                    {
+                        Sigma = double.PositiveInfinity,
+                    }
+                    : reading with
+                    {
+                        IsIdle = IsWithin(reading, sigmas),
+                    }
+            );
     }
 
     private static bool IsWithin(in Reading reading, double sigmas) =>
-        reading.Type == MeterType.CurrentMagnitude && reading.Value <= sigmas * reading.Sigma && double.IsFinite(reading.Sigma);
+        reading.Type == MeterType.CurrentMagnitude
+        && reading.Value <= sigmas * reading.Sigma
+        && double.IsFinite(reading.Sigma);
 }

@@ -28,13 +28,20 @@ internal readonly record struct RowSource(int Meter, RowRole Role = RowRole.Mete
 /// <param name="Model">AC or DC.</param>
 /// <param name="Readings">The meters.</param>
 /// <param name="HuberLimit">The residual, in sigmas, beyond which a meter is weighed down.</param>
-internal sealed record Metering(Grid Grid, PowerModel Model, Reading[] Readings, double HuberLimit = double.PositiveInfinity)
+internal sealed record Metering(
+    Grid Grid,
+    PowerModel Model,
+    Reading[] Readings,
+    double HuberLimit = double.PositiveInfinity
+)
 {
     /// <summary>The same object for snapshots whose meters differ only in their values, or null.</summary>
     public object? Layout { get; init; }
 
     public Reading ReadingOf(RowSource source, int bus) =>
-        source.Meter >= 0 ? Readings[source.Meter] : new Reading(MeterType.VoltageAngle, bus, -1, double.DegreesToRadians(Grid.Buses[bus].Angle), 0);
+        source.Meter >= 0
+            ? Readings[source.Meter]
+            : new Reading(MeterType.VoltageAngle, bus, -1, double.DegreesToRadians(Grid.Buses[bus].Angle), 0);
 }
 
 /// <summary>One row of a bus's term, ready to evaluate.</summary>
@@ -47,7 +54,16 @@ internal sealed record Metering(Grid Grid, PowerModel Model, Reading[] Readings,
 /// <param name="Role">Why the row is there.</param>
 /// <param name="IsExact">It is a constraint.</param>
 [StructLayout(LayoutKind.Auto)]
-internal readonly record struct MeterRow(int Meter, MeterType Type, int Spoke, double Value, double Weight, double Partner, RowRole Role, bool IsExact)
+internal readonly record struct MeterRow(
+    int Meter,
+    MeterType Type,
+    int Spoke,
+    double Value,
+    double Weight,
+    double Partner,
+    RowRole Role,
+    bool IsExact
+)
 {
     public bool IsPaired => !double.IsNaN(Partner);
 }

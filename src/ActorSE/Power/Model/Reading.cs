@@ -33,12 +33,18 @@ internal readonly record struct Reading(MeterType Type, int Bus, int End, double
 
         if (meter.Sigma < 0 || (double.IsNaN(meter.Sigma) && !double.IsNaN(meter.Value)))
         {
-            throw new InputException(Invariant($"sigma is {meter.Sigma}. Give the standard deviation as a positive number, or 0 for an exact value."));
+            throw new InputException(
+                Invariant(
+                    $"sigma is {meter.Sigma}. Give the standard deviation as a positive number, or 0 for an exact value."
+                )
+            );
         }
 
         if (double.IsInfinity(meter.Value))
         {
-            throw new InputException("the value is infinite. Give a number, or leave it empty if the reading is missing.");
+            throw new InputException(
+                "the value is infinite. Give a number, or leave it empty if the reading is missing."
+            );
         }
 
         double scale = Units.PerUnit(grid, meter.Type, grid.Buses[bus], meter.Unit);
@@ -62,7 +68,9 @@ internal readonly record struct Reading(MeterType Type, int Bus, int End, double
         }
 
         readings = IdleAmmeters.Silence(readings, sigmas: 0);
-        return Contradiction(readings) is (int first, int second) ? throw new InputException(Contradicts(meters[first], meters[second])) : readings;
+        return Contradiction(readings) is (int first, int second)
+            ? throw new InputException(Contradicts(meters[first], meters[second]))
+            : readings;
     }
 
     /// <summary>Two exact readings of one quantity that differ, if there are any.</summary>
@@ -72,7 +80,11 @@ internal readonly record struct Reading(MeterType Type, int Bus, int End, double
         for (int meter = 0; meter < readings.Length; meter++)
         {
             ref readonly Reading reading = ref readings[meter];
-            if (reading.IsExact && !double.IsNaN(reading.Value) && !firstOf.TryAdd((reading.Type, reading.Bus, reading.End), meter))
+            if (
+                reading.IsExact
+                && !double.IsNaN(reading.Value)
+                && !firstOf.TryAdd((reading.Type, reading.Bus, reading.End), meter)
+            )
             {
                 int first = firstOf[(reading.Type, reading.Bus, reading.End)];
                 double difference = readings[first].Value - reading.Value;
@@ -86,14 +98,25 @@ internal readonly record struct Reading(MeterType Type, int Bus, int End, double
         return null;
     }
 
-    public static string Contradicts(Measurement first, Measurement second) => Invariant(
-        $"meters {first.Id} and {second.Id} both give {first.Type.Code()} at bus {first.Bus} exactly, as {first.Value} and {second.Value}. Remove one, or give them a sigma above 0.");
+    public static string Contradicts(Measurement first, Measurement second) =>
+        Invariant(
+            $"meters {first.Id} and {second.Id} both give {first.Type.Code()} at bus {first.Bus} exactly, as {first.Value} and {second.Value}. Remove one, or give them a sigma above 0."
+        );
 
     /// <summary>The reading as a measurement in its type's default unit, rounded as a file would have it.</summary>
     public Measurement ToMeasurement(Grid grid, string id)
     {
         double scale = Units.PerUnit(grid, Type, grid.Buses[Bus], null);
-        return new Measurement(id, Type, grid.Buses[Bus].Number, Math.Round(Value * scale, 10), Math.Round(Sigma * scale, 12)) { Branch = End < 0 ? null : (End / 2) + 1 };
+        return new Measurement(
+            id,
+            Type,
+            grid.Buses[Bus].Number,
+            Math.Round(Value * scale, 10),
+            Math.Round(Sigma * scale, 12)
+        )
+        {
+            Branch = End < 0 ? null : (End / 2) + 1,
+        };
     }
 
     private static int EndOf(Grid grid, Measurement meter)
@@ -101,19 +124,25 @@ internal readonly record struct Reading(MeterType Type, int Bus, int End, double
         if (meter.Branch is not { } number)
         {
             return meter.Type.IsCurrent()
-                ? throw new InputException($"a current meter ({meter.Type.Code()}) sits on a branch. Give to_bus or branch.")
+                ? throw new InputException(
+                    $"a current meter ({meter.Type.Code()}) sits on a branch. Give to_bus or branch."
+                )
                 : -1;
         }
 
         if (number < 1 || number > grid.Branches.Count)
         {
-            throw new InputException($"there is no branch {number}. Give its row in the case, from 1 to {grid.Branches.Count}.");
+            throw new InputException(
+                $"there is no branch {number}. Give its row in the case, from 1 to {grid.Branches.Count}."
+            );
         }
 
         Branch branch = grid.Branches[number - 1];
         if (branch.From != meter.Bus && branch.To != meter.Bus)
         {
-            throw new InputException($"branch {number} joins buses {branch.From} and {branch.To}, not bus {meter.Bus}. Correct the bus or the branch, which is counted from 1.");
+            throw new InputException(
+                $"branch {number} joins buses {branch.From} and {branch.To}, not bus {meter.Bus}. Correct the bus or the branch, which is counted from 1."
+            );
         }
 
         // A voltage at a branch end is the voltage of its bus.

@@ -14,9 +14,13 @@ internal sealed class Topology
         var islands = new DisjointSets(count);
         foreach ((int k, Branch branch) in grid.Branches.Index())
         {
-            int from = grid.IndexOf(branch.From), to = grid.IndexOf(branch.To);
+            int from = grid.IndexOf(branch.From),
+                to = grid.IndexOf(branch.To);
             (Ends[2 * k], Ends[(2 * k) + 1]) = BranchEnd.Pair(branch, from, to);
-            IsLive[k] = branch.InService && grid.Buses[from].Type != BusType.Isolated && grid.Buses[to].Type != BusType.Isolated;
+            IsLive[k] =
+                branch.InService
+                && grid.Buses[from].Type != BusType.Isolated
+                && grid.Buses[to].Type != BusType.Isolated;
             if (IsLive[k])
             {
                 degrees[from]++;
@@ -26,7 +30,15 @@ internal sealed class Topology
         }
 
         // Going through the far buses in order puts parallel ends side by side.
-        EndsAt = GatherOpposites(degrees, GatherOpposites(degrees, [[.. Enumerable.Range(0, Ends.Length)]]));
+        EndsAt = GatherOpposites(
+            degrees,
+            GatherOpposites(
+                degrees,
+                [
+                    [.. Enumerable.Range(0, Ends.Length)],
+                ]
+            )
+        );
         Neighbours = Array.ConvertAll(EndsAt, FarBuses);
         Stars = [.. Neighbours.Select((others, bus) => (int[])[bus, .. others])];
         IslandOf = islands.Labels();

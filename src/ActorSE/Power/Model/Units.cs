@@ -7,9 +7,12 @@ internal static class Units
     /// <exception cref="InputException">The unit does not fit the meter, or needs a base voltage that the case lacks.</exception>
     public static double PerUnit(Grid grid, MeterType type, Bus bus, string? unit)
     {
-        double BaseKv() => bus.BaseKv > 0
-            ? bus.BaseKv
-            : throw new InputException($"the meter reads in {unit}, but the case has no base voltage (baseKV) at bus {bus.Number}. Set it in the case, or give the reading in pu.");
+        double BaseKv() =>
+            bus.BaseKv > 0
+                ? bus.BaseKv
+                : throw new InputException(
+                    $"the meter reads in {unit}, but the case has no base voltage (baseKV) at bus {bus.Number}. Set it in the case, or give the reading in pu."
+                );
 
         return (type, unit?.ToUpperInvariant()) switch
         {
@@ -28,12 +31,13 @@ internal static class Units
         };
     }
 
-    private static string Choices(MeterType type) => type switch
-    {
-        MeterType.VoltageMagnitude => "pu, kV or V",
-        MeterType.ActivePower => "MW, kW, W or pu",
-        MeterType.ReactivePower => "Mvar, kvar, var or pu",
-        MeterType.CurrentMagnitude => "pu, kA or A",
-        _ => "deg or rad",
-    };
+    private static string Choices(MeterType type) =>
+        type switch
+        {
+            MeterType.VoltageMagnitude => "pu, kV or V",
+            MeterType.ActivePower => "MW, kW, W or pu",
+            MeterType.ReactivePower => "Mvar, kvar, var or pu",
+            MeterType.CurrentMagnitude => "pu, kA or A",
+            _ => "deg or rad",
+        };
 }

@@ -46,13 +46,23 @@ internal sealed class MeterSimulator(Grid grid, PowerModel model, int seed)
         double powerSigma = PowerSigma(truth);
         if (plan == MeterPlan.Random)
         {
-            return RandomPlacement.Draw(grid, model, truth, redundancy, seed)
-                .ConvertAll(meter => meter with { Sigma = meter.Type.IsPower() ? powerSigma : meter.Type.IsAngle() ? PhasorAngleSigma : MagnitudeSigma });
+            return RandomPlacement
+                .Draw(grid, model, truth, redundancy, seed)
+                .ConvertAll(meter =>
+                    meter with
+                    {
+                        Sigma =
+                            meter.Type.IsPower() ? powerSigma
+                            : meter.Type.IsAngle() ? PhasorAngleSigma
+                            : MagnitudeSigma,
+                    }
+                );
         }
 
         List<Reading> meters = [];
         void Add(MeterType type, int bus, int end, double sigma) => meters.Add(new Reading(type, bus, end, 0, sigma));
-        bool HasPhasor(int bus) => plan == MeterPlan.Pmu && (Chance(Draw.Phasor, bus, 0.15) || topology.IslandOf[bus] == bus);
+        bool HasPhasor(int bus) =>
+            plan == MeterPlan.Pmu && (Chance(Draw.Phasor, bus, 0.15) || topology.IslandOf[bus] == bus);
 
         foreach (int bus in Enumerable.Range(0, grid.Buses.Count).Where(bus => double.IsFinite(truth.Angle(bus))))
         {
@@ -69,10 +79,18 @@ internal sealed class MeterSimulator(Grid grid, PowerModel model, int seed)
             }
         }
 
-        foreach (int end in Enumerable.Range(0, topology.Ends.Length).Where(end => topology.IsLive[end / 2] && double.IsFinite(truth.Flow(end).Real)))
+        foreach (
+            int end in Enumerable
+                .Range(0, topology.Ends.Length)
+                .Where(end => topology.IsLive[end / 2] && double.IsFinite(truth.Flow(end).Real))
+        )
         {
             int bus = topology.Ends[end].Near;
-            if (plan == MeterPlan.Full ? end % 2 == 0 : Chance(Draw.Flow, end / 2, 0.3) && Chance(Draw.Side, end / 2, 0.5) == (end % 2 == 0))
+            if (
+                plan == MeterPlan.Full
+                    ? end % 2 == 0
+                    : Chance(Draw.Flow, end / 2, 0.3) && Chance(Draw.Side, end / 2, 0.5) == (end % 2 == 0)
+            )
             {
                 Add(MeterType.ActivePower, bus, end, powerSigma);
                 Add(MeterType.ReactivePower, bus, end, powerSigma);
@@ -97,10 +115,17 @@ internal sealed class MeterSimulator(Grid grid, PowerModel model, int seed)
 
     /// <summary>Reads the meters. Each snapshot has noise of its own.</summary>
     public Measurement[] Read(List<Reading> meters, GridState truth, int snapshot = 0, double noise = 1) =>
-    [
-        .. meters.Select((meter, index) =>
-            (meter with { Value = truth.Read(meter) + (noise * meter.Sigma * Hashed.Normal(seed, snapshot, index)) }).ToMeasurement(grid, $"m{index + 1}")),
-    ];
+        [
+            .. meters.Select(
+                (meter, index) =>
+                    (
+                        meter with
+                        {
+                            Value = truth.Read(meter) + (noise * meter.Sigma * Hashed.Normal(seed, snapshot, index)),
+                        }
+                    ).ToMeasurement(grid, $"m{index + 1}")
+            ),
+        ];
 
     /// <summary>One snapshot of a plan, at the case's power flow.</summary>
     public Measurement[] Simulate(MeterPlan plan, double noise = 1, CancellationToken cancellation = default)
@@ -118,12 +143,20 @@ internal sealed class MeterSimulator(Grid grid, PowerModel model, int seed)
             : throw new InputException($"{grid.Name} has no power flow to simulate meters from. {flow.Failure}");
     }
 
-    private bool Chance(Draw draw, int index, double probability) => Hashed.Uniform(seed, (long)draw, index) < probability;
+    private bool Chance(Draw draw, int index, double probability) =>
+        Hashed.Uniform(seed, (long)draw, index) < probability;
 
     // 2% of the median flow, to two digits of MW: it suits a feeder and a continent alike.
     private double PowerSigma(GridState truth)
     {
-        double[] flows = [.. Enumerable.Range(0, grid.Branches.Count).Select(k => truth.Flow(2 * k).Magnitude).Where(flow => flow > 1e-9).Order()];
+        double[] flows =
+        [
+            .. Enumerable
+                .Range(0, grid.Branches.Count)
+                .Select(k => truth.Flow(2 * k).Magnitude)
+                .Where(flow => flow > 1e-9)
+                .Order(),
+        ];
         double megawatts = 0.02 * grid.BaseMva * (flows.Length > 0 ? flows[flows.Length / 2] : 0.01);
         double unit = Math.Pow(10, Math.Floor(Math.Log10(megawatts)) - 1);
         return Math.Round(megawatts / unit) * unit / grid.BaseMva;
