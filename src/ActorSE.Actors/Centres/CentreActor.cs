@@ -7,25 +7,25 @@ using Akka.Actor;
 namespace ActorSE.Actors.Centres;
 
 /// <summary>The shell that makes a <see cref="ControlCentre"/> an actor, and the parent of its area's node actors.</summary>
-internal sealed class CentreActor(IAreaModel model, Surroundings surroundings) : UntypedActor, ICentreHost
+internal sealed class CentreActor(IAreaModel model, CentreEnvironment environment) : UntypedActor, ICentreHost
 {
     private ControlCentre? centre;
     private IActorRef?[] nodes = [];
 
-    public double Now => surroundings.Clock.Now;
+    public double Now => environment.Clock.Now;
 
-    public void SetAlarm(double at) => surroundings.Clock.Tell(at, Self, new Alarm(at));
+    public void SetAlarm(double at) => environment.Clock.Tell(at, Self, new Alarm(at));
 
-    public void Transmit(int area, Packet packet) => surroundings.Transmit(area, packet);
+    public void Transmit(int area, Packet packet) => environment.Transmit(area, packet);
 
     public void StartNodes(Plan plan, Run run)
     {
         nodes = new IActorRef?[run.AddressCount];
-        string? dispatcher = surroundings.DispatcherFor(run);
+        string? dispatcher = environment.DispatcherFor(run);
         for (int address = 0; address < nodes.Length; address++)
         {
             int own = address;
-            if ((own == run.CoordinatorAddress ? plan.Id.Leader : run.AreaOf(own)) == surroundings.Settings.Area)
+            if ((own == run.CoordinatorAddress ? plan.Id.Leader : run.AreaOf(own)) == environment.Settings.Area)
             {
                 var post = new AreaPost(
                     plan.Id,
@@ -33,21 +33,21 @@ internal sealed class CentreActor(IAreaModel model, Surroundings surroundings) :
                     own < run.Graph.Nodes.Count ? run.Graph.Nodes[own].Home : -1,
                     nodes,
                     Self,
-                    surroundings
+                    environment
                 );
                 Props props = NodeActor.Props(() => run.Create(own), post);
                 nodes[own] = Context.ActorOf(dispatcher is null ? props : props.WithDispatcher(dispatcher));
             }
         }
 
-        surroundings.Started(plan, run, nodes);
+        environment.Started(plan, run, nodes);
     }
 
     public void Coordinate(Plan plan, Problem problem, bool hasGain)
     {
         // A series publishes only the buses, and the readouts are most of a result's bytes.
-        bool wantsReadouts = surroundings.Settings.IntervalMs is null || plan.IsScreening;
-        var begin = new Begin(problem, new Observer(plan, Self, surroundings))
+        bool wantsReadouts = environment.Settings.IntervalMs is null || plan.IsScreening;
+        var begin = new Begin(problem, new Observer(plan, Self, environment))
         {
             TracesValues = model.TracesValues,
             HasGain = hasGain,
@@ -68,9 +68,9 @@ internal sealed class CentreActor(IAreaModel model, Surroundings surroundings) :
 
     public void Deliver(int address, Message message) => nodes[address]?.Tell(message, ActorRefs.NoSender);
 
-    public void Publish(Plan plan, Solution solution) => surroundings.Published(plan, solution);
+    public void Publish(Plan plan, Solution solution) => environment.Published(plan, solution);
 
-    protected override SupervisorStrategy SupervisorStrategy() => Supervision.StopAndReport(surroundings.Failed);
+    protected override SupervisorStrategy SupervisorStrategy() => Supervision.StopAndReport(environment.Failed);
 
     protected override void OnReceive(object message)
     {
@@ -80,13 +80,13 @@ internal sealed class CentreActor(IAreaModel model, Surroundings surroundings) :
         }
         catch (Exception failure)
         {
-            surroundings.Failed(failure);
+            environment.Failed(failure);
         }
     }
 
     private void Handle(object message)
     {
-        centre ??= new ControlCentre(surroundings.Settings, model, this);
+        centre ??= new ControlCentre(environment.Settings, model, this);
         switch (message)
         {
             case Outbound outbound:
@@ -97,7 +97,7 @@ internal sealed class CentreActor(IAreaModel model, Surroundings surroundings) :
                 break;
             case Alarm alarm:
                 centre.Tick(alarm.At);
-                surroundings.Reviewed(centre.Membership);
+                environment.Reviewed(centre.Membership);
                 break;
             case StationBeat beat:
                 centre.HearStation(beat.Site, beat.Incarnation);
@@ -130,31 +130,31 @@ internal sealed class CentreActor(IAreaModel model, Surroundings surroundings) :
         int home,
         IActorRef?[] nodes,
         IActorRef centre,
-        Surroundings surroundings
+        CentreEnvironment environment
     ) : IPost
     {
         public void Send(int address, Message message)
         {
-            if (nodes[address] is { } node && surroundings.IsLocallyReliable)
+            if (nodes[address] is { } node && environment.IsLocallyReliable)
             {
-                surroundings.Carry(home, Hop.Local, node, message);
+                environment.Carry(home, Hop.Local, node, message);
             }
             else
             {
-                surroundings.Carry(home, Hop.Gateway, centre, new Outbound(id, address, message));
+                environment.Carry(home, Hop.Gateway, centre, new Outbound(id, address, message));
             }
         }
 
-        public void WakeLater() => surroundings.Carry(home, Hop.Wake, nodes[own]!, Wake.Instance);
+        public void WakeLater() => environment.Carry(home, Hop.Wake, nodes[own]!, Wake.Instance);
     }
 
-    private sealed class Observer(Plan plan, IActorRef centre, Surroundings surroundings) : IRunObserver
+    private sealed class Observer(Plan plan, IActorRef centre, CentreEnvironment environment) : IRunObserver
     {
-        public void Checked(Checkpoint checkpoint) => surroundings.Checked(plan, checkpoint);
+        public void Checked(Checkpoint checkpoint) => environment.Checked(plan, checkpoint);
 
         public void Converged() { }
 
         public void Finished(Solution solution) =>
-            surroundings.Carry(-1, Hop.Gateway, centre, new RunFinished(plan.Id, solution));
+            environment.Carry(-1, Hop.Gateway, centre, new RunFinished(plan.Id, solution));
     }
 }

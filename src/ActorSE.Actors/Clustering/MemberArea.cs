@@ -9,14 +9,14 @@ namespace ActorSE.Actors.Clustering;
 /// <summary>The area that a centre follows, and the others that it hears.</summary>
 internal sealed record MemberView(int Leader, int[] Hears);
 
-/// <summary>The surroundings of a member's centre.</summary>
+/// <summary>The environment of a member's centre.</summary>
 internal sealed class MemberArea(
     ClusterMember member,
     IMemberObserver observer,
     IClock clock,
     CentreSettings centre,
     AreaConditions conditions
-) : Surroundings(clock, centre, member.Settings.AreaOf, conditions)
+) : CentreEnvironment(clock, centre, member.Settings.AreaOf, conditions)
 {
     private volatile Tuple<Heartbeat, double>? lastBeat;
 

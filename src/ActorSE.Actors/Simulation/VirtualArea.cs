@@ -6,9 +6,9 @@ using Akka.Actor;
 
 namespace ActorSE.Actors.Simulation;
 
-/// <summary>The surroundings of a simulated centre.</summary>
+/// <summary>The environment of a simulated centre.</summary>
 internal sealed class VirtualArea(World world, CentreSettings settings, int[] areaOf, AreaConditions conditions)
-    : Surroundings(world.Clock, settings, areaOf, conditions)
+    : CentreEnvironment(world.Clock, settings, areaOf, conditions)
 {
     /// <summary>The packet with a belief of its own, since the receiver will write to it.</summary>
     public static Packet CopyOf(Packet packet) =>
@@ -22,14 +22,14 @@ internal sealed class VirtualArea(World world, CentreSettings settings, int[] ar
     public override string DispatcherFor(Run run) => InlineDispatcher.Id;
 
     public override void Checked(Plan plan, Checkpoint checkpoint) =>
-        world.Referee.Checked(plan.Id, checkpoint, Clock.Now);
+        world.Monitor.Checked(plan.Id, checkpoint, Clock.Now);
 
     public override void Published(Plan plan, Solution solution) =>
-        world.Referee.Published(Settings.Area, plan, solution);
+        world.Monitor.Published(Settings.Area, plan, solution);
 
     public override void Failed(Exception failure) => world.Failure ??= failure;
 
-    protected override void Planned(Plan plan) => world.Referee.Planned(plan, Clock.Now);
+    protected override void Planned(Plan plan) => world.Monitor.Planned(plan, Clock.Now);
 
     protected override void Count(int to, Packet packet, bool isLost)
     {

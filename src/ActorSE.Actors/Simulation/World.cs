@@ -14,7 +14,7 @@ internal sealed class World(Experiment experiment, IUntypedActorContext context,
 
     public VirtualClock Clock { get; } = new();
 
-    public Referee Referee { get; } = new(experiment, onProgress);
+    public ExperimentMonitor Monitor { get; } = new(experiment, onProgress);
 
     public Traffic Traffic { get; } = new(experiment.AreaCount);
 
@@ -29,14 +29,14 @@ internal sealed class World(Experiment experiment, IUntypedActorContext context,
         {
             Clock.Do(happening.AtMs, () =>
             {
-                Referee.Apply(happening, Clock.Now);
+                Monitor.Apply(happening, Clock.Now);
                 FollowOutages();
             });
         }
 
         FollowOutages();
         Watch();
-        while (!Referee.IsOver)
+        while (!Monitor.IsOver)
         {
             cancellation.ThrowIfCancellationRequested();
             Clock.Step();
@@ -46,12 +46,12 @@ internal sealed class World(Experiment experiment, IUntypedActorContext context,
             }
         }
 
-        return Referee.Result(Clock.Now, Traffic);
+        return Monitor.Result(Clock.Now, Traffic);
     }
 
     private void Watch()
     {
-        Referee.Tick(Clock.Now);
+        Monitor.Tick(Clock.Now);
         Clock.Do(Clock.Now + heartbeatMs, Watch);
     }
 
@@ -59,8 +59,8 @@ internal sealed class World(Experiment experiment, IUntypedActorContext context,
     {
         for (int area = 0; area < areas.Length; area++)
         {
-            var conditions = AreaConditions.Of(experiment, Referee.Outages, area);
-            bool isDown = Referee.Outages.IsAreaDown(area);
+            var conditions = AreaConditions.Of(experiment, Monitor.Outages, area);
+            bool isDown = Monitor.Outages.IsAreaDown(area);
             if (isDown && areas[area] is { } dying)
             {
                 dying.Silence();

@@ -16,7 +16,7 @@ internal sealed class Publication(long serial, Plan plan, Solution solution, Est
     private readonly long publishedAt = Stopwatch.GetTimestamp();
     private readonly Areas areas = options.Areas!;
     private readonly Lazy<Estimate> estimate = new(() =>
-        EstimateAssembly.Assemble(PowerAreaModel.Formulate(options.Areas!.Grid, options, plan), [], solution)
+        EstimatePresenter.Assemble(PowerAreaModel.Formulate(options.Areas!.Grid, options, plan), [], solution)
     );
 
     public long Serial => serial;

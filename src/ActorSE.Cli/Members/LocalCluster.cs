@@ -24,7 +24,7 @@ internal sealed class LocalCluster(
     )>();
     private readonly MemberProcess?[] members = new MemberProcess?[experiment.AreaCount];
     private readonly Dictionary<MemberProcess, SentSoFar> sent = [];
-    private readonly Referee referee = new(experiment, onProgress);
+    private readonly ExperimentMonitor monitor = new(experiment, onProgress);
     private readonly Stopwatch clock = new();
 
     private double Now => clock.Elapsed.TotalMilliseconds;
@@ -61,12 +61,12 @@ internal sealed class LocalCluster(
         await AssembleAsync(cancellation);
         clock.Start();
         var events = new Queue<FaultEvent>(experiment.Faults.Events);
-        for (FollowOutages(); !referee.IsOver; referee.Tick(Now))
+        for (FollowOutages(); !monitor.IsOver; monitor.Tick(Now))
         {
             if (events.TryPeek(out FaultEvent? next) && next.AtMs <= Now)
             {
                 log.Information("{Time:N0} ms: {Event:l}", Now, next.Label);
-                referee.Apply(events.Dequeue(), Now);
+                monitor.Apply(events.Dequeue(), Now);
                 FollowOutages();
             }
             else if (
@@ -87,7 +87,7 @@ internal sealed class LocalCluster(
                 .ForEach(to => traffic.Count(life.Area, to, counts.Bytes[to], counts.Messages[to]));
         }
 
-        return referee.Result(Now, traffic);
+        return monitor.Result(Now, traffic);
     }
 
     public void Dispose() => Array.ForEach(members, member => member?.Dispose());
@@ -145,13 +145,13 @@ internal sealed class LocalCluster(
         switch (news.Kind)
         {
             case NewsKind.Planned:
-                referee.Planned(news.Plan!, Now);
+                monitor.Planned(news.Plan!, Now);
                 break;
             case NewsKind.Checked:
-                referee.Checked(news.Id!, news.Checkpoint!, Now);
+                monitor.Checked(news.Id!, news.Checkpoint!, Now);
                 break;
             case NewsKind.Published:
-                referee.Published(sender.Area, news.Plan!, news.Solution!);
+                monitor.Published(sender.Area, news.Plan!, news.Solution!);
                 break;
         }
     }
@@ -172,7 +172,7 @@ internal sealed class LocalCluster(
     {
         for (int area = 0; area < members.Length; area++)
         {
-            if (referee.Outages.IsAreaDown(area))
+            if (monitor.Outages.IsAreaDown(area))
             {
                 members[area]?.Dispose();
                 members[area] = null;
@@ -182,7 +182,7 @@ internal sealed class LocalCluster(
                 Start(area);
             }
 
-            members[area]?.Send(AreaConditions.Of(experiment, referee.Outages, area));
+            members[area]?.Send(AreaConditions.Of(experiment, monitor.Outages, area));
         }
     }
 }

@@ -19,7 +19,7 @@ internal sealed class Analysis
 
     private readonly IReadOnlyList<Measurement> meters;
     private readonly Formulation formulation;
-    private readonly Observability observability;
+    private readonly PlacementAdvice observability;
     private readonly (GraphKind Kind, FactorGraph Graph)[] graphs;
 
     public Analysis(
@@ -31,7 +31,7 @@ internal sealed class Analysis
     {
         options = options with { Graph = GraphKind.Scalar };
         (Grid, this.meters, formulation) = (grid, meters, new Formulation(grid, Reading.From(grid, meters), options));
-        observability = new Observability(formulation);
+        observability = new PlacementAdvice(formulation);
         Statuses = [.. grid.Buses.Select((_, bus) => formulation.StatusOf(bus))];
         Wanted = [.. observability.Wanted.Select((meter, k) => meter.ToMeasurement(grid, $"new{k + 1}"))];
         graphs =
@@ -114,11 +114,11 @@ internal sealed class Analysis
         }
     }
 
-    private int Used => formulation.Coverage.IsUsed.AsSpan(0, meters.Count).Count(true);
+    private int Used => formulation.Observability.IsUsed.AsSpan(0, meters.Count).Count(true);
 
     private int Unread => meters.Count(meter => double.IsNaN(meter.Value));
 
-    private int Unknowns => formulation.Coverage.IsUsed.AsSpan().Count(true) - formulation.DegreesOfFreedom;
+    private int Unknowns => formulation.Observability.IsUsed.AsSpan().Count(true) - formulation.DegreesOfFreedom;
 
     private IEnumerable<string> CriticalIds => observability.Critical.Select(meter => meters[meter].Id);
 

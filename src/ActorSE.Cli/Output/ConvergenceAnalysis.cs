@@ -95,7 +95,9 @@ internal sealed class ConvergenceAnalysis
         var csv = new CsvOutput(writer);
         csv.Header("bus", "vm_sd_pu", "va_sd_deg", "exact_vm_sd_pu", "exact_va_sd_deg").EndRow();
         foreach (
-            (int index, Bus bus) in formulation.Grid.Buses.Index().Where(bus => formulation.Coverage.IsKnown[bus.Index])
+            (int index, Bus bus) in formulation
+                .Grid.Buses.Index()
+                .Where(bus => formulation.Observability.IsKnown[bus.Index])
         )
         {
             int angle = formulation.Problem.Offsets[index];

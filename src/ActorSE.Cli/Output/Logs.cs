@@ -19,8 +19,7 @@ internal static class Logs
         if (verbose)
         {
             Log.Logger = log;
-            ActorSystems.Logging =
-                """akka { loglevel = info, loggers = ["Akka.Logger.Serilog.SerilogLogger, Akka.Logger.Serilog"] }""";
+            ActorSystems.Logging = AkkaLogger.Hocon;
         }
 
         return log;

@@ -233,7 +233,7 @@ internal sealed class GasStudy : Study
             layout,
             [.. SteadyState.Conditions(layout, [])],
             new PipeOptions(),
-            coverage: PipeCoverage.WithoutPotentialIn(layout, [])
+            observability: PipeObservability.WithoutPotentialIn(layout, [])
         );
         double[] state = new Stepper(formulation.Problem, new SolverOptions()).Advance(1);
         return Array.ConvertAll(layout.VariableOf, variable => state[variable] * layout.FlowScale);

@@ -12,7 +12,7 @@ internal sealed record Attempt(
 );
 
 /// <summary>How much of the last problem still holds for the next.</summary>
-internal enum Likeness
+internal enum Reuse
 {
     None,
 
@@ -46,7 +46,7 @@ internal sealed class Solver(IEngine engine) : IAsyncDisposable
     public async Task<Attempt> PropagateAsync(
         Begin begin,
         SolverOptions options,
-        Likeness likeness,
+        Reuse reuse,
         Recorder recorder,
         CancellationToken cancellation
     )
@@ -55,7 +55,7 @@ internal sealed class Solver(IEngine engine) : IAsyncDisposable
 
         // The nodes of a scalar graph are made for particular rows.
         bool keepsGraph =
-            likeness >= Likeness.Shape
+            reuse >= Reuse.Shape
             && run?.Options.Graph == options.Graph
             && options.Graph is not (GraphKind.Scalar or GraphKind.Flow);
         if (nodes is null || !keepsGraph || !run!.Graph.IsExact || run.Problem.IsStiff != problem.IsStiff)
@@ -69,12 +69,10 @@ internal sealed class Solver(IEngine engine) : IAsyncDisposable
             {
                 Traffic = areas is > 1 and <= MostAreasCounted ? new Traffic(areas) : null,
             };
-            (nodes, likeness) = (engine.Deploy(run), Likeness.None);
+            (nodes, reuse) = (engine.Deploy(run), Reuse.None);
         }
 
-        await nodes
-            .SolveAsync(begin with { HasGain = likeness == Likeness.Weights }, cancellation)
-            .ConfigureAwait(false);
+        await nodes.SolveAsync(begin with { HasGain = reuse == Reuse.Weights }, cancellation).ConfigureAwait(false);
         if (recorder.Solution.Failure is not null)
         {
             await DisposeAsync().ConfigureAwait(false);

@@ -74,7 +74,7 @@ internal static class SteadyState
                 layout,
                 [.. Conditions(layout, cutOff)],
                 options,
-                coverage: PipeCoverage.WithoutPotentialIn(layout, cutOff)
+                observability: PipeObservability.WithoutPotentialIn(layout, cutOff)
             );
             Solution solution = await run.SolveAsync(formulation, wantsVariances: false).ConfigureAwait(false);
             string[] switched = solution.Failure is null

@@ -169,7 +169,7 @@ public class CentreSeriesTests
         AreaConditions conditions,
         Area[] all,
         List<(int, Plan, Solution)> published
-    ) : Surroundings(clock, settings, areaOf, conditions)
+    ) : CentreEnvironment(clock, settings, areaOf, conditions)
     {
         public Exception Failure { get; private set; }
 

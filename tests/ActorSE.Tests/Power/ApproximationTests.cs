@@ -208,6 +208,9 @@ public class ApproximationTests
                 seed
             );
             Assert.Equal(Math.Round(redundancy * ((model.Dimension() * 120) - 1)), meters.Distinct().Count());
-            Assert.DoesNotContain(false, new Formulation(grid, [.. meters], new() { Model = model }).Coverage.IsKnown);
+            Assert.DoesNotContain(
+                false,
+                new Formulation(grid, [.. meters], new() { Model = model }).Observability.IsKnown
+            );
         });
 }

@@ -22,9 +22,9 @@ public class ObservabilityTests
                     .Where(meter => random.NextDouble() < (meter.Branch is null ? 1.4 : 0.6) * share),
             ];
             var formulation = new Formulation(grid, Reading.From(grid, meters), new() { Model = PowerModel.Dc });
-            var found = new Observability(formulation);
+            var found = new PlacementAdvice(formulation);
             bool[] known = Determined(grid, meters);
-            Assert.Equal(known, formulation.Coverage.IsKnown);
+            Assert.Equal(known, formulation.Observability.IsKnown);
             Assert.Equal(
                 Enumerable
                     .Range(0, meters.Length)
@@ -69,7 +69,9 @@ public class ObservabilityTests
                 );
             }
 
-            IEnumerable<Measurement> added = new Observability(new Formulation(grid, Reading.From(grid, meters), new()))
+            IEnumerable<Measurement> added = new PlacementAdvice(
+                new Formulation(grid, Reading.From(grid, meters), new())
+            )
                 .Wanted.Select(wanted => wanted.ToMeasurement(grid, ""))
                 .Select(wanted =>
                     all.Single(meter =>

@@ -75,10 +75,10 @@ internal sealed class FusionSession : IAsyncDisposable
             return Solver.SolveCentrally(begin, options, recorder, cancellation).Solution;
         }
 
-        Likeness likeness = last is not null && Solver.HaveSameShape(last, problem) ? Likeness.Shape : Likeness.None;
+        Reuse reuse = last is not null && Solver.HaveSameShape(last, problem) ? Reuse.Shape : Reuse.None;
         last = problem;
         return (
-            await solver.PropagateAsync(begin, options, likeness, recorder, cancellation).ConfigureAwait(false)
+            await solver.PropagateAsync(begin, options, reuse, recorder, cancellation).ConfigureAwait(false)
         ).Solution;
     }
 }

@@ -32,13 +32,13 @@ internal sealed class GridPart
                 : factor.Readings;
         Reading[] all = [.. Readings, .. standIns];
         bool[] usable = Array.ConvertAll(all, reading => Formulation.IsUsable(grid, PowerModel.Ac, reading));
-        Coverage = new Coverage(grid, all, usable, Defaults);
-        layout = new(() => new RowLayout(grid, Readings, Coverage));
+        Observability = new ObservabilityAnalysis(grid, all, usable, Defaults);
+        layout = new(() => new RowLayout(grid, Readings, Observability));
         StrandedInjections = Enumerable
             .Range(0, factor.Readings.Length)
             .Where(meter =>
                 usable[meter]
-                && !Coverage.IsUsed[meter]
+                && !Observability.IsUsed[meter]
                 && all[meter] is { IsInjection: true, Type: MeterType.ActivePower }
             )
             .ToLookup(meter => all[meter].Bus);
@@ -47,7 +47,7 @@ internal sealed class GridPart
     /// <summary>The meters, and after them any zero injections.</summary>
     public Reading[] Readings { get; }
 
-    public Coverage Coverage { get; }
+    public ObservabilityAnalysis Observability { get; }
 
     /// <summary>By bus, the meters of active injection that depend on a voltage with no estimate.</summary>
     public ILookup<int, int> StrandedInjections { get; }
@@ -55,8 +55,8 @@ internal sealed class GridPart
     public RowLayout Layout => layout.Value;
 
     public int RowCount =>
-        Coverage.IsUsed.AsSpan(0, Readings.Length).Count(true)
-        + Coverage.References.Count(reference => !reference.IsScaffold);
+        Observability.IsUsed.AsSpan(0, Readings.Length).Count(true)
+        + Observability.References.Count(reference => !reference.IsScaffold);
 
     public Stage[] Stages =>
         Layout.Shapes.Length == 0 ? [Stage.Exact]
@@ -66,7 +66,7 @@ internal sealed class GridPart
     public static Reading StandIn(MeterType type, int bus) => new(type, bus, -1, 0, 1);
 
     /// <summary>Whether every voltage that a balance needs has an estimate.</summary>
-    public bool Carries(BalanceFactor balance) => Array.TrueForAll(balance.Buses, bus => Coverage.IsKnown[bus]);
+    public bool Carries(BalanceFactor balance) => Array.TrueForAll(balance.Buses, bus => Observability.IsKnown[bus]);
 
     public IEnumerable<Term> Terms()
     {
@@ -74,5 +74,5 @@ internal sealed class GridPart
         return Layout.Shapes.Select(shape => BusTerm.Create(metering, shape));
     }
 
-    public double[] Start() => StartingPoint.Find(grid, Readings, Coverage, Defaults, null);
+    public double[] Start() => StartingPoint.Find(grid, Readings, Observability, Defaults, null);
 }

@@ -82,7 +82,7 @@ internal sealed class Posterior(FusionProblem posed, Solution solution)
                 part.Readings.Index()
                     .Where(meter =>
                         meter.Item.IsExact
-                        && part.Coverage.IsUsed[meter.Index]
+                        && part.Observability.IsUsed[meter.Index]
                         && IsBroken(Voltages.Residual(meter.Item, Voltages.Read(meter.Item)))
                     )
                     .Select(meter =>
@@ -135,7 +135,7 @@ internal sealed class Posterior(FusionProblem posed, Solution solution)
             Residual direct = ResidualsOf(bypass)[0];
             (residual, leverage) = (direct.Value / grid.Grid.BaseMva, 1 - direct.Redundancy);
         }
-        else if (part.Coverage.IsUsed[meter])
+        else if (part.Observability.IsUsed[meter])
         {
             int term = part.Layout.TermOfBus[reading.Bus];
             residual = Voltages.Residual(reading, Voltages.Read(reading));

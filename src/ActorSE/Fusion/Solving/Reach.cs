@@ -42,7 +42,7 @@ internal sealed class Reach
             [
                 .. Enumerable
                     .Range(0, columns)
-                    .Select(column => table.IsVoltage(column) && Grid.Coverage.IsKnown[column / 2]),
+                    .Select(column => table.IsVoltage(column) && Grid.Observability.IsKnown[column / 2]),
                 .. balances.Select(balance =>
                     Grid.Carries(balance) || Grid.StrandedInjections.Contains(balance.Buses[0])
                 ),

@@ -13,7 +13,7 @@ internal sealed class ControlCentre
     private readonly IAreaModel model;
     private readonly ICentreHost host;
     private readonly Leadership leadership;
-    private readonly Courier[] couriers;
+    private readonly ReliableChannel[] channels;
     private readonly Queue<Letter> toSelf = [];
     private readonly Dictionary<int, List<(int Address, Message Message)>> batches = [];
     private Invitation? invitation;
@@ -33,7 +33,10 @@ internal sealed class ControlCentre
         (this.settings, this.model, this.host) = (settings, model, host);
         Membership = new Membership(settings, host.Now);
         leadership = new Leadership(settings, model, Send, hasGain => host.Coordinate(plan!, posed!, hasGain));
-        couriers = [.. Enumerable.Range(0, settings.AreaCount).Select(peer => new Courier(settings, peer, host))];
+        channels =
+        [
+            .. Enumerable.Range(0, settings.AreaCount).Select(peer => new ReliableChannel(settings, peer, host)),
+        ];
     }
 
     public Membership Membership { get; }
@@ -45,7 +48,7 @@ internal sealed class ControlCentre
         alarm = alarm == alarmAt ? double.PositiveInfinity : alarm;
         foreach ((int area, List<(int Address, Message Message)> batch) in batches)
         {
-            couriers[area]
+            channels[area]
                 .Send(
                     new Parcel(
                         plan!.Id,
@@ -61,10 +64,10 @@ internal sealed class ControlCentre
             Review(now);
         }
 
-        foreach (Courier courier in couriers)
+        foreach (ReliableChannel channel in channels)
         {
-            courier.Resend();
-            AlarmBy(courier.NextDue);
+            channel.Resend();
+            AlarmBy(channel.NextDue);
         }
 
         AlarmBy(nextBeat);
@@ -78,14 +81,14 @@ internal sealed class ControlCentre
             Membership.Hear(packet, host.Now);
         }
 
-        if (packet is Mail mail && couriers[packet.From].Open(mail) is { } letter)
+        if (packet is Mail mail && channels[packet.From].Open(mail) is { } letter)
         {
             Read(packet.From, letter);
             Settle();
         }
         else if (packet is Acknowledgement acknowledgement)
         {
-            couriers[packet.From].Take(acknowledgement);
+            channels[packet.From].Take(acknowledgement);
         }
         else if (packet is Heartbeat)
         {
@@ -120,8 +123,8 @@ internal sealed class ControlCentre
         }
         else
         {
-            couriers[area].Send(new Parcel(id, [address], [message]));
-            AlarmBy(couriers[area].NextDue);
+            channels[area].Send(new Parcel(id, [address], [message]));
+            AlarmBy(channels[area].NextDue);
         }
     }
 
@@ -170,8 +173,8 @@ internal sealed class ControlCentre
         }
         else
         {
-            couriers[area].Send(letter);
-            AlarmBy(couriers[area].NextDue);
+            channels[area].Send(letter);
+            AlarmBy(channels[area].NextDue);
         }
     }
 
@@ -311,6 +314,6 @@ internal sealed class ControlCentre
 
         (run, posed, waitingAdvance) = (null, null, null);
         batches.Clear();
-        Array.ForEach(couriers, courier => courier.Abandon(isStale));
+        Array.ForEach(channels, channel => channel.Abandon(isStale));
     }
 }

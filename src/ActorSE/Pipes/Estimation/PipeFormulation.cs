@@ -18,7 +18,7 @@ internal sealed class PipeFormulation
     /// <param name="lost">The nodes that cannot be reached, if any.</param>
     /// <param name="removed">The meters taken out as bad data, if any.</param>
     /// <param name="last">An earlier solution to start from, if any.</param>
-    /// <param name="coverage">What the meters determine, if the caller knows.</param>
+    /// <param name="observability">What the meters determine, if the caller knows.</param>
     public PipeFormulation(
         PipeLayout layout,
         IReadOnlyList<PipeMeter> meters,
@@ -26,7 +26,7 @@ internal sealed class PipeFormulation
         bool[]? lost = null,
         IReadOnlySet<int>? removed = null,
         double[]? last = null,
-        PipeCoverage? coverage = null
+        PipeObservability? observability = null
     )
     {
         (Layout, Meters, Options, Lost) = (layout, meters, options, lost);
@@ -41,7 +41,7 @@ internal sealed class PipeFormulation
             ),
         ];
         ILookup<int, int> usedAt = Used.ToLookup(meter => meters[meter].Node);
-        Coverage = coverage ?? PipeCoverage.Of(layout, Used.Select(meter => meters[meter]));
+        Observability = observability ?? PipeObservability.Of(layout, Used.Select(meter => meters[meter]));
 
         readoutOf = new int[meters.Count];
         foreach ((int place, int meter) in usedAt.SelectMany(node => node.Index()))
@@ -50,7 +50,7 @@ internal sealed class PipeFormulation
         }
 
         double[] start = layout.Start();
-        ILookup<int, (int, double)> pinsAt = Coverage.Pins.ToLookup(layout.NodeOf, variable =>
+        ILookup<int, (int, double)> pinsAt = Observability.Pins.ToLookup(layout.NodeOf, variable =>
             (variable, start[variable])
         );
         Problem = new Problem
@@ -89,12 +89,12 @@ internal sealed class PipeFormulation
 
     public FitStatus[] Statuses { get; }
 
-    public PipeCoverage Coverage { get; }
+    public PipeObservability Observability { get; }
 
     public Problem Problem { get; }
 
     // Each open link adds one unknown and one law.
-    public int DegreesOfFreedom => Used.Count() + Coverage.Pins.Length - Layout.LinksAt.Length;
+    public int DegreesOfFreedom => Used.Count() + Observability.Pins.Length - Layout.LinksAt.Length;
 
     private IEnumerable<int> Used =>
         Enumerable.Range(0, Meters.Count).Where(meter => Statuses[meter] == FitStatus.Used);
@@ -103,7 +103,7 @@ internal sealed class PipeFormulation
     public double Read(PipeMeter meter, double[] state)
     {
         double Flow(int link) => Layout.Direction(link, meter.Node) * Layout.FlowScale * state[Layout.VariableOf[link]];
-        double potential = Coverage.IsKnown[Layout.Offsets[meter.Node]]
+        double potential = Observability.IsKnown[Layout.Offsets[meter.Node]]
             ? Layout.PotentialScale * state[Layout.Offsets[meter.Node]]
             : double.NaN;
         return meter.Quantity switch
@@ -113,9 +113,9 @@ internal sealed class PipeFormulation
                 .Network.Medium.PressureAt(Layout.Network.Nodes[meter.Node], potential)
                 .Value,
             PipeQuantity.Flow => Layout.VariableOf[meter.Link] < 0 ? 0
-            : Coverage.IsKnown[Layout.VariableOf[meter.Link]] ? Flow(meter.Link)
+            : Observability.IsKnown[Layout.VariableOf[meter.Link]] ? Flow(meter.Link)
             : double.NaN,
-            _ => Coverage.IsInjectionKnown[meter.Node]
+            _ => Observability.IsInjectionKnown[meter.Node]
                 ? (meter.Quantity == PipeQuantity.Demand ? -1 : 1) * Layout.LinksAt[meter.Node].Sum(Flow)
                 : double.NaN,
         };

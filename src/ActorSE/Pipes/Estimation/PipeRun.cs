@@ -22,7 +22,7 @@ internal sealed class PipeRun(Pipeline pipeline, CancellationToken cancellation)
         last = formulation.Options.IsCentral
             ? Solver.SolveCentrally(begin, formulation.Options, recorder, cancellation)
             : await solver
-                .PropagateAsync(begin, formulation.Options, Likeness.None, recorder, cancellation)
+                .PropagateAsync(begin, formulation.Options, Reuse.None, recorder, cancellation)
                 .ConfigureAwait(false);
         return last.Solution;
     }

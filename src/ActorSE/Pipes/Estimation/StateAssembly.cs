@@ -32,7 +32,7 @@ internal static class StateAssembly
         }
 
         Uncertain Of(int variable, double scale) =>
-            !formulation.Coverage.IsKnown[variable]
+            !formulation.Observability.IsKnown[variable]
                 ? Uncertain.Unknown
                 : new(
                     scale * solution.State[variable],

@@ -62,7 +62,7 @@ internal sealed class PowerAreaModel(Grid grid, EstimatorOptions options, int ar
         last.Readings.AsSpan(0, all.Length).CopyTo(all);
         readings.CopyTo(all, firstOwn);
         formulation = new Formulation(grid, all, options, last.Lost, last.Removed, start, last);
-        return formulation.Likeness == Likeness.Weights ? formulation.Problem : null;
+        return formulation.Reuse == Reuse.Weights ? formulation.Problem : null;
     }
 
     /// <summary>The problem of a plan, with true readings for one area at most.</summary>

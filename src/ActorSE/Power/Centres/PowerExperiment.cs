@@ -57,7 +57,7 @@ internal sealed record PowerExperiment(
         Reading[] readings = Reading.From(Grid, Meters);
         readings = result.Plan?.IsLenient == true ? IdleAmmeters.SilenceFaint(readings) : readings;
         var formulation = new Formulation(Grid, readings, Options, result.LostSites(Areas.IndexOfBus), removed);
-        Estimate estimate = EstimateAssembly.Assemble(formulation, Meters, result.SolutionOf(formulation.Problem));
+        Estimate estimate = EstimatePresenter.Assemble(formulation, Meters, result.SolutionOf(formulation.Problem));
         estimate = estimate with
         {
             Failure = result.Plan is null ? result.Solution.Failure : estimate.Failure,

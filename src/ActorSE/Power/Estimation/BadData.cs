@@ -14,7 +14,7 @@ internal static class BadData
     public static double Normalise(Formulation formulation, Solution solution, int meter, double residual)
     {
         ref readonly Reading reading = ref formulation.Readings[meter];
-        if (!formulation.Coverage.IsUsed[meter] || reading.IsExact)
+        if (!formulation.Observability.IsUsed[meter] || reading.IsExact)
         {
             return double.NaN;
         }
@@ -96,10 +96,16 @@ internal static class BadData
     // Losses can check a meter a little although some bus would be unobservable without it.
     private static bool CanSpare(Formulation formulation, int meter)
     {
-        bool[] usable = [.. formulation.Coverage.IsUsed];
+        bool[] usable = [.. formulation.Observability.IsUsed];
         usable[meter] = false;
-        return new Coverage(formulation.Grid, formulation.Readings, usable, formulation.Options, formulation.Lost)
+        return new ObservabilityAnalysis(
+            formulation.Grid,
+            formulation.Readings,
+            usable,
+            formulation.Options,
+            formulation.Lost
+        )
             .IsKnown.AsSpan()
-            .SequenceEqual(formulation.Coverage.IsKnown);
+            .SequenceEqual(formulation.Observability.IsKnown);
     }
 }

@@ -36,7 +36,7 @@ internal static class Diagnosis
                 .Range(0, meters.Count == 0 ? 0 : readings.Length)
                 .Where(meter =>
                     readings[meter].IsExact
-                    && (formulation.Flows?.IsUsed ?? formulation.Coverage.IsUsed)[meter]
+                    && (formulation.Flows?.IsUsed ?? formulation.Observability.IsUsed)[meter]
                     && Math.Abs(residual(readings[meter])) > slack
                 )
                 .Select(meter =>
@@ -63,7 +63,9 @@ internal static class Diagnosis
         Grid grid = formulation.Grid;
         foreach (
             (int bus, _) in formulation
-                .Coverage.References.Where(held => !held.IsScaffold && grid.Buses[held.Bus].Type != BusType.Reference)
+                .Observability.References.Where(held =>
+                    !held.IsScaffold && grid.Buses[held.Bus].Type != BusType.Reference
+                )
                 .Take(10)
         )
         {

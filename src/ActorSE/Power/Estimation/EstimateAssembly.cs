@@ -25,66 +25,35 @@ internal sealed class EstimateAssembly
         );
     }
 
-    public static Estimate Assemble(Formulation formulation, IReadOnlyList<Measurement> meters, Solution solution)
+    /// <summary>The estimate with its buses, branches and meters, from a solution that converged.</summary>
+    public static Estimate Complete(
+        Estimate estimate,
+        Formulation formulation,
+        IReadOnlyList<Measurement> meters,
+        Solution solution
+    )
     {
-        EstimatorOptions options = formulation.Options;
-        Coverage coverage = formulation.Coverage;
-        int[] held =
-        [
-            .. coverage.References.Where(reference => !reference.IsScaffold).Select(reference => reference.Bus),
-        ];
-        var estimate = new Estimate(formulation.Grid, options)
-        {
-            Failure = solution.Failure is null ? null : $"{solution.Failure} {Advice(options)}",
-            Wrss = solution.Cost,
-            DegreesOfFreedom = formulation.DegreesOfFreedom,
-            HasExactDeviations = options.Method == Method.Wls || options.Graph == GraphKind.Tree,
-            ReferenceBuses = [.. held.Select(bus => formulation.Grid.Buses[bus].Number)],
-            OuterIterations = solution.Steps,
-            InnerIterations = solution.Rounds,
-            Messages = solution.Messages,
-            LostBuses = formulation.Lost,
-            Warnings = formulation.Grid.Warnings,
-        };
-        if (!estimate.Converged)
-        {
-            return estimate;
-        }
-
         if (formulation.Flows is { } flows)
         {
-            return
-                Diagnosis.BrokenConstraints(formulation, meters, meter =>
-                    meter.Value - flows.Read(meter, solution.State)
-                )
-                    is { } contradiction
-                ? estimate with
-                {
-                    Failure = contradiction,
-                }
-                : FlowAssembly.Complete(estimate, formulation, flows, meters, solution);
+            return FlowAssembly.Complete(estimate, formulation, flows, meters, solution);
         }
 
         var assembly = new EstimateAssembly(formulation, solution);
-        if (Diagnosis.BrokenConstraints(formulation, meters, assembly.state.Misfit) is { } broken)
-        {
-            return estimate with
-            {
-                Failure = options.IsApproximate
-                    ? "AC-BP came to rest where the exact values do not all hold. Use --method gn-bp, or give them a sigma above 0."
-                    : broken,
-            };
-        }
-
-        HashSet<int> heldSet = [.. held];
-        estimate = estimate with
+        HashSet<int> held =
+        [
+            .. formulation
+                .Observability.References.Where(reference => !reference.IsScaffold)
+                .Select(reference => reference.Bus),
+        ];
+        return estimate with
         {
             State = assembly.state.Values,
+            ReferenceBuses = [.. held.Select(bus => formulation.Grid.Buses[bus].Number)],
             Buses =
             [
                 .. Enumerable
                     .Range(0, formulation.Grid.Buses.Count)
-                    .Select(bus => assembly.Bus(bus, heldSet.Contains(bus))),
+                    .Select(bus => assembly.Bus(bus, held.Contains(bus))),
             ],
             Branches =
             [
@@ -94,19 +63,7 @@ internal sealed class EstimateAssembly
             ],
             Measurements = [.. meters.Select(assembly.Fit)],
         };
-        return estimate with { Warnings = [.. Diagnosis.Warnings(formulation, estimate)] };
     }
-
-    private static string Advice(EstimatorOptions options) =>
-        options switch
-        {
-            { Method: Method.AcBp } =>
-                "Try a --start nearer the answer, or other --damping; or --method gn-bp, which is exact.",
-            { Method: Method.GnBp, Graph: not GraphKind.Tree } =>
-                $"Try --graph tree, which is exact{(options.Graph == GraphKind.Scalar ? ", or --graph link" : "")}; or more rounds (--max-inner), or other --damping.",
-            _ =>
-                "Check the meters there and the case's impedances and units, or try another --start or a higher --max-outer.",
-        };
 
     // A voltage of -1 at angle θ is the voltage 1 at θ + 180°.
     private static double[] WithPositiveMagnitudes(double[] state)
@@ -130,7 +87,7 @@ internal sealed class EstimateAssembly
     {
         Bus data = grid.Buses[bus];
         int area = formulation.Options.Areas?.Of(data.Number) ?? 1;
-        if (!formulation.Coverage.IsKnown[bus])
+        if (!formulation.Observability.IsKnown[bus])
         {
             const double None = double.NaN;
             return new BusEstimate(data.Number, formulation.StatusOf(bus), area, None, None, None, None, None, None);
@@ -186,7 +143,7 @@ internal sealed class EstimateAssembly
         double scale = Units.PerUnit(grid, meter.Type, grid.Buses[reading.Bus], meter.Unit);
         return new MeasurementEstimate(
             meter,
-            formulation.StatusOf(index, formulation.Coverage.IsUsed[index]),
+            formulation.StatusOf(index, formulation.Observability.IsUsed[index]),
             estimate * scale,
             residual * scale,
             normalised

@@ -113,7 +113,7 @@ internal sealed class EstimationSession : IAsyncDisposable
             formulation,
             problem,
             [],
-            await RunSolverAsync(problem, formulation.Options, Likeness.None, recorder, cancellation)
+            await RunSolverAsync(problem, formulation.Options, Reuse.None, recorder, cancellation)
                 .ConfigureAwait(false),
             recorder,
             cancellation
@@ -133,7 +133,7 @@ internal sealed class EstimationSession : IAsyncDisposable
         {
             var next = new Formulation(grid, readings, used, null, removed, last, solved);
             solved = next;
-            Attempt attempt = await RunSolverAsync(next.Problem, used, next.Likeness, recorder, cancellation)
+            Attempt attempt = await RunSolverAsync(next.Problem, used, next.Reuse, recorder, cancellation)
                 .ConfigureAwait(false);
             last = attempt.Solution.Failure is null ? attempt.Solution.State : null;
 
@@ -150,7 +150,7 @@ internal sealed class EstimationSession : IAsyncDisposable
     private async Task<Attempt> RunSolverAsync(
         Problem problem,
         EstimatorOptions used,
-        Likeness likeness,
+        Reuse reuse,
         Recorder recorder,
         CancellationToken cancellation
     )
@@ -162,7 +162,7 @@ internal sealed class EstimationSession : IAsyncDisposable
         };
         return used.Method == Method.Wls
             ? Solver.SolveCentrally(begin, used, recorder, cancellation)
-            : await solver.PropagateAsync(begin, used, likeness, recorder, cancellation).ConfigureAwait(false);
+            : await solver.PropagateAsync(begin, used, reuse, recorder, cancellation).ConfigureAwait(false);
     }
 
     private Estimate Present(
@@ -188,7 +188,7 @@ internal sealed class EstimationSession : IAsyncDisposable
                 cancellation
             )
             : null;
-        return EstimateAssembly.Assemble(formulation, meters, solution) with
+        return EstimatePresenter.Assemble(formulation, meters, solution) with
         {
             SolveTime = recorder.SolveTime,
             Trace =

@@ -68,14 +68,13 @@ internal static class FlowAssembly
             );
         }
 
-        estimate = estimate with
+        return estimate with
         {
             Buses = [.. grid.Buses.Select(Bus)],
             Branches = [.. grid.Branches.Select((_, k) => new BranchEstimate(k + 1, Flow(2 * k), Flow((2 * k) + 1)))],
             Measurements = [.. meters.Select(Fit)],
             ReferenceBuses = [.. Roots(formulation).Select(bus => grid.Buses[bus].Number)],
         };
-        return estimate with { Warnings = [.. Diagnosis.Warnings(formulation, estimate)] };
     }
 
     private static IEnumerable<int> Roots(Formulation formulation)

@@ -46,8 +46,10 @@ internal sealed class Formulation
         }
 
         bool isSameMeters = previous is not null && HasSameMetersAs(previous);
-        Coverage = isSameMeters ? previous!.Coverage : new Coverage(grid, readings, IsUsableMeter, options, lost);
-        layout = isSameMeters ? previous!.layout : new RowLayout(grid, readings, Coverage);
+        Observability = isSameMeters
+            ? previous!.Observability
+            : new ObservabilityAnalysis(grid, readings, IsUsableMeter, options, lost);
+        layout = isSameMeters ? previous!.layout : new RowLayout(grid, readings, Observability);
         var metering = new Metering(grid, options.Model, readings, options.HuberLimit ?? double.PositiveInfinity)
         {
             Layout = layout,
@@ -57,15 +59,15 @@ internal sealed class Formulation
             last is not null
             && Enumerable
                 .Range(0, TermOfBus.Length)
-                .All(bus => !Coverage.IsKnown[bus] || !double.IsNaN(last[dimension * bus]));
-        Likeness =
-            isSameMeters && IsWarm ? Likeness.Weights
-            : previous?.Coverage.IsKnown.AsSpan().SequenceEqual(Coverage.IsKnown) == true ? Likeness.Shape
-            : Likeness.None;
+                .All(bus => !Observability.IsKnown[bus] || !double.IsNaN(last[dimension * bus]));
+        Reuse =
+            isSameMeters && IsWarm ? Reuse.Weights
+            : previous?.Observability.IsKnown.AsSpan().SequenceEqual(Observability.IsKnown) == true ? Reuse.Shape
+            : Reuse.None;
         Problem = new Problem
         {
             Offsets = previous is { Flows: null } ? previous.Problem.Offsets : Offsets(grid, dimension),
-            Start = StartingPoint.Find(grid, readings, Coverage, options, IsWarm ? last : null),
+            Start = StartingPoint.Find(grid, readings, Observability, options, IsWarm ? last : null),
             Terms = Array.ConvertAll(layout.Shapes, shape => (Term)BusTerm.Create(metering, shape)),
             TryRenew = term => term is BusTerm own && own.TryRenew(metering),
             AreaOf = HostAreas(),
@@ -76,7 +78,7 @@ internal sealed class Formulation
             HasSteadyWeights = options.HuberLimit is null,
             IsStiff = isSameMeters
                 ? previous!.Problem.IsStiff
-                : Stiffness.IsTooHigh(grid, options.Model, readings, Coverage.IsUsed),
+                : Stiffness.IsTooHigh(grid, options.Model, readings, Observability.IsUsed),
             StepLimit = options.Model == PowerModel.Ac ? 1 : double.PositiveInfinity,
             Describe = variable =>
                 $"the {(variable % dimension == 0 ? "angle" : "magnitude")} at bus {grid.Buses[variable / dimension].Number}",
@@ -103,7 +105,7 @@ internal sealed class Formulation
     public bool[]? Lost { get; }
 
     /// <summary>How much of the previous formulation still holds.</summary>
-    public Likeness Likeness { get; }
+    public Reuse Reuse { get; }
 
     /// <summary>The meters that have a reading and a place in the model, whether or not their buses are observable.</summary>
     public bool[] IsUsableMeter { get; }
@@ -111,11 +113,11 @@ internal sealed class Formulation
     /// <summary>The rows, less the unknowns that they determine.</summary>
     public int DegreesOfFreedom =>
         Flows?.DegreesOfFreedom
-        ?? Coverage.IsUsed.AsSpan().Count(true)
-            + Coverage.References.Count(reference => !reference.IsScaffold)
+        ?? Observability.IsUsed.AsSpan().Count(true)
+            + Observability.References.Count(reference => !reference.IsScaffold)
             - (Options.Model.Dimension() * Problem.Terms.Length);
 
-    public Coverage Coverage { get; }
+    public ObservabilityAnalysis Observability { get; }
 
     public Problem Problem { get; }
 
@@ -152,7 +154,7 @@ internal sealed class Formulation
         && (model == PowerModel.Ac || meter.Type is MeterType.ActivePower or MeterType.VoltageAngle);
 
     public BusStatus StatusOf(int bus) =>
-        Coverage.IsKnown[bus] ? BusStatus.Ok
+        Observability.IsKnown[bus] ? BusStatus.Ok
         : Grid.Topology.IsIsolated[bus] ? BusStatus.Isolated
         : BusStatus.Unobservable;
 

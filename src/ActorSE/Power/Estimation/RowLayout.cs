@@ -5,23 +5,23 @@ namespace ActorSE.Power.Estimation;
 /// <summary>Which rows each bus's term has. It depends only on where the meters in use stand.</summary>
 internal sealed class RowLayout
 {
-    public RowLayout(Grid grid, Reading[] readings, Coverage coverage)
+    public RowLayout(Grid grid, Reading[] readings, ObservabilityAnalysis observability)
     {
         int[] counts = new int[grid.Buses.Count];
         List<(int Bus, RowSource Source)> extras =
         [
-            .. coverage.References.Select(reference =>
+            .. observability.References.Select(reference =>
                 (reference.Bus, new RowSource(-1, reference.IsScaffold ? RowRole.Scaffold : RowRole.Slack))
             ),
         ];
         RowOfMeter = new int[readings.Length];
         for (int meter = 0; meter < readings.Length; meter++)
         {
-            RowOfMeter[meter] = coverage.IsUsed[meter] ? counts[readings[meter].Bus]++ : -1;
-            if (coverage.IsUsed[meter] && readings[meter].Type.IsCurrent())
+            RowOfMeter[meter] = observability.IsUsed[meter] ? counts[readings[meter].Bus]++ : -1;
+            if (observability.IsUsed[meter] && readings[meter].Type.IsCurrent())
             {
                 HasCurrents = true;
-                if (readings[meter].Type == MeterType.CurrentMagnitude && !coverage.Partners.ContainsKey(meter))
+                if (readings[meter].Type == MeterType.CurrentMagnitude && !observability.Partners.ContainsKey(meter))
                 {
                     extras.Add((readings[meter].Bus, new RowSource(meter, RowRole.Steadying)));
                 }
@@ -48,13 +48,13 @@ internal sealed class RowLayout
                 sources[starts[readings[meter].Bus] + RowOfMeter[meter]] = new RowSource(
                     meter,
                     RowRole.Meter,
-                    HasCurrents ? coverage.Partners.GetValueOrDefault(meter, -1) : -1
+                    HasCurrents ? observability.Partners.GetValueOrDefault(meter, -1) : -1
                 );
             }
         }
 
         TermOfBus = new int[counts.Length];
-        Shapes = ShapeBuses(grid, coverage.IsKnown, sources, starts);
+        Shapes = ShapeBuses(grid, observability.IsKnown, sources, starts);
     }
 
     /// <summary>One for each bus that has an estimate.</summary>

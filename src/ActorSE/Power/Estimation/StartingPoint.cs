@@ -12,7 +12,7 @@ internal static class StartingPoint
     public static double[] Find(
         Grid grid,
         Reading[] readings,
-        Coverage coverage,
+        ObservabilityAnalysis observability,
         EstimatorOptions options,
         double[]? last
     )
@@ -43,7 +43,7 @@ internal static class StartingPoint
 
         if (options.Model == PowerModel.Ac)
         {
-            TurnToReferences(grid, readings, coverage, angles);
+            TurnToReferences(grid, readings, observability, angles);
         }
 
         double[] state = new double[dimension * count];
@@ -115,14 +115,19 @@ internal static class StartingPoint
     }
 
     // Turns each island to its reference or its phasors, so that no angle residual begins near the wrap at 180°.
-    private static void TurnToReferences(Grid grid, Reading[] readings, Coverage coverage, double[] angles)
+    private static void TurnToReferences(
+        Grid grid,
+        Reading[] readings,
+        ObservabilityAnalysis observability,
+        double[] angles
+    )
     {
         int[] islandOf = grid.Topology.IslandOf;
         var pulls = new Complex[angles.Length];
         for (int meter = 0; meter < readings.Length; meter++)
         {
             ref readonly Reading reading = ref readings[meter];
-            if (reading.Type == MeterType.VoltageAngle && coverage.IsUsed[meter])
+            if (reading.Type == MeterType.VoltageAngle && observability.IsUsed[meter])
             {
                 pulls[islandOf[reading.Bus]] += Complex.FromPolarCoordinates(
                     1,
@@ -133,7 +138,7 @@ internal static class StartingPoint
 
         // A smaller turn than this is within the coarseness, and would only spoil a warm start.
         double[] turns = Array.ConvertAll(pulls, pull => Math.Abs(pull.Phase) > Coarseness ? pull.Phase : 0);
-        foreach ((int bus, _) in Enumerable.Reverse(coverage.References))
+        foreach ((int bus, _) in Enumerable.Reverse(observability.References))
         {
             turns[islandOf[bus]] = double.DegreesToRadians(grid.Buses[bus].Angle) - angles[bus];
         }

@@ -68,7 +68,7 @@ internal static class RandomPlacement
 
     private static Reading[] Missing(Grid grid, PowerModel model, Reading[] shuffled, int kept)
     {
-        var coverage = new Coverage(
+        var observability = new ObservabilityAnalysis(
             grid,
             shuffled[..kept],
             [.. Enumerable.Repeat(true, kept)],
@@ -89,8 +89,8 @@ internal static class RandomPlacement
 
         return
         [
-            .. Fill(coverage.Angles(), meter => meter is { Type: MeterType.ActivePower, End: >= 0 }),
-            .. Fill(coverage.Magnitudes(), meter =>
+            .. Fill(observability.Angles(), meter => meter is { Type: MeterType.ActivePower, End: >= 0 }),
+            .. Fill(observability.Magnitudes(), meter =>
                 meter is { Type: MeterType.VoltageMagnitude } or { Type: MeterType.ReactivePower, End: >= 0 }
             ),
         ];

@@ -6,7 +6,7 @@ namespace ActorSE.Inference.Centres;
 /// Delivers letters to one peer once each, in any order, over a network that loses and duplicates them.
 /// A provisional belief is sent just once, unless no newer one follows it: then it is sent again like any letter.
 /// </summary>
-internal sealed class Courier(CentreSettings settings, int peer, ICentreHost host)
+internal sealed class ReliableChannel(CentreSettings settings, int peer, ICentreHost host)
 {
     private const double FirstPatienceMs = 250;
     private const double LeastMarginMs = 10;

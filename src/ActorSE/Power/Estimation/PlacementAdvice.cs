@@ -4,15 +4,15 @@ using ActorSE.Power.Model;
 namespace ActorSE.Power.Estimation;
 
 /// <summary>What a set of meters can and cannot do, judged from where they stand.</summary>
-internal sealed class Observability
+internal sealed class PlacementAdvice
 {
-    public Observability(Formulation formulation)
+    public PlacementAdvice(Formulation formulation)
     {
-        (Grid grid, Coverage coverage) = (formulation.Grid, formulation.Coverage);
+        (Grid grid, ObservabilityAnalysis observability) = (formulation.Grid, formulation.Observability);
         Topology topology = grid.Topology;
         bool isAc = formulation.Options.Model == PowerModel.Ac;
         int[] buses = [.. Enumerable.Range(0, grid.Buses.Count).Where(bus => !topology.IsIsolated[bus])];
-        var whole = new Coverage(
+        var whole = new ObservabilityAnalysis(
             grid,
             formulation.Readings,
             formulation.IsUsableMeter,
@@ -29,15 +29,15 @@ internal sealed class Observability
                 .OrderByDescending(island => island.Length),
         ];
 
-        IEnumerable<int> critical = coverage
+        IEnumerable<int> critical = observability
             .Angles()
             .Critical()
-            .Concat(isAc ? coverage.Magnitudes().Critical() : [])
+            .Concat(isAc ? observability.Magnitudes().Critical() : [])
             .Where(meter => meter >= 0);
         Critical =
         [
             .. critical
-                .SelectMany(meter => new[] { meter, coverage.Partners.GetValueOrDefault(meter, meter) })
+                .SelectMany(meter => new[] { meter, observability.Partners.GetValueOrDefault(meter, meter) })
                 .Where(meter => meter < formulation.MeterCount)
                 .Distinct()
                 .Order(),

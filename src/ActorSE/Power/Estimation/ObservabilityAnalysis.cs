@@ -7,7 +7,7 @@ namespace ActorSE.Power.Estimation;
 /// Which buses the meters determine, which meters that takes, and what holds the angles. It looks only at where
 /// meters stand: active powers tie angles together, reactive powers tie magnitudes, and a current phasor ties both.
 /// </summary>
-internal sealed class Coverage
+internal sealed class ObservabilityAnalysis
 {
     private readonly Grid grid;
     private readonly Topology topology;
@@ -21,7 +21,7 @@ internal sealed class Coverage
     /// <param name="options">The model, the reference rule and the areas.</param>
     /// <param name="lost">The buses that cannot be reached, if any.</param>
     /// <param name="prunes">False to keep every usable meter and every bus, for asking what is missing.</param>
-    public Coverage(
+    public ObservabilityAnalysis(
         Grid grid,
         Reading[] readings,
         bool[] usable,

@@ -7,10 +7,10 @@ namespace ActorSE.Pipes.Estimation;
 /// <param name="IsKnown">By variable.</param>
 /// <param name="IsInjectionKnown">By node.</param>
 /// <param name="Pins">As few variables as fix all that are not known.</param>
-internal sealed record PipeCoverage(bool[] IsKnown, bool[] IsInjectionKnown, int[] Pins)
+internal sealed record PipeObservability(bool[] IsKnown, bool[] IsInjectionKnown, int[] Pins)
 {
     /// <summary>By the exact rank of the rows, with a random slope for each link that has losses. It looks only at where meters stand.</summary>
-    public static PipeCoverage Of(PipeLayout layout, IEnumerable<PipeMeter> meters)
+    public static PipeObservability Of(PipeLayout layout, IEnumerable<PipeMeter> meters)
     {
         IEnumerable<(int, ulong)> Flows(int node, int only) =>
             layout
@@ -38,7 +38,7 @@ internal sealed record PipeCoverage(bool[] IsKnown, bool[] IsInjectionKnown, int
             .Range(0, freedom.Length)
             .Where(variable => freedom[variable] != 0)
             .OrderBy(layout.IsPotential);
-        return new PipeCoverage(
+        return new PipeObservability(
             Array.ConvertAll(freedom, value => value == 0),
             [.. layout.LinksAt.Select((_, node) => ModularMatrix.Product(Flows(node, -1), freedom) == 0)],
             [.. free.Where(variable => matrix.TryAdd([(variable, 1)]))]
@@ -46,7 +46,7 @@ internal sealed record PipeCoverage(bool[] IsKnown, bool[] IsInjectionKnown, int
     }
 
     /// <summary>For a steady state, in which only the parts that are cut off from every known potential lack one.</summary>
-    public static PipeCoverage WithoutPotentialIn(PipeLayout layout, int[][] cutOff)
+    public static PipeObservability WithoutPotentialIn(PipeLayout layout, int[][] cutOff)
     {
         bool[] isKnown = [.. Enumerable.Repeat(true, layout.Offsets[^1])];
         foreach (int node in cutOff.SelectMany(part => part))
@@ -54,7 +54,7 @@ internal sealed record PipeCoverage(bool[] IsKnown, bool[] IsInjectionKnown, int
             isKnown[layout.Offsets[node]] = false;
         }
 
-        return new PipeCoverage(
+        return new PipeObservability(
             isKnown,
             [.. layout.LinksAt.Select(_ => true)],
             Array.ConvertAll(cutOff, part => layout.Offsets[part[0]])

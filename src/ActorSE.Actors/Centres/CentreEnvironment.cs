@@ -20,7 +20,12 @@ internal enum Hop
 /// The clock and network round one life of one control centre, virtual in the simulator and real in a cluster.
 /// It does the damage that its conditions ask for. Each message's fate is a hash of seed, route and count.
 /// </summary>
-internal abstract class Surroundings(IClock clock, CentreSettings settings, int[] areaOf, AreaConditions conditions)
+internal abstract class CentreEnvironment(
+    IClock clock,
+    CentreSettings settings,
+    int[] areaOf,
+    AreaConditions conditions
+)
 {
     private readonly long[] sent = new long[settings.AreaCount];
     private volatile AreaConditions conditions = conditions;
@@ -36,7 +41,7 @@ internal abstract class Surroundings(IClock clock, CentreSettings settings, int[
 
     public AreaConditions Conditions => conditions;
 
-    /// <summary>Messages inside the area never go missing, so they need no courier.</summary>
+    /// <summary>Messages inside the area never go missing, so they need no channel.</summary>
     public bool IsLocallyReliable => conditions.Routes[Settings.Area].IsReliable;
 
     public void Start(IActorRefFactory parent, IAreaModel model, string? dispatcher = null)

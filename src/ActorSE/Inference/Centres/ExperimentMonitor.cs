@@ -7,7 +7,7 @@ namespace ActorSE.Inference.Centres;
 /// Watches an experiment from outside and says when it is over: after the last event, when every area that is left
 /// has published one result for just the meters that are left. It tells the centres nothing.
 /// </summary>
-internal sealed class Referee(Experiment experiment, Action<TimedCheckpoint>? onProgress)
+internal sealed class ExperimentMonitor(Experiment experiment, Action<TimedCheckpoint>? onProgress)
 {
     // Centres that have not agreed within this many time-outs, or this many tries, never will.
     private const int Patience = 20;
