@@ -37,8 +37,8 @@ public static class BusTables
     {
         TextFile file = TextFile.Open(path, Limits.TableBytes);
         using CsvTable table = CsvTable.Open(file, "bus", "vm_pu", "va_deg");
-        int magnitude = table.NumberColumn("vm_pu"),
-            angle = table.NumberColumn("va_deg");
+        int magnitude = table.NumberColumn("vm_pu");
+        int angle = table.NumberColumn("va_deg");
         Dictionary<int, Voltage> voltages = [];
         foreach (int bus in Buses(table, grid))
         {
@@ -46,7 +46,8 @@ public static class BusTables
             if (voltage.Magnitude <= 0 || double.IsInfinity(voltage.Magnitude + voltage.Angle))
             {
                 throw table.Error(
-                    $"bus {bus} has no voltage to start from. Give a positive magnitude and a finite angle, or leave them empty."
+                    $"bus {bus} has no voltage to start from. "
+                        + "Give a positive magnitude and a finite angle, or leave them empty."
                 );
             }
 
@@ -73,10 +74,11 @@ public static class BusTables
 
     private static IEnumerable<int> Buses(CsvTable table, Grid grid)
     {
+        var cells = new ElementCells(table, grid);
         int column = table.Column("bus");
         while (table.Read())
         {
-            int bus = table.RequiredInteger(column);
+            int bus = cells.RequiredBus(column, "bus");
             yield return grid.IndexOf(bus) >= 0
                 ? bus
                 : throw table.Error($"bus {bus} is not in the case. Use the case's own bus numbers.");

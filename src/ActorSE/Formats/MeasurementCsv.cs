@@ -37,8 +37,18 @@ public static class MeasurementCsv
     {
         foreach (Measurement meter in meters)
         {
-            WriteCells(time is null ? csv : csv.Text(time), grid, meter);
-            (withUnit ? csv.Text(meter.Unit) : csv).EndRow();
+            if (time is not null)
+            {
+                csv.Text(time);
+            }
+
+            WriteCells(csv, grid, meter);
+            if (withUnit)
+            {
+                csv.Text(meter.Unit);
+            }
+
+            csv.EndRow();
         }
     }
 

@@ -12,45 +12,58 @@ internal sealed class ExactMeters
 internal sealed class MeasurementRows(CsvTable table, Grid grid)
 {
     private readonly string[] codes = MeterTypes.Codes;
-    private readonly int id = table.Column("id");
-    private readonly int type = table.Column("type");
-    private readonly int bus = table.Column("bus");
-    private readonly int toBus = table.Column("to_bus");
-    private readonly int branch = table.Column("branch");
-    private readonly int value = table.NumberColumn("value");
-    private readonly int sigma = table.NumberColumn("sigma");
-    private readonly int unit = table.Column("unit");
+    private readonly ElementCells elements = new(table, grid);
+    private readonly int idColumn = table.Column("id");
+    private readonly int typeColumn = table.Column("type");
+    private readonly int busColumn = table.Column("bus");
+    private readonly int toBusColumn = table.Column("to_bus");
+    private readonly int branchColumn = table.Column("branch");
+    private readonly int valueColumn = table.NumberColumn("value");
+    private readonly int sigmaColumn = table.NumberColumn("sigma");
+    private readonly int unitColumn = table.Column("unit");
+    private ILookup<(int, int), int>? branchesBetween;
 
     /// <summary>The row names no meter.</summary>
-    public bool IsBlank => table.Cell(type).Length + table.Cell(bus).Length + table.Cell(value).Length == 0;
+    public bool IsBlank =>
+        table.Cell(typeColumn).IsEmpty && table.Cell(busColumn).IsEmpty && table.Cell(valueColumn).IsEmpty;
 
     public static CsvTable Open(TextFile file) => CsvTable.Open(file, "type", "bus", "value", "sigma");
 
-    /// <summary>The meter in the present row. One without an id is named for its place among the meters, from 1.</summary>
+    /// <summary>The meter in this row. One without an id is named for its place among the meters, from 1.</summary>
     public Measurement Current(int place, ExactMeters exact)
     {
-        string name = CsvOutput.Unguard(table.Text(id)),
-            unitName = table.Text(unit);
-        int number = table.RequiredInteger(bus);
-        double reading = table.Number(value),
-            deviation = table.Number(sigma);
-        if (!table.Has(value) || (double.IsNaN(deviation) && !double.IsNaN(reading)))
+        string id = CsvOutput.Unguard(table.Text(idColumn));
+        string unit = table.Text(unitColumn);
+        int bus = elements.RequiredBus(busColumn, "bus");
+        MeterType type = Type();
+        double value = type == MeterType.Status ? Status() : table.Number(valueColumn);
+        double sigma = table.Number(sigmaColumn);
+        bool lacksSigma = double.IsNaN(sigma) && !double.IsNaN(value) && !type.IsSetting();
+        if (!table.Has(valueColumn) || lacksSigma)
         {
             throw table.Error(
-                table.Has(Math.Max(value, sigma))
+                table.Has(Math.Max(valueColumn, sigmaColumn))
                     ? "sigma is empty. Give the meter's standard deviation, in the unit of its value."
                     : "the row ends before its value and sigma. Keep a separator for every column, also for empty ones."
             );
         }
 
-        var meter = new Measurement(name.Length > 0 ? name : $"m{place}", Type(), number, reading, deviation)
+        var meter = new Measurement(id.Length > 0 ? id : $"m{place}", type, bus, value, sigma)
         {
-            Branch = Branch(number),
-            Unit = unitName.Length > 0 ? unitName : null,
+            Branch = Branch(bus, type),
+            Unit = unit.Length > 0 ? unit : null,
         };
         try
         {
-            CheckExact(Reading.From(grid, meter), meter, exact);
+            if (type.IsSetting())
+            {
+                Measurement.CheckSetting(grid, meter);
+            }
+            else
+            {
+                CheckExact(Reading.From(grid, meter), meter, exact);
+            }
+
             return meter;
         }
         catch (InputException error)
@@ -61,23 +74,29 @@ internal sealed class MeasurementRows(CsvTable table, Grid grid)
 
     private static void CheckExact(Reading reading, Measurement meter, ExactMeters exact)
     {
-        if (
-            reading.IsExact
-            && !double.IsNaN(reading.Value)
-            && !exact.TryAdd((reading.Type, reading.Bus, reading.End), (reading, meter))
-        )
+        if (!reading.IsExact || double.IsNaN(reading.Value))
         {
-            (Reading first, Measurement earlier) = exact[(reading.Type, reading.Bus, reading.End)];
-            if (Reading.Contradiction([first, reading]) is not null)
-            {
-                throw new InputException(Reading.Contradicts(earlier, meter));
-            }
+            return;
+        }
+
+        (MeterType, int, int) quantity = (reading.Type, reading.Bus, reading.End);
+        if (exact.TryAdd(quantity, (reading, meter)))
+        {
+            return;
+        }
+
+        (Reading first, Measurement earlier) = exact[quantity];
+        if (Reading.Contradiction([first, reading]) is not null)
+        {
+            throw new InputException(Reading.Contradicts(earlier, meter));
         }
     }
 
+    private static (int, int) Ordered(int first, int second) => (Math.Min(first, second), Math.Max(first, second));
+
     private MeterType Type()
     {
-        ReadOnlySpan<char> text = table.Cell(type);
+        ReadOnlySpan<char> text = table.Cell(typeColumn);
         for (int code = 0; code < codes.Length; code++)
         {
             if (text.Equals(codes[code], StringComparison.OrdinalIgnoreCase))
@@ -86,59 +105,85 @@ internal sealed class MeasurementRows(CsvTable table, Grid grid)
             }
         }
 
-        throw table.Error(
-            $"{Spelling.Quote(text.ToString())} is not a type of meter. Use {Spelling.List(codes, "or")}."
-        );
+        string known = Spelling.List(codes, "or", most: codes.Length);
+        throw table.Error($"{Spelling.Quote(text.ToString())} is not a type of meter. Use {known}.");
     }
 
-    private int? Branch(int near)
+    private double Status()
     {
-        int? given = table.Integer(branch);
-        return
-            table.Integer(toBus) is not { } far
-            || (given is { } named && Joins(named, near, far))
-            || grid.IndexOf(near) < 0
-            ? given
-            : FindBranch(near, far, given);
+        string text = table.Text(valueColumn);
+        return text.ToUpperInvariant() switch
+        {
+            "CLOSED" => 1,
+            "OPEN" => 0,
+            [>= 'A' and <= 'Z', ..] when !NumberText.IsMissing(text) => throw table.Error(
+                $"the status is {Spelling.Quote(text)}. Give 1 or closed, or 0 or open."
+            ),
+            _ => table.Number(valueColumn),
+        };
     }
 
-    private bool Joins(int number, int near, int far) =>
-        number >= 1
-        && number <= grid.Branches.Count
-        && grid.Branches[number - 1] is var row
-        && ((row.From == near && row.To == far) || (row.From == far && row.To == near));
+    private int? Branch(int near, MeterType type)
+    {
+        int? given = elements.Branch(branchColumn);
+        if (elements.Bus(toBusColumn, "to_bus") is not { } far)
+        {
+            return given;
+        }
 
-    private int FindBranch(int near, int far, int? given)
+        // An unknown bus is refused later, with a better message than could be given here.
+        if ((given is { } number && Joins(number, near, far)) || grid.IndexOf(near) < 0)
+        {
+            return given;
+        }
+
+        return FindBranch(near, far, given, type);
+    }
+
+    private bool Joins(int number, int near, int far)
+    {
+        if (number < 1 || number > grid.Branches.Count)
+        {
+            return false;
+        }
+
+        Branch branch = grid.Branches[number - 1];
+        return Ordered(branch.From, branch.To) == Ordered(near, far);
+    }
+
+    private int FindBranch(int near, int far, int? given, MeterType type)
     {
         if (grid.IndexOf(far) < 0)
         {
             throw table.Error(
-                $"to_bus {far} is not in the case. Use the case's own bus numbers, or leave it empty for a meter at a bus."
+                $"to_bus {far} is not in the case. "
+                    + "Use the case's own bus numbers, or leave it empty for a meter at a bus."
             );
         }
 
-        // A dead branch beside a live one is not what a meter without a branch number means.
-        Topology topology = grid.Topology;
-        int[] joining =
-        [
-            .. topology
-                .EndsAt[grid.IndexOf(near)]
-                .Select(end => (end / 2) + 1)
-                .Where(number => Joins(number, near, far)),
-        ];
-        joining =
-            joining.Length > 0
-                ? joining
-                : [.. Enumerable.Range(1, grid.Branches.Count).Where(number => Joins(number, near, far))];
+        branchesBetween ??= grid
+            .Branches.Index()
+            .ToLookup(entry => Ordered(entry.Item.From, entry.Item.To), entry => entry.Index + 1);
+        int[] joining = [.. branchesBetween[Ordered(near, far)]];
+
+        // A flow meter does not mean a dead branch beside a live one. A status or a tap may well.
+        int[] live = Array.FindAll(joining, number => grid.Topology.IsLive[number - 1]);
+        if (live.Length > 0 && !type.IsSetting())
+        {
+            joining = live;
+        }
+
         return (given, joining) switch
         {
             (_, []) => throw table.Error($"no branch joins buses {near} and {far}. Correct bus or to_bus."),
             (not null, _) => throw table.Error(
-                $"branch {given} does not join buses {near} and {far}. Use {Spelling.List(joining, "or")}: the row in the case, from 1."
+                $"branch {given} does not join buses {near} and {far}. "
+                    + $"Use {Spelling.List(joining, "or")}: the row in the case, from 1."
             ),
             (_, [int only]) => only,
             _ => throw table.Error(
-                $"buses {near} and {far} are joined by branches {Spelling.List(joining)}. Say which in the branch column."
+                $"buses {near} and {far} are joined by branches {Spelling.List(joining)}. "
+                    + "Say which in the branch column."
             ),
         };
     }

@@ -6,6 +6,8 @@ namespace ActorSE.Power;
 public sealed class Grid
 {
     private readonly Dictionary<int, int> indexOf = [];
+    private ElementLabels? busLabels;
+    private ElementLabels? branchLabels;
 
     /// <summary>Makes a grid, and checks that it holds together.</summary>
     /// <exception cref="InputException">An element is not valid.</exception>
@@ -25,13 +27,32 @@ public sealed class Grid
         GridCheck.Blame blame
     )
     {
-        (BaseMva, Buses, Branches, Generators) = (baseMva, [.. buses], [.. branches], [.. generators]);
+        BaseMva = baseMva;
+        Buses = [.. buses];
+        Branches = [.. branches];
+        Generators = [.. generators];
         foreach ((int index, Bus bus) in Buses.Index())
         {
             indexOf.TryAdd(bus.Number, index);
         }
 
         GridCheck.Run(this, blame);
+        Topology = new Topology(this);
+    }
+
+    private Grid(Grid original, IReadOnlyList<Branch> branches)
+    {
+        indexOf = original.indexOf;
+        Name = original.Name;
+        Warnings = original.Warnings;
+        BaseMva = original.BaseMva;
+        Buses = original.Buses;
+        Branches = branches;
+        Generators = original.Generators;
+        ConverterBuses = original.ConverterBuses;
+        StarPoints = original.StarPoints;
+        PowerFlowObstacle = original.PowerFlowObstacle;
+        GridCheck.CheckSwitched(original, branches);
         Topology = new Topology(this);
     }
 
@@ -53,7 +74,7 @@ public sealed class Grid
     /// <summary>The generators.</summary>
     public IReadOnlyList<Generator> Generators { get; }
 
-    /// <summary>The buses of DC lines and the like, whose injection is not zero although they have no load or generator.</summary>
+    /// <summary>The buses of DC lines and the like, which inject power without a load or generator.</summary>
     internal IReadOnlyList<int> ConverterBuses { get; init; } = [];
 
     /// <summary>The buses inside three-winding transformers, where nothing can be injected or metered.</summary>
@@ -64,6 +85,18 @@ public sealed class Grid
 
     internal Topology Topology { get; }
 
+    internal ElementLabels BusLabels => busLabels ??= ElementLabels.Of(Buses);
+
+    internal ElementLabels BranchLabels => branchLabels ??= ElementLabels.Of(Branches);
+
     /// <summary>The place of a bus in <see cref="Buses"/>, or -1 if there is none of that number.</summary>
     public int IndexOf(int busNumber) => indexOf.TryGetValue(busNumber, out int index) ? index : -1;
+
+    /// <summary>
+    /// The same grid with its branches in another state, such as opened, closed or on another tap.
+    /// Buses and branches keep their places.
+    /// </summary>
+    /// <param name="branches">Every branch, in the same order and between the same buses.</param>
+    /// <exception cref="InputException">They are not the same branches, or one is not valid.</exception>
+    public Grid With(IEnumerable<Branch> branches) => new(this, [.. branches]);
 }

@@ -1,3 +1,6 @@
+using ActorSE.Power.Model;
+using static System.FormattableString;
+
 namespace ActorSE.Power;
 
 /// <summary>What a meter reads.</summary>
@@ -20,6 +23,12 @@ public enum MeterType
 
     /// <summary>`ia`, in degrees by default.</summary>
     CurrentAngle,
+
+    /// <summary>`status`: 1 if a branch is closed, 0 if it is open. It changes the model, and is not fitted.</summary>
+    Status,
+
+    /// <summary>`tap`: the turns ratio of a branch. It changes the model, and is not fitted.</summary>
+    Tap,
 }
 
 /// <summary>One reading of one meter. An injection is generation minus load; bus shunts belong to the network.</summary>
@@ -27,7 +36,7 @@ public enum MeterType
 /// <param name="Type">What it reads.</param>
 /// <param name="Bus">The number of the bus where it sits.</param>
 /// <param name="Value">The reading, or NaN if it is missing.</param>
-/// <param name="Sigma">Its standard deviation; 0 makes an exact constraint.</param>
+/// <param name="Sigma">Its standard deviation; 0 makes an exact constraint. A status or tap needs none.</param>
 public sealed record Measurement(string Id, MeterType Type, int Bus, double Value, double Sigma)
 {
     /// <summary>The branch, counted from 1, of a meter that reads from its bus into a branch.</summary>
@@ -35,4 +44,89 @@ public sealed record Measurement(string Id, MeterType Type, int Bus, double Valu
 
     /// <summary>The unit of value and sigma, such as kV or kW, or null for the type's default.</summary>
     public string? Unit { get; init; }
+
+    /// <summary>Checks that a status or a tap can be applied to a grid. One whose value is missing passes.</summary>
+    /// <exception cref="InputException">It cannot. The message has no place.</exception>
+    internal static void CheckSetting(Grid grid, Measurement meter)
+    {
+        meter.BusIndexIn(grid);
+        if (meter.Branch is not { } number)
+        {
+            throw new InputException($"a {meter.Type.Code()} belongs to a branch. Give to_bus or branch.");
+        }
+
+        Branch branch = meter.BranchIn(grid, number);
+        if (meter.Type == MeterType.Status)
+        {
+            CheckStatus(meter, branch, number);
+        }
+        else
+        {
+            CheckTap(meter, branch, number);
+        }
+    }
+
+    /// <exception cref="InputException">The grid has no such bus. The message has no place.</exception>
+    internal int BusIndexIn(Grid grid)
+    {
+        int index = grid.IndexOf(Bus);
+        return index >= 0
+            ? index
+            : throw new InputException($"bus {Bus} is not in the case. Use the case's own bus numbers.");
+    }
+
+    /// <exception cref="InputException">There is no such branch at this bus. The message has no place.</exception>
+    internal Branch BranchIn(Grid grid, int number)
+    {
+        if (number < 1 || number > grid.Branches.Count)
+        {
+            throw new InputException(
+                $"there is no branch {number}. Give its row in the case, from 1 to {grid.Branches.Count}."
+            );
+        }
+
+        Branch branch = grid.Branches[number - 1];
+        if (branch.From != Bus && branch.To != Bus)
+        {
+            throw new InputException(
+                $"branch {number} joins buses {branch.From} and {branch.To}, not bus {Bus}. "
+                    + "Correct the bus or the branch, which is counted from 1."
+            );
+        }
+
+        return branch;
+    }
+
+    private static void CheckStatus(Measurement meter, Branch branch, int number)
+    {
+        if (meter.Value is not (0 or 1 or double.NaN))
+        {
+            throw new InputException(Invariant($"the status is {meter.Value}. Give 1 for closed or 0 for open."));
+        }
+
+        if (meter.Value == 1 && GridCheck.FaultInService(branch, number) is { } fault)
+        {
+            throw new InputException($"this status closes a branch that cannot be used: {fault}");
+        }
+    }
+
+    private static void CheckTap(Measurement meter, Branch branch, int number)
+    {
+        if (branch.IsSwitch)
+        {
+            throw new InputException($"branch {number} is a switch, and has no tap. Correct the type or the branch.");
+        }
+
+        if (meter.Value <= 0 || double.IsInfinity(meter.Value))
+        {
+            throw new InputException(Invariant($"the tap is {meter.Value}. Give a positive ratio, such as 1.025."));
+        }
+
+        if (meter.Unit is { } unit && !Units.IsPerUnit(unit))
+        {
+            throw new InputException(
+                $"{Spelling.Quote(unit)} is not a unit of a tap. Give the ratio in pu, such as 1.025."
+            );
+        }
+    }
 }

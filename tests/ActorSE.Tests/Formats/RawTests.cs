@@ -68,7 +68,16 @@ public class RawTests
     {
         Grid grid = Read(Small);
         Assert.Equal((5, 5, 2), (grid.Buses[2].ActiveLoad, grid.Buses[1].ShuntSusceptance, grid.Buses[2].Area));
-        Assert.Equal(new Branch(4, 2, 0, 0.24) { Tap = 1.05, Shift = 30 }, grid.Branches[1]);
+        Assert.Equal(
+            new Branch(4, 2, 0, 0.24)
+            {
+                Id = "4_2_1",
+                Name = "two",
+                Tap = 1.05,
+                Shift = 30,
+            },
+            grid.Branches[1]
+        );
         Assert.Equal(
             [(4, 11, 0.15), (2, 11, 0.05), (3, 11, 0.25)],
             grid.Branches.Skip(2).Select(branch => (branch.From, branch.To, Math.Round(branch.Reactance, 12)))

@@ -37,6 +37,7 @@ internal sealed class Script
     private readonly Evaluator reader;
     private readonly Dictionary<string, Matrix> values = [];
     private readonly Dictionary<string, InputException> spoilt = [];
+    private readonly Dictionary<string, List<string>> textLists = [];
     private bool hasReturned;
 
     private Script(TextFile file)
@@ -68,6 +69,9 @@ internal sealed class Script
             ? throw error
             : null;
     }
+
+    /// <summary>The texts of a variable that was set to a list such as {'a'; 'b'}, or null.</summary>
+    public IReadOnlyList<string>? GetTexts(string name) => textLists.GetValueOrDefault(name);
 
     private InputException Refusal(int line, ScriptException error) =>
         file.Error(
@@ -232,6 +236,12 @@ internal sealed class Script
                 spoilt[target] = error as InputException ?? Refusal(line, (ScriptException)error);
             }
 
+            reader.At = afterTargets;
+            if (targets is [string name] && TextList.Read(reader) is { } texts)
+            {
+                textLists[name] = texts;
+            }
+
             reader.At = start;
             SkipStatement();
         }
@@ -297,6 +307,7 @@ internal sealed class Script
         {
             values.Remove(key);
             spoilt.Remove(key);
+            textLists.Remove(key);
         }
 
         reader.Spend(values.Count + spoilt.Count);

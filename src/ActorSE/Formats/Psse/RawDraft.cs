@@ -30,6 +30,8 @@ internal sealed class RawDraft(double baseMva)
         Buses.Add((bus, record.Line));
     }
 
+    public void Add(Branch branch, RawRecord record) => Branches.Add((branch, record.Line));
+
     /// <summary>The bus that a field names. A minus sign only marks the metered end.</summary>
     public Bus BusAt(RawRecord record, int field) =>
         indexOf.TryGetValue(Math.Abs(record.Integer(field)), out int index)
@@ -55,8 +57,11 @@ internal sealed class RawDraft(double baseMva)
         );
 
     /// <summary>Notes a simplification. Those of one kind make one warning.</summary>
-    public void Remark(string what, RawRecord record) =>
-        (remarks.TryGetValue(what, out List<int>? lines) ? lines : remarks[what] = []).Add(record.Line);
+    public void Remark(string what, RawRecord record)
+    {
+        remarks.TryAdd(what, []);
+        remarks[what].Add(record.Line);
+    }
 
     public Grid ToGrid(TextFile file)
     {
@@ -72,7 +77,22 @@ internal sealed class RawDraft(double baseMva)
                 reason
             );
 
-        string converters = Spelling.List(Converters.Select(converter => $"{converter.Name} (line {converter.Line})"));
+        List<string> warnings =
+        [
+            .. remarks.Select(remark => $"{remark.Key} (line {Spelling.List(remark.Value, most: 3)})."),
+        ];
+        InputException? obstacle = null;
+        if (Converters.Count > 0)
+        {
+            string names = Spelling.List(Converters.Select(converter => $"{converter.Name} (line {converter.Line})"));
+            warnings.Add($"Not modelled: {names}. An injection meter at such a bus must include its power.");
+            obstacle = file.Error(
+                Converters[0].Line,
+                $"a power flow would be wrong without {names}, which is not modelled. "
+                    + "Take it out of service, or replace it by loads and generators."
+            );
+        }
+
         return new Grid(
             baseMva,
             Buses.Select(entry => entry.Bus),
@@ -84,20 +104,8 @@ internal sealed class RawDraft(double baseMva)
             Name = Path.GetFileNameWithoutExtension(file.Name),
             StarPoints = StarPoints,
             ConverterBuses = [.. Converters.SelectMany(converter => converter.Buses)],
-            PowerFlowObstacle =
-                Converters.Count == 0
-                    ? null
-                    : file.Error(
-                        Converters[0].Line,
-                        $"a power flow would be wrong without {converters}, which is not modelled. Take it out of service, or replace it by loads and generators."
-                    ),
-            Warnings =
-            [
-                .. remarks.Select(remark => $"{remark.Key} (line {Spelling.List(remark.Value, most: 3)})."),
-                .. Converters.Count == 0
-                    ? []
-                    : new[] { $"Not modelled: {converters}. An injection meter at such a bus must include its power." },
-            ],
+            PowerFlowObstacle = obstacle,
+            Warnings = warnings,
         };
     }
 }

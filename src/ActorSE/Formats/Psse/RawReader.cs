@@ -4,7 +4,9 @@ using ActorSE.Power;
 
 namespace ActorSE.Formats.Psse;
 
-/// <summary>Reads PSS/E RAW files, versions 33 and 35. Taps and switched shunts stay at their stored positions.</summary>
+/// <summary>
+/// Reads PSS/E RAW files, versions 33 and 35. Taps and switched shunts stay at their stored positions.
+/// </summary>
 internal sealed class RawReader
 {
     private readonly RawRecords records;
@@ -18,9 +20,8 @@ internal sealed class RawReader
         version = header.Integer(2, 0);
         if (version is not (33 or 35))
         {
-            throw header.Error(
-                $"this is {(version == 0 ? "a RAW file with no version" : $"RAW version {version}")}. Save the case as version 33 or 35."
-            );
+            string found = version == 0 ? "a RAW file with no version" : $"RAW version {version}";
+            throw header.Error($"this is {found}. Save the case as version 33 or 35.");
         }
 
         draft =
@@ -47,64 +48,88 @@ internal sealed class RawReader
         }
     }
 
-    private void Skip(int sections) => Enumerable.Range(0, sections).ToList().ForEach(_ => Each(null, _ => { }));
+    private void SkipSections(int count)
+    {
+        for (int section = 0; section < count; section++)
+        {
+            Each(null, _ => { });
+        }
+    }
 
     private void ReadNetwork()
     {
-        Skip(Is35 ? 1 : 0);
-        Each("bus", record => draft.Add(
-                new Bus(record.Integer(0), (BusType)record.Integer(3, 1))
-                {
-                    BaseKv = record.Number(2, 0),
-                    Area = record.Integer(4, 1),
-                    Magnitude = record.Number(7, 1),
-                    Angle = record.Number(8, 0),
-                },
-                record
-            ));
+        if (Is35)
+        {
+            SkipSections(1); // System-wide data
+        }
+
+        Each("bus", ReadBus);
         Each("load", ReadLoad);
-        Each("fixed shunt", record =>
-            draft.AddShunt(
-                draft.BusAt(record, 0),
-                record.Integer(2, 1) == 0 ? 0 : new Complex(record.Number(3, 0), record.Number(4, 0))
-            )
-        );
+        Each("fixed shunt", ReadFixedShunt);
         Each("generator", ReadGenerator);
         Each("branch", ReadLine);
         if (Is35)
         {
-            Each("switching device", record =>
-                draft.Branches.Add(
-                    (
-                        new Branch(
-                            draft.BusAt(record, 0).Number,
-                            draft.BusAt(record, 1).Number,
-                            0,
-                            record.Number(3, 1e-4)
-                        )
-                        {
-                            InService = record.Integer(16, 1) != 0,
-                        },
-                        record.Line
-                    )
-                )
-            );
+            Each("switching device", ReadSwitch);
         }
 
         new RawTransformers(draft, version).Read(records);
     }
 
+    private void ReadRest()
+    {
+        SkipSections(1); // Areas
+        Each(null, record => ReadTwoTerminalLine("DC line", record));
+        Each(null, record => ReadTwoTerminalLine("VSC line", record));
+        SkipSections(1); // Impedance correction tables
+        Each(null, ReadMultiTerminalLine);
+        SkipSections(4); // Multi-section lines, zones, transfers and owners
+        Each(null, ReadFactsDevice);
+        Each(null, ReadSwitchedShunt);
+        Each(null, RefuseGneDevice);
+        Each(null, ReadInductionMachine);
+        if (records.Section(null).FirstOrDefault() is { } substation)
+        {
+            draft.Remark("Substation data is not read: the buses and branches are taken as they stand", substation);
+        }
+    }
+
+    private void ReadBus(RawRecord record)
+    {
+        var bus = new Bus(record.Integer(0), (BusType)record.Integer(3, 1))
+        {
+            Name = record.Name(1),
+            BaseKv = record.Number(2, 0),
+            Area = record.Integer(4, 1),
+            Magnitude = record.Number(7, 1),
+            Angle = record.Number(8, 0),
+            MaxMagnitude = record.Limit(9),
+            MinMagnitude = record.Limit(10),
+        };
+        draft.Add(bus, record);
+    }
+
+    private void ReadFixedShunt(RawRecord record)
+    {
+        Bus bus = draft.BusAt(record, 0);
+        if (record.IsOn(2))
+        {
+            draft.AddShunt(bus, new Complex(record.Number(3, 0), record.Number(4, 0)));
+        }
+    }
+
     private void ReadLoad(RawRecord record)
     {
         Bus bus = draft.BusAt(record, 0);
-        if (record.Integer(2, 1) == 0)
+        if (!record.IsOn(2))
         {
             return;
         }
 
         Complex Pair(int field) => new(record.Number(field, 0), record.Number(field + 1, 0));
         Complex varying = (Pair(7) * bus.Magnitude) + (Complex.Conjugate(Pair(9)) * bus.Magnitude * bus.Magnitude);
-        Complex load = Pair(5) + varying - (Is35 && record.Integer(16, 0) != 0 ? Pair(14) : 0);
+        Complex distributedGeneration = Is35 && record.Integer(16, 0) != 0 ? Pair(14) : 0;
+        Complex load = Pair(5) + varying - distributedGeneration;
         draft.Change(bus, now =>
             now with
             {
@@ -115,7 +140,8 @@ internal sealed class RawReader
         if (varying != 0)
         {
             draft.Remark(
-                "In a power flow, loads of constant current or admittance keep the power that they draw at the stored voltage",
+                "In a power flow, loads of constant current or admittance "
+                    + "keep the power that they draw at the stored voltage",
                 record
             );
         }
@@ -126,11 +152,13 @@ internal sealed class RawReader
         Bus bus = draft.BusAt(record, 0);
         var generator = new Generator(bus.Number, record.Number(2, 0))
         {
+            Id = record.Id(1, bus.Number),
             ReactivePower = record.Number(3, 0),
             VoltageSetpoint = record.Number(6, 1),
-            InService = record.Integer(Is35 ? 15 : 14, 1) != 0,
+            InService = record.IsOn(Is35 ? 15 : 14),
         };
-        if (generator.InService && record.Integer(7, 0) is not 0 and int remote && remote != bus.Number)
+        int regulated = generator.InService ? record.Integer(7, 0) : 0;
+        if (regulated != 0 && regulated != bus.Number)
         {
             draft.Remark(
                 "In a power flow, generators that regulate a remote bus hold their own bus at its stored voltage",
@@ -144,88 +172,84 @@ internal sealed class RawReader
 
     private void ReadLine(RawRecord record)
     {
-        (Bus from, Bus to, int shunts) = (draft.BusAt(record, 0), draft.BusAt(record, 1), Is35 ? 19 : 9);
-        bool isOn = record.Integer(shunts + 4, 1) != 0;
-        draft.Branches.Add(
-            (
-                new Branch(from.Number, to.Number, record.Number(3, 0), record.Number(4))
-                {
-                    Charging = record.Number(5, 0),
-                    InService = isOn,
-                },
-                record.Line
-            )
-        );
-        Complex[] ends =
-        [
-            new(record.Number(shunts, 0), record.Number(shunts + 1, 0)),
-            new(record.Number(shunts + 2, 0), record.Number(shunts + 3, 0)),
-        ];
-        if (isOn && ends.Any(end => end != 0))
+        int from = draft.BusAt(record, 0).Number;
+        int to = draft.BusAt(record, 1).Number;
+        int shunts = Is35 ? 19 : 9;
+        var line = new Branch(from, to, record.Number(3, 0), record.Number(4))
         {
-            draft.AddShunt(from, draft.BaseMva * ends[0]);
-            draft.AddShunt(to, draft.BaseMva * ends[1]);
-            draft.Remark(
-                "Shunts at the ends of lines count as bus shunts, so a flow meter there must leave them out",
-                record
-            );
-        }
+            Id = record.Id(2, from, to),
+            Name = Is35 ? record.Name(6) : null,
+            Charging = record.Number(5, 0),
+            RatingMva = record.Limit(Is35 ? 7 : 6),
+            FromShuntConductance = record.Number(shunts, 0),
+            FromShuntSusceptance = record.Number(shunts + 1, 0),
+            ToShuntConductance = record.Number(shunts + 2, 0),
+            ToShuntSusceptance = record.Number(shunts + 3, 0),
+            InService = record.IsOn(shunts + 4),
+        };
+        draft.Add(line, record);
     }
 
-    // Areas, DC lines, corrections, groupings, FACTS, switched shunts and other machines, in the order of the format.
-    private void ReadRest()
+    private void ReadSwitch(RawRecord record)
     {
-        Skip(1);
-        foreach (string kind in (string[])["DC line", "VSC line"])
+        int from = draft.BusAt(record, 0).Number;
+        int to = draft.BusAt(record, 1).Number;
+        var device = new Branch(from, to, 0, record.Number(3, 1e-4))
         {
-            Each(null, record =>
-                AddConverter(
-                    kind,
-                    record,
-                    record.Integer(1, 0) != 0,
-                    records.Continuation().Integer(0),
-                    records.Continuation().Integer(0)
-                )
-            );
+            Id = record.Id(2, from, to),
+            Name = record.Name(20),
+            IsSwitch = true,
+            RatingMva = record.Limit(4),
+            InService = record.IsOn(16),
+        };
+        draft.Add(device, record);
+    }
+
+    private void ReadTwoTerminalLine(string kind, RawRecord record)
+    {
+        bool isOn = record.Integer(1, 0) != 0;
+        int firstBus = records.Continuation().Integer(0);
+        int secondBus = records.Continuation().Integer(0);
+        AddConverter(kind, record, isOn, firstBus, secondBus);
+    }
+
+    private void ReadMultiTerminalLine(RawRecord record)
+    {
+        List<int> buses = [];
+        for (int converter = 0; converter < record.Integer(1); converter++)
+        {
+            buses.Add(records.Continuation().Integer(0));
         }
 
-        Skip(1);
-        Each(null, record =>
+        int dcBusesAndLinks = record.Integer(2) + record.Integer(3);
+        for (int line = 0; line < dcBusesAndLinks; line++)
         {
-            int[] buses =
-            [
-                .. Enumerable.Range(0, Math.Max(0, record.Integer(1))).Select(_ => records.Continuation().Integer(0)),
-            ];
-            for (int line = 0; line < record.Integer(2) + record.Integer(3); line++)
-            {
-                records.Continuation();
-            }
+            records.Continuation();
+        }
 
-            AddConverter("multi-terminal DC line", record, record.Integer(4, 0) != 0, buses);
-        });
-        Skip(4);
-        Each(null, record =>
-            AddConverter("FACTS device", record, record.Integer(3, 1) != 0, record.Integer(1), record.Integer(2, 0))
-        );
-        Each(null, record =>
-            draft.AddShunt(
-                draft.BusAt(record, 0),
-                record.Integer(Is35 ? 4 : 3, 1) == 0 ? 0 : new Complex(0, record.Number(Is35 ? 11 : 9, 0))
-            )
-        );
-        Each(null, record =>
-            throw record.Error(
-                $"the GNE device {Spelling.Quote(record.Text(0))} is not modelled, and may change the network. Remove it, or replace it by standard equipment."
-            )
-        );
-        Each(null, record =>
-            AddConverter("induction machine at bus", record, record.Integer(2, 1) != 0, record.Integer(0))
-        );
-        if (records.Section(null).FirstOrDefault() is { } substation)
+        AddConverter("multi-terminal DC line", record, record.Integer(4, 0) != 0, [.. buses]);
+    }
+
+    private void ReadFactsDevice(RawRecord record) =>
+        AddConverter("FACTS device", record, record.IsOn(3), record.Integer(1), record.Integer(2, 0));
+
+    private void ReadSwitchedShunt(RawRecord record)
+    {
+        Bus bus = draft.BusAt(record, 0);
+        if (record.IsOn(Is35 ? 4 : 3))
         {
-            draft.Remark("Substation data is not read: the buses and branches are taken as they stand", substation);
+            draft.AddShunt(bus, new Complex(0, record.Number(Is35 ? 11 : 9, 0)));
         }
     }
+
+    private static void RefuseGneDevice(RawRecord record) =>
+        throw record.Error(
+            $"the GNE device {Spelling.Quote(record.Text(0))} is not modelled, and may change the network. "
+                + "Remove it, or replace it by standard equipment."
+        );
+
+    private void ReadInductionMachine(RawRecord record) =>
+        AddConverter("induction machine at bus", record, record.IsOn(2), record.Integer(0));
 
     private void AddConverter(string kind, RawRecord record, bool isOn, params int[] buses)
     {

@@ -6,29 +6,51 @@ namespace ActorSE.Formats.Psse;
 /// <summary>One line of a RAW file. A field that is left out takes the format's default.</summary>
 internal sealed record RawRecord(TextFile File, int Line, List<string> Fields)
 {
+    private const string CheckVersion = "Check the line against the version in the first line.";
+    private const double LargestInteger = 1e8;
+
     public string Text(int field) => field < Fields.Count ? Fields[field] : "";
 
-    public double Number(int field, double? fallback = null) =>
-        Text(field) switch
-        {
-            "" => fallback
-                ?? throw Error($"field {field + 1} is missing. Check the line against the version in the first line."),
-            string text
-                when double.TryParse(
-                    text.Replace('D', 'E').Replace('d', 'e'),
-                    NumberStyles.Float,
-                    CultureInfo.InvariantCulture,
-                    out double value
-                ) && double.IsFinite(value) => value,
-            string text => throw Error(
-                $"field {field + 1} is {Spelling.Quote(text)}, which is not a number. Check the line against the version in the first line."
-            ),
-        };
+    /// <summary>The text of a field, or null if it is blank.</summary>
+    public string? Name(int field) => Text(field).Length > 0 ? Text(field) : null;
 
-    public int Integer(int field, int? fallback = null) =>
-        Number(field, fallback) is var value && double.IsInteger(value) && Math.Abs(value) < 1e8
+    /// <summary>The id of the element: its buses and its circuit or machine id, as in 4_7_1.</summary>
+    public string Id(int field, params int[] buses) =>
+        FormattableString.Invariant($"{string.Join('_', buses)}_{Name(field) ?? "1"}");
+
+    public double Number(int field, double? fallback = null)
+    {
+        string text = Text(field);
+        if (text.Length == 0)
+        {
+            return fallback ?? throw Error($"field {field + 1} is missing. {CheckVersion}");
+        }
+
+        // Fortran writes exponents with a D.
+        string plain = text.Replace('D', 'E').Replace('d', 'e');
+        bool isNumber = double.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out double value);
+        return isNumber && double.IsFinite(value)
+            ? value
+            : throw Error($"field {field + 1} is {Spelling.Quote(text)}, which is not a number. {CheckVersion}");
+    }
+
+    /// <summary>A rating or a voltage limit, or NaN where it is zero or left out.</summary>
+    public double Limit(int field)
+    {
+        double limit = Number(field, 0);
+        return limit > 0 ? limit : double.NaN;
+    }
+
+    /// <summary>A status, which is on unless the file says 0.</summary>
+    public bool IsOn(int field) => Integer(field, 1) != 0;
+
+    public int Integer(int field, int? fallback = null)
+    {
+        double value = Number(field, fallback);
+        return double.IsInteger(value) && Math.Abs(value) < LargestInteger
             ? (int)value
             : throw Error($"field {field + 1} is {Text(field)}. Give a whole number.");
+    }
 
     public InputException Error(string reason) => File.Error(Line, reason);
 }
@@ -95,18 +117,26 @@ internal sealed class RawRecords(TextFile file)
         List<string> fields = [];
         while (rest is [not '/', ..])
         {
-            bool isQuoted = rest[0] is '\'' or '"';
-            int end =
-                isQuoted ? rest[1..].IndexOf(rest[0]) + 1
-                : rest.IndexOfAny(", \t/\u00A0") is >= 0 and int found ? found
-                : rest.Length;
-            if (isQuoted && end == 0)
+            if (rest[0] is '\'' or '"')
             {
-                throw file.Error(next, "a quote opens on this line and never closes. Close it.");
+                int length = rest[1..].IndexOf(rest[0]);
+                if (length < 0)
+                {
+                    throw file.Error(next, "a quote opens on this line and never closes. Close it.");
+                }
+
+                fields.Add(rest.Slice(1, length).Trim().ToString());
+                rest = rest[(length + 2)..];
+            }
+            else
+            {
+                int separator = rest.IndexOfAny(", \t/\u00A0");
+                int length = separator < 0 ? rest.Length : separator;
+                fields.Add(rest[..length].ToString());
+                rest = rest[length..];
             }
 
-            fields.Add(isQuoted ? rest[1..end].Trim().ToString() : rest[..end].ToString());
-            rest = rest[(isQuoted ? end + 1 : end)..].TrimStart();
+            rest = rest.TrimStart();
             rest = rest is [',', ..] ? rest[1..].TrimStart() : rest;
         }
 

@@ -1,5 +1,4 @@
 using System.Numerics;
-using ActorSE.Inference;
 using ActorSE.Inference.Control;
 using ActorSE.Power.Model;
 

@@ -1,4 +1,3 @@
-using System.Numerics;
 using ActorSE.Inference;
 using ActorSE.Inference.Control;
 using ActorSE.Power.Model;

@@ -5,7 +5,8 @@ namespace ActorSE.Power.Model;
 /// <param name="Far">The index of the bus at the other end.</param>
 /// <param name="G">The series conductance.</param>
 /// <param name="B">The series susceptance.</param>
-/// <param name="HalfCharging">The shunt susceptance at each end of the π section.</param>
+/// <param name="ShuntG">The conductance to ground at this end of the π section.</param>
+/// <param name="ShuntB">The susceptance to ground at this end of the π section, with half the charging.</param>
 /// <param name="NearScale">From the near bus's voltage to that at the π section.</param>
 /// <param name="FarScale">From the far bus's voltage to that at the π section.</param>
 /// <param name="Shift">The angle of near over far at which no power flows.</param>
@@ -15,7 +16,8 @@ internal readonly record struct BranchEnd(
     int Far,
     double G,
     double B,
-    double HalfCharging,
+    double ShuntG,
+    double ShuntB,
     double NearScale,
     double FarScale,
     double Shift,
@@ -41,7 +43,8 @@ internal readonly record struct BranchEnd(
             to,
             r / square,
             -x / square,
-            branch.Charging / 2,
+            branch.FromShuntConductance * branch.Tap * branch.Tap,
+            (branch.Charging / 2) + (branch.FromShuntSusceptance * branch.Tap * branch.Tap),
             1 / branch.Tap,
             1,
             double.DegreesToRadians(branch.Shift),
@@ -53,6 +56,8 @@ internal readonly record struct BranchEnd(
             {
                 Near = to,
                 Far = from,
+                ShuntG = branch.ToShuntConductance,
+                ShuntB = (branch.Charging / 2) + branch.ToShuntSusceptance,
                 NearScale = 1,
                 FarScale = near.NearScale,
                 Shift = -near.Shift,
@@ -86,15 +91,15 @@ internal readonly record struct BranchEnd(
             odd = (G * sin) - (B * cos);
         return (
             new Sensitive(
-                near * inPhase,
+                near * (inPhase + (ShuntG * near)),
                 near * far * odd,
-                (inPhase + (near * G)) * NearScale,
+                (inPhase + (near * (G + (2 * ShuntG)))) * NearScale,
                 -near * even * FarScale
             ),
             new Sensitive(
-                near * (quadrature - (HalfCharging * near)),
+                near * (quadrature - (ShuntB * near)),
                 -near * far * even,
-                (quadrature - (near * (B + (2 * HalfCharging)))) * NearScale,
+                (quadrature - (near * (B + (2 * ShuntB)))) * NearScale,
                 -near * odd * FarScale
             )
         );

@@ -37,6 +37,70 @@ internal static class GridCheck
         Each(grid.Generators, GridTable.Generator, (generator, row) => Fault(grid, generator, row + 1), blame);
     }
 
+    /// <summary>Checks that some branches are those of a grid, in a valid state.</summary>
+    public static void CheckSwitched(Grid grid, IReadOnlyList<Branch> branches)
+    {
+        if (branches.Count != grid.Branches.Count)
+        {
+            throw new InputException(
+                $"the grid has {grid.Branches.Count} branches, and {branches.Count} were given. "
+                    + "Give every branch, also those that are open."
+            );
+        }
+
+        foreach ((int row, Branch branch) in branches.Index())
+        {
+            Branch original = grid.Branches[row];
+            if (branch.From != original.From || branch.To != original.To)
+            {
+                throw new InputException(
+                    $"branch {row + 1} runs from bus {original.From} to {original.To}, "
+                        + $"not from {branch.From} to {branch.To}. Keep the order of the branches, or make a new grid."
+                );
+            }
+
+            if (branch.InService && FaultInService(branch, row + 1) is { } reason)
+            {
+                throw new InputException(reason);
+            }
+        }
+    }
+
+    /// <summary>Why a branch cannot be in service, or null if it can.</summary>
+    public static string? FaultInService(Branch branch, int number)
+    {
+        if (branch.From == branch.To)
+        {
+            return $"branch {number} joins bus {branch.From} to itself. Correct one end, or take it out of service.";
+        }
+
+        ReadOnlySpan<double> shunts =
+        [
+            branch.Charging,
+            branch.FromShuntConductance,
+            branch.FromShuntSusceptance,
+            branch.ToShuntConductance,
+            branch.ToShuntSusceptance,
+        ];
+        if (!AreFinite(branch.Resistance, branch.Reactance, branch.Tap, branch.Shift) || !AreFinite(shunts))
+        {
+            return $"branch {number} has an impedance, tap or shift that is not a finite number. "
+                + "Give it a value, or take it out of service.";
+        }
+
+        if (branch.Tap <= 0)
+        {
+            return Invariant($"branch {number} has a tap ratio of {branch.Tap}. Give a positive ratio.");
+        }
+
+        if (branch.IsSwitch && (branch.Tap != 1 || branch.Shift != 0 || shunts.ContainsAnyExcept(0)))
+        {
+            return $"branch {number} is a switch with a tap, shift or shunt. Give those a branch of their own.";
+        }
+
+        return null;
+    }
+
     private static void Each<T>(IReadOnlyList<T> rows, GridTable table, Func<T, int, string?> fault, Blame blame)
     {
         for (int row = 0; row < rows.Count; row++)
@@ -57,7 +121,8 @@ internal static class GridCheck
 
         if (!Enum.IsDefined(bus.Type))
         {
-            return $"bus {bus.Number} has type {(int)bus.Type}. Use 1 (load), 2 (generator), 3 (reference) or 4 (isolated).";
+            return $"bus {bus.Number} has type {(int)bus.Type}. "
+                + "Use 1 (load), 2 (generator), 3 (reference) or 4 (isolated).";
         }
 
         return AreFinite(
@@ -75,28 +140,24 @@ internal static class GridCheck
 
     private static string? Fault(Grid grid, Branch branch, int number)
     {
-        if (grid.IndexOf(branch.From) < 0 || grid.IndexOf(branch.To) < 0)
+        foreach (int bus in (ReadOnlySpan<int>)[branch.From, branch.To])
         {
-            return $"branch {number} ends at bus {(grid.IndexOf(branch.From) < 0 ? branch.From : branch.To)}, which is not in the case. Add the bus or correct the number.";
+            if (grid.IndexOf(bus) < 0)
+            {
+                return $"branch {number} ends at bus {bus}, which is not in the case. "
+                    + "Add the bus or correct the number.";
+            }
         }
 
-        return branch switch
-        {
-            { InService: false } => null,
-            _ when branch.From == branch.To =>
-                $"branch {number} joins bus {branch.From} to itself. Correct one end, or take it out of service.",
-            _ when !AreFinite(branch.Resistance, branch.Reactance, branch.Charging, branch.Tap, branch.Shift) =>
-                $"branch {number} has an impedance, tap or shift that is not a finite number. Give it a value, or take it out of service.",
-            { Tap: <= 0 } => Invariant($"branch {number} has a tap ratio of {branch.Tap}. Give a positive ratio."),
-            _ => null,
-        };
+        return branch.InService ? FaultInService(branch, number) : null;
     }
 
     private static string? Fault(Grid grid, Generator generator, int number)
     {
         if (grid.IndexOf(generator.Bus) < 0)
         {
-            return $"generator {number} is at bus {generator.Bus}, which is not in the case. Add the bus or correct the number.";
+            return $"generator {number} is at bus {generator.Bus}, which is not in the case. "
+                + "Add the bus or correct the number.";
         }
 
         return

@@ -25,12 +25,15 @@ internal readonly record struct Reading(MeterType Type, int Bus, int End, double
     /// <exception cref="InputException">The measurement does not fit the grid. The message has no place.</exception>
     public static Reading From(Grid grid, Measurement meter)
     {
-        int bus = grid.IndexOf(meter.Bus);
-        if (bus < 0)
+        if (meter.Type.IsSetting())
         {
-            throw new InputException($"bus {meter.Bus} is not in the case. Use the case's own bus numbers.");
+            throw new InputException(
+                $"a {meter.Type.Code()} changes the grid, and cannot be used here. "
+                    + "Put that state in the case, and leave the row out."
+            );
         }
 
+        int bus = meter.BusIndexIn(grid);
         if (meter.Sigma < 0 || (double.IsNaN(meter.Sigma) && !double.IsNaN(meter.Value)))
         {
             throw new InputException(
@@ -130,20 +133,7 @@ internal readonly record struct Reading(MeterType Type, int Bus, int End, double
                 : -1;
         }
 
-        if (number < 1 || number > grid.Branches.Count)
-        {
-            throw new InputException(
-                $"there is no branch {number}. Give its row in the case, from 1 to {grid.Branches.Count}."
-            );
-        }
-
-        Branch branch = grid.Branches[number - 1];
-        if (branch.From != meter.Bus && branch.To != meter.Bus)
-        {
-            throw new InputException(
-                $"branch {number} joins buses {branch.From} and {branch.To}, not bus {meter.Bus}. Correct the bus or the branch, which is counted from 1."
-            );
-        }
+        Branch branch = meter.BranchIn(grid, number);
 
         // A voltage at a branch end is the voltage of its bus.
         return meter.Type.IsVoltage() ? -1 : (2 * (number - 1)) + (branch.From == meter.Bus ? 0 : 1);

@@ -31,6 +31,8 @@ internal static class Units
         };
     }
 
+    public static bool IsPerUnit(string unit) => unit.ToUpperInvariant() is "PU" or "P.U." or "P.U";
+
     private static string Choices(MeterType type) =>
         type switch
         {
