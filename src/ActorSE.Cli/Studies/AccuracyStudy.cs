@@ -10,13 +10,28 @@ using ActorSE.Power.Model;
 
 namespace ActorSE.Cli.Studies;
 
-/// <summary>Figures 8 to 10 of the paper on GN-BP: the WRSS of AC-BP and GN-BP over that of the optimum, at equal numbers of rounds.</summary>
+/// <summary>
+/// Figures 8 to 10 of the paper on GN-BP: the WRSS of AC-BP and GN-BP over that of the optimum, at equal numbers of
+/// rounds.
+/// </summary>
 internal sealed class AccuracyStudy : GridStudy
 {
     // 1⁴ + … + 6⁴ is the paper's 2,275 rounds.
     private const int Steps = 6;
+    private const double NearPriorSigma = 0.01;
+    private const double DivergedRatio = 1e3;
+    private const double SmallestExcessDrawn = 1e-9;
 
-    private static readonly string[] Methods = ["ac-bp", "gn-bp", "tree"];
+    private const string AcBp = "ac-bp";
+    private const string GnBp = "gn-bp";
+    private const string Tree = "tree";
+
+    private static readonly string[] Methods = [AcBp, GnBp, Tree];
+
+    private static readonly long[] RoundsAfterStep =
+    [
+        .. Enumerable.Range(1, Steps).Select(step => Enumerable.Range(1, step).Sum(RoundsInStep)),
+    ];
 
     private readonly Func<Invocation, double[]> variances;
     private readonly Func<Invocation, double> redundancy;
@@ -31,7 +46,8 @@ internal sealed class AccuracyStudy : GridStudy
         redundancy = Redundancy(2.26);
         prior = Choice<Prior>(
             "--prior",
-            "Where AC-BP starts and which roots it takes: the true state off by about 0.01, the true state, or a flat one."
+            "Where AC-BP starts and which roots it takes: "
+                + "the true state off by about 0.01, the true state, or a flat one."
         );
         AddSettings("damping");
     }
@@ -53,7 +69,7 @@ internal sealed class AccuracyStudy : GridStudy
 
     protected override double SecondsPerBus => 0.08;
 
-    protected override async Task<Findings> ConductAsync(
+    protected override async Task<StudyResult> ConductAsync(
         Invocation invocation,
         RunSettings settings,
         Grid grid,
@@ -76,149 +92,151 @@ internal sealed class AccuracyStudy : GridStudy
             );
         }
 
-        long[] rounds =
-        [
-            .. Enumerable.Range(1, Steps).Select(step => Enumerable.Range(1, step).Sum(k => (long)Math.Pow(k, 4))),
-        ];
-        Prior kind = prior(invocation);
+        Prior priorKind = prior(invocation);
+        Dictionary<string, double[]> RunTrial(double variance, int trial)
+        {
+            IEnumerable<Reading> withNoise = meters.Select(meter => meter with { Sigma = Math.Sqrt(variance) });
+            Problem problem = testbed.Pose(withNoise, trial).Problem;
+            SolverOptions seeded = options with { Seed = testbed.SeedOf(trial) };
+            return CostRatios(testbed, problem, priorKind, seeded, invocation.Cancellation);
+        }
 
-        // For each trial: by method, then by step.
-        (double Variance, double[][][] Trials)[] levels = await RunTrialsAsync(
-            invocation,
-            settings,
-            variances(invocation),
-            trials,
-            (variance, trial) =>
-            {
-                Problem problem = testbed
-                    .Pose(meters.Select(meter => meter with { Sigma = Math.Sqrt(variance) }), trial)
-                    .Problem;
-                double[]? optimum = testbed.OptimumOf(problem);
-                SolverOptions seeded = options with { Seed = testbed.SeedOf(trial) };
-                double[] start =
-                    kind == Prior.Flat
-                        ? problem.Start
-                        :
-                        [
-                            .. testbed.Truth.Select(
-                                (value, variable) =>
-                                    value + (kind == Prior.Near ? 0.01 * Hashed.Normal(seeded.Seed, -1, variable) : 0)
-                            ),
-                        ];
-                var native = new Stepper(problem with { Start = start, InvertsRows = true }, seeded);
-                IEnumerable<double>[] costs =
-                [
-                    rounds.Zip(rounds.Prepend(0), (total, before) =>
-                        problem.CostAt(native.Advance((int)(total - before)))
-                    ),
-                    GaussNewtonCourse
-                        .OnScalarGraph(problem, optimum, seeded, invocation.Cancellation)
-                        .Steps.Select(step => step.Cost),
-                    GaussNewtonCourse.OnTree(problem, optimum, Steps).Steps.Select(step => step.Cost),
-                ];
-                double least = optimum is null ? double.NaN : problem.CostAt(optimum);
-                return Array.ConvertAll(costs, method => method.Select(cost => cost / least).ToArray());
-            }
-        );
+        var runs = await RunTrialsAsync(invocation, settings, variances(invocation), trials, RunTrial);
+        NoiseLevel[] levels = [.. runs.Select(run => new NoiseLevel(run.Variant, run.Results))];
 
-        static double Final(double[][][] results, int method) =>
-            StudyCharts.Median(results.Select(trial => trial[method][^1]));
-        static string Verdict(double ratio) => ratio < 1e3 ? $"{ratio:G7}" : $"does not converge ({ratio:0.0e0})";
-        static string Paper(double variance, int method) =>
-            (variance, method) switch
-            {
-                (Testbed.LowNoise, 0) => "1, and sooner than GN-BP",
-                (Testbed.HighNoise, 0) => "stays above 1",
-                (Testbed.LowNoise or Testbed.HighNoise, 1) => "tends to 1",
-                _ => "-",
-            };
-        return new Findings(
-            $"{meters.Length} meters, damping {options.Damping}, prior {Names.Of(kind)}. Each figure is the median WRSS over the optimum's, after {rounds[^1]:N0} rounds or {Steps} sweeps.",
+        return new StudyResult
+        {
+            Subject =
+                $"{meters.Length} meters, damping {options.Damping}, prior {Names.Of(priorKind)}. "
+                + "Each figure is the median WRSS over the optimum's, "
+                + $"after {RoundsAfterStep[^1]:N0} rounds or {Steps} sweeps.",
+            Claims = [.. levels.SelectMany(Claims)],
+            Figures = new JsonObject { ["levels"] = new JsonArray([.. levels.Select(Figures)]) },
+            Tables =
             [
-                .. levels.SelectMany(level =>
-                    Methods.Select(
-                        (name, method) =>
-                            new Claim(
-                                $"Variance {level.Variance:0e0}: {name}",
-                                Paper(level.Variance, method),
-                                Verdict(Final(level.Trials, method))
-                            )
-                    )
-                ),
-            ],
-            new JsonObject
-            {
-                ["levels"] = new JsonArray([
-                    .. levels.Select(level =>
-                        Object([
-                            ("variance", level.Variance),
-                            .. Methods.Select((name, method) => (name.Replace('-', '_'), Final(level.Trials, method))),
-                        ])
-                    ),
-                ]),
-            },
-            [
-                new(
+                new StudyTable(
                     "wrss.csv",
                     ["variance", "trial", "method", "step", "iterations", "normalized_wrss"],
-                    levels.SelectMany(level =>
-                        level.Trials.SelectMany(
-                            (result, trial) =>
-                                Methods.SelectMany(
-                                    (name, method) =>
-                                        result[method]
-                                            .Select(
-                                                (ratio, step) =>
-                                                    new object?[]
-                                                    {
-                                                        level.Variance,
-                                                        trial + 1,
-                                                        name,
-                                                        step + 1,
-                                                        name == "tree" ? step + 1 : rounds[step],
-                                                        ratio,
-                                                    }
-                                            )
-                                )
-                        )
-                    )
+                    levels.SelectMany(Rows)
                 ),
             ],
-            () =>
-                [
-                    .. levels.Select(level =>
-                        Page.Section(
-                            $"Variance {level.Variance:0e0}",
-                            StudyCharts.Explanation,
-                            StudyCharts.Bands(
-                                $"WRSS at variance {level.Variance:0e0}",
-                                Chart.Logarithmic("rounds, or sweeps of the tree"),
-                                "WRSS over the optimum's, less 1",
-                                Methods.Select(
-                                    (name, method) =>
-                                        new Spread(
-                                            name,
-                                            rounds.Select(
-                                                (total, step) =>
-                                                    (
-                                                        name == "tree" ? step + 1.0 : total,
-                                                        level.Trials.Select(trial =>
-                                                            Math.Max(trial[method][step] - 1, 1e-9)
-                                                        )
-                                                    )
-                                            )
-                                        )
-                                )
-                            )
-                        )
-                    ),
-                ]
-        )
-        {
+            Sections = levels.Select(Section),
             Notes =
             [
-                "The paper does not list its 61 meters or give the prior of AC-BP. Here the meters are one random set, which the seed chooses, and the figures depend much on it.",
+                "The paper does not list its 61 meters or give the prior of AC-BP. "
+                    + "Here the meters are one random set, which the seed chooses, and the figures depend much on it.",
             ],
         };
+    }
+
+    private static long RoundsInStep(int step) => (long)Math.Pow(step, 4);
+
+    // The tree takes one sweep for each step.
+    private static long IterationsAfter(int step, string method) => method == Tree ? step + 1 : RoundsAfterStep[step];
+
+    /// <summary>For each method, its WRSS over that of the optimum after each step.</summary>
+    private static Dictionary<string, double[]> CostRatios(
+        Testbed testbed,
+        Problem problem,
+        Prior prior,
+        SolverOptions options,
+        CancellationToken cancellation
+    )
+    {
+        double[]? optimum = testbed.OptimumOf(problem);
+        double optimalCost = optimum is null ? double.NaN : problem.CostAt(optimum);
+        double[] Ratios(GaussNewtonRun run) => [.. run.Steps.Select(step => step.Cost / optimalCost)];
+
+        double[] start = prior == Prior.Flat ? problem.Start : AroundTruth(testbed.Truth, prior, options.Seed);
+        return new()
+        {
+            [AcBp] = [.. CostsOfAcBp(problem, start, options).Select(cost => cost / optimalCost)],
+            [GnBp] = Ratios(GaussNewtonRun.OnScalarGraph(problem, optimum, options, cancellation)),
+            [Tree] = Ratios(GaussNewtonRun.OnTree(problem, optimum, Steps)),
+        };
+    }
+
+    private static double[] AroundTruth(double[] truth, Prior prior, int seed)
+    {
+        double Offset(int variable) => prior == Prior.Near ? NearPriorSigma * Hashed.Normal(seed, -1, variable) : 0;
+        return [.. truth.Select((value, variable) => value + Offset(variable))];
+    }
+
+    // AC-BP has no outer steps, so it is sampled at the rounds where those of GN-BP end.
+    private static double[] CostsOfAcBp(Problem problem, double[] start, SolverOptions options)
+    {
+        var stepper = new Stepper(problem with { Start = start, InvertsRows = true }, options);
+        double[] costs = new double[Steps];
+        for (int step = 0; step < Steps; step++)
+        {
+            double[] state = stepper.Advance((int)RoundsInStep(step + 1));
+            costs[step] = problem.CostAt(state);
+        }
+
+        return costs;
+    }
+
+    private static IEnumerable<Claim> Claims(NoiseLevel level)
+    {
+        foreach (string method in Methods)
+        {
+            string paper = (level.Variance, method) switch
+            {
+                (Testbed.LowNoise, AcBp) => "1, and sooner than GN-BP",
+                (Testbed.HighNoise, AcBp) => "stays above 1",
+                (Testbed.LowNoise or Testbed.HighNoise, GnBp) => "tends to 1",
+                _ => "-",
+            };
+            double ratio = level.FinalRatio(method);
+            string measured = ratio < DivergedRatio ? $"{ratio:G7}" : $"does not converge ({ratio:0.0e0})";
+            yield return new Claim($"Variance {level.Variance:0e0}: {method}", paper, measured);
+        }
+    }
+
+    private static JsonObject Figures(NoiseLevel level)
+    {
+        var ratios = Methods.Select(method => (method.Replace('-', '_'), level.FinalRatio(method)));
+        return JsonNumbers([("variance", level.Variance), .. ratios]);
+    }
+
+    private static IEnumerable<object?[]> Rows(NoiseLevel level)
+    {
+        for (int trial = 0; trial < level.Trials.Length; trial++)
+        {
+            foreach (string method in Methods)
+            {
+                foreach ((int step, double ratio) in level.Trials[trial][method].Index())
+                {
+                    yield return [level.Variance, trial + 1, method, step + 1, IterationsAfter(step, method), ratio];
+                }
+            }
+        }
+    }
+
+    private static Html Section(NoiseLevel level)
+    {
+        Html chart = StudyCharts.Bands(
+            $"WRSS at variance {level.Variance:0e0}",
+            Chart.Logarithmic("rounds, or sweeps of the tree"),
+            "WRSS over the optimum's, less 1",
+            Methods.Select(method => ExcessCost(level, method))
+        );
+        return Page.Section($"Variance {level.Variance:0e0}", StudyCharts.Explanation, chart);
+    }
+
+    private static TrialCurve ExcessCost(NoiseLevel level, string method)
+    {
+        TrialPoint After(int step) =>
+            new(
+                IterationsAfter(step, method),
+                level.Trials.Select(trial => Math.Max(trial[method][step] - 1, SmallestExcessDrawn))
+            );
+        return new TrialCurve(method, Enumerable.Range(0, Steps).Select(After));
+    }
+
+    /// <summary>The trials at one variance. Each holds its cost ratios by method, then by step.</summary>
+    private sealed record NoiseLevel(double Variance, Dictionary<string, double[]>[] Trials)
+    {
+        public double FinalRatio(string method) => StudyCharts.Median(Trials.Select(trial => trial[method][^1]));
     }
 }

@@ -5,23 +5,24 @@ using ActorSE.Formats.Results;
 using ActorSE.Formats.Settings;
 using ActorSE.Inference;
 using ActorSE.Power;
+using ActorSE.Power.Estimation;
 using ActorSE.Power.Model;
 using OxyPlot;
 
 namespace ActorSE.Cli.Studies;
 
-/// <summary>Figures 5 and 6 of the paper on clustering: the errors of the flows' means and deviations, round by round.</summary>
+/// <summary>
+/// Figures 5 and 6 of the paper on clustering: the errors of the flows' means and deviations, round by round.
+/// </summary>
 internal sealed class ClusteringStudy : GridStudy
 {
     private const double PowerVariance = 1e-3;
     private const double AngleVariance = 1e-6;
 
-    private static readonly (string Name, GraphKind Kind)[] Graphs =
+    private static readonly Variant[] Variants =
     [
-        ("naive", GraphKind.Scalar),
-        ("clustered", GraphKind.Link),
-        ("flow-only", GraphKind.Flow),
-        ("tree", GraphKind.Tree),
+        .. PaperGraph.All.Select(graph => new Variant(HasAngles: true, graph)),
+        .. PaperGraph.All.Select(graph => new Variant(HasAngles: false, graph)),
     ];
 
     private readonly Func<Invocation, int> mostRounds;
@@ -30,7 +31,8 @@ internal sealed class ClusteringStudy : GridStudy
     public ClusteringStudy()
         : base(
             "clustering",
-            "The errors of the flows' means and deviations on the naive, clustered and flow-only graphs, with and without angle meters."
+            "The errors of the flows' means and deviations on the naive, clustered and flow-only graphs, "
+                + "with and without angle meters."
         )
     {
         mostRounds = Flag(
@@ -66,7 +68,7 @@ internal sealed class ClusteringStudy : GridStudy
 
     protected override double SecondsPerBus => 0.012;
 
-    protected override async Task<Findings> ConductAsync(
+    protected override async Task<StudyResult> ConductAsync(
         Invocation invocation,
         RunSettings settings,
         Grid grid,
@@ -75,215 +77,219 @@ internal sealed class ClusteringStudy : GridStudy
     {
         var testbed = new Testbed(grid, PowerModel.Dc, settings.Options.Seed, invocation.Cancellation);
         Damping damping = settings.Options.EffectiveDamping;
-        (int most, double settled) = (mostRounds(invocation), threshold(invocation));
-        Curve[] curves =
-        [
-            .. (
-                await RunTrialsAsync(
-                    invocation,
-                    settings,
-                    [
-                        .. ((bool[])[true, false]).SelectMany(hasAngles =>
-                            Graphs.Select(graph => (HasAngles: hasAngles, graph.Name, graph.Kind))
-                        ),
-                    ],
-                    trials,
-                    (variant, trial) =>
-                        new FlowErrors(
-                            testbed.Pose(
-                                Meters(grid, testbed.Truth, variant.HasAngles),
-                                trial,
-                                testbed.Options with
-                                {
-                                    Reference = ReferenceRule.Auto,
-                                }
-                            ),
-                            invocation.Cancellation
-                        ).Follow(
-                            new SolverOptions
-                            {
-                                Graph = variant.Kind,
-                                Damping = variant.Kind == GraphKind.Scalar ? damping : null,
-                                MaxInner = variant.Kind == GraphKind.Tree ? 1 : most,
-                                Seed = testbed.SeedOf(trial),
-                            },
-                            invocation.Cancellation
-                        )
-                )
-            ).Select(run => new Curve(run.Variant.HasAngles, run.Variant.Name, Average(run.Results), settled)),
-        ];
+        int roundLimit = mostRounds(invocation);
+        double errorLimit = threshold(invocation);
 
-        Curve Of(bool hasAngles, string graph) =>
-            curves.First(curve => curve.HasAngles == hasAngles && curve.Graph == graph);
-        double ratio = Of(true, "naive").Rounds / Of(true, "clustered").Rounds;
-        static string Paper(Curve curve) =>
-            (curve.Graph, curve.HasAngles) switch
+        List<FlowError> RunTrial(Variant variant, int trial)
+        {
+            List<Reading> meters = Meters(grid, testbed.Truth, variant.HasAngles);
+            Formulation formulation = testbed.Pose(
+                meters,
+                trial,
+                testbed.Options with
+                {
+                    Reference = ReferenceRule.Auto,
+                }
+            );
+            SolverOptions options = variant.Graph.Options(damping, testbed.SeedOf(trial)) with
             {
-                ("naive", true) => "exact means; deviations worse than clustered",
-                ("naive", false) => "about 1,000,000 rounds",
-                ("clustered", _) => "exact means, quickly; the best deviations",
-                ("flow-only", _) => "the worst deviations",
-                _ => "-",
+                MaxInner = variant.Graph == PaperGraph.Tree ? 1 : roundLimit,
             };
-        return new Findings(
-            $"DC model, naive graph damped by {damping}. The paper's figures are for IEEE 300.",
-            [
-                new(
-                    "Rounds, naive over clustered, with angle meters",
-                    "about 400",
-                    double.IsFinite(ratio) ? $"{ratio:N0}"
-                        : Of(true, "naive").Errors[^1].Rounds == most || Of(true, "clustered").Errors[^1].Rounds == most
-                            ? "not reached: raise --max-inner"
-                        : "not reached: a run stands still or diverges above --threshold"
-                ),
-                .. curves.Select(curve => new Claim(
-                    $"{(curve.HasAngles ? "With" : "Without")} angle meters: {curve.Graph}",
-                    Paper(curve),
-                    curve.Verdict
-                )),
-                new(
-                    "Without angle meters: flow-only beats naive",
-                    "in practice, always",
-                    Lead(Of(false, "flow-only"), Of(false, "naive"))
-                ),
-            ],
-            new JsonObject
+            return new FlowErrors(formulation, invocation.Cancellation).Measure(options, invocation.Cancellation);
+        }
+
+        var runs = await RunTrialsAsync(invocation, settings, Variants, trials, RunTrial);
+        Curve[] curves = [.. runs.Select(run => new Curve(run.Variant, Average(run.Results), errorLimit))];
+        Curve[] withAngles = [.. curves.Where(curve => curve.Variant.HasAngles)];
+        Curve[] withoutAngles = [.. curves.Where(curve => !curve.Variant.HasAngles)];
+
+        return new StudyResult
+        {
+            Subject = $"DC model, naive graph damped by {damping}. The paper's figures are for IEEE 300.",
+            Claims = [SpeedUpClaim(withAngles, roundLimit), .. curves.Select(CurveClaim), FlowOnlyClaim(withoutAngles)],
+            Figures = new JsonObject
             {
-                ["iteration_ratio"] = Summary.Number(ratio),
-                ["threshold"] = settled,
-                ["with_angles"] = Figures(curves.Where(curve => curve.HasAngles)),
-                ["without_angles"] = Figures(curves.Where(curve => !curve.HasAngles)),
+                ["iteration_ratio"] = Summary.Number(SpeedUp(withAngles)),
+                ["threshold"] = errorLimit,
+                ["with_angles"] = Figures(withAngles),
+                ["without_angles"] = Figures(withoutAngles),
             },
+            Tables =
             [
-                new(
+                new StudyTable(
                     "errors.csv",
                     ["angle_meters", "graph", "iterations", "mean_error", "deviation_error"],
-                    curves.SelectMany(curve =>
-                        curve.Errors.Select(error =>
-                            new object?[] { curve.HasAngles, curve.Graph, error.Rounds, error.Mean, error.Deviation }
-                        )
-                    )
+                    curves.SelectMany(Rows)
                 ),
             ],
-            () =>
-                [
-                    .. curves
-                        .GroupBy(
-                            curve => curve.HasAngles,
-                            (hasAngles, group) =>
-                                (Title: $"{(hasAngles ? "With" : "Without")} angle meters", Curves: group)
-                        )
-                        .Select(set =>
-                            Page.Section(
-                                set.Title,
-                                "Mean square errors of the flows against the centralised result, averaged over the trials. A sweep of the tree counts as one round.",
-                                Plot(set.Title, "error of the means (p.u.²)", set.Curves, error => error.Mean),
-                                Plot(set.Title, "error of the deviations (p.u.²)", set.Curves, error => error.Deviation)
-                            )
-                        ),
-                ]
-        )
-        {
+            Sections = new[] { withAngles, withoutAngles }.Select(Section),
             Notes =
             [
-                $"The means count as converged once their error is below {settled:0e0}. The paper gives no threshold, and damps variances too.",
+                $"The means count as converged once their error is below {errorLimit:0e0}. "
+                    + "The paper gives no threshold, and damps variances too.",
             ],
         };
     }
 
-    private static IEnumerable<Reading> Meters(Grid grid, double[] angles, bool hasAngles)
+    /// <summary>Every injection, every angle if asked for, and the flow at the from end of every branch.</summary>
+    private static List<Reading> Meters(Grid grid, double[] angles, bool hasAngles)
     {
-        IEnumerable<int> buses = Enumerable
-            .Range(0, angles.Length)
-            .Where(bus => double.IsFinite(angles[bus]) && grid.Topology.EndsAt[bus].Length > 0);
-        return
-        [
-            .. buses.Select(bus => new Reading(MeterType.ActivePower, bus, -1, 0, Math.Sqrt(PowerVariance))),
-            .. buses
-                .Where(_ => hasAngles)
-                .Select(bus => new Reading(MeterType.VoltageAngle, bus, -1, 0, Math.Sqrt(AngleVariance))),
-            .. buses
-                .SelectMany(bus => grid.Topology.EndsAt[bus])
-                .Where(end => end % 2 == 0)
-                .Order()
-                .Select(end => new Reading(
-                    MeterType.ActivePower,
-                    grid.Topology.Ends[end].Near,
-                    end,
-                    0,
-                    Math.Sqrt(PowerVariance)
-                )),
-        ];
+        double powerSigma = Math.Sqrt(PowerVariance);
+        double angleSigma = Math.Sqrt(AngleVariance);
+        bool IsConnected(int bus) => double.IsFinite(angles[bus]) && grid.Topology.EndsAt[bus].Length > 0;
+        int[] buses = [.. Enumerable.Range(0, angles.Length).Where(IsConnected)];
+
+        List<Reading> meters = [.. buses.Select(bus => new Reading(MeterType.ActivePower, bus, -1, 0, powerSigma))];
+        if (hasAngles)
+        {
+            meters.AddRange(buses.Select(bus => new Reading(MeterType.VoltageAngle, bus, -1, 0, angleSigma)));
+        }
+
+        IEnumerable<int> fromEnds = buses.SelectMany(bus => grid.Topology.EndsAt[bus]).Where(end => end % 2 == 0);
+        foreach (int end in fromEnds.Order())
+        {
+            meters.Add(new Reading(MeterType.ActivePower, grid.Topology.Ends[end].Near, end, 0, powerSigma));
+        }
+
+        return meters;
     }
 
-    private static string Lead(Curve flowOnly, Curve naive) =>
-        $"until round {naive.Errors.LastOrDefault(error => !(error.Mean <= flowOnly.Errors[^1].Mean)).Rounds:N0} of {naive.Errors[^1].Rounds:N0}";
-
     // A trial that ended early keeps its last error.
-    private static FlowError[] Average(List<FlowError>[] trials) =>
-        [
-            .. trials
-                .MaxBy(errors => errors.Count)!
-                .Select(
-                    (longest, k) =>
-                        new FlowError(
-                            longest.Rounds,
-                            trials.Average(errors => errors[Math.Min(k, errors.Count - 1)].Mean),
-                            trials.Average(errors => errors[Math.Min(k, errors.Count - 1)].Deviation)
-                        )
-                ),
-        ];
+    private static FlowError[] Average(List<FlowError>[] trials)
+    {
+        List<FlowError> longest = trials.MaxBy(errors => errors.Count)!;
+        var averages = new FlowError[longest.Count];
+        for (int k = 0; k < averages.Length; k++)
+        {
+            FlowError[] errors = [.. trials.Select(trial => trial[Math.Min(k, trial.Count - 1)])];
+            averages[k] = new FlowError(
+                longest[k].Rounds,
+                errors.Average(error => error.Mean),
+                errors.Average(error => error.Deviation)
+            );
+        }
 
-    private static JsonObject Figures(IEnumerable<Curve> curves) =>
-        new(
-            curves.Select(curve =>
-                KeyValuePair.Create(
-                    curve.Graph.Replace('-', '_'),
-                    (JsonNode?)Object(
-                        ("iterations", curve.Rounds),
-                        ("mean_error", curve.Errors[^1].Mean),
-                        ("deviation_error", curve.Errors[^1].Deviation)
-                    )
-                )
-            )
+        return averages;
+    }
+
+    private static Curve On(PaperGraph graph, Curve[] curves) => curves.First(curve => curve.Variant.Graph == graph);
+
+    private static double SpeedUp(Curve[] curves) =>
+        On(PaperGraph.Naive, curves).RoundsToConverge / On(PaperGraph.Clustered, curves).RoundsToConverge;
+
+    private static Claim SpeedUpClaim(Curve[] withAngles, int roundLimit)
+    {
+        bool RanOutOfRounds(PaperGraph graph) => On(graph, withAngles).Last.Rounds == roundLimit;
+        string whyNot =
+            RanOutOfRounds(PaperGraph.Naive) || RanOutOfRounds(PaperGraph.Clustered)
+                ? "raise --max-inner"
+                : "a run stands still or diverges above --threshold";
+        double ratio = SpeedUp(withAngles);
+        return new Claim(
+            "Rounds, naive over clustered, with angle meters",
+            "about 400",
+            double.IsFinite(ratio) ? $"{ratio:N0}" : $"not reached: {whyNot}"
         );
+    }
 
-    private static Html Plot(string title, string quantity, IEnumerable<Curve> curves, Func<FlowError, double> select)
+    private static Claim CurveClaim(Curve curve)
+    {
+        Variant variant = curve.Variant;
+        string paper = variant.Graph.Kind switch
+        {
+            GraphKind.Scalar when variant.HasAngles => "exact means; deviations worse than clustered",
+            GraphKind.Scalar => "about 1,000,000 rounds",
+            GraphKind.Link => "exact means, quickly; the best deviations",
+            GraphKind.Flow => "the worst deviations",
+            _ => "-",
+        };
+        string means = double.IsNaN(curve.RoundsToConverge)
+            ? $"means off by {curve.Last.Mean:0.0e0} at round {curve.Last.Rounds:N0}"
+            : $"means converge at round {curve.RoundsToConverge:N0}";
+        string deviations =
+            variant.Graph == PaperGraph.Tree
+                ? "its deviations are the yardstick"
+                : $"deviations off by {curve.Last.Deviation:0.0e0}";
+        return new Claim($"{variant.Metering}: {variant.Graph.Name}", paper, $"{means}; {deviations}");
+    }
+
+    private static Claim FlowOnlyClaim(Curve[] withoutAngles)
+    {
+        double flowOnlyError = On(PaperGraph.FlowOnly, withoutAngles).Last.Mean;
+        Curve naive = On(PaperGraph.Naive, withoutAngles);
+        FlowError lastBehind = naive.Errors.LastOrDefault(error => !(error.Mean <= flowOnlyError));
+        return new Claim(
+            "Without angle meters: flow-only beats naive",
+            "in practice, always",
+            $"until round {lastBehind.Rounds:N0} of {naive.Last.Rounds:N0}"
+        );
+    }
+
+    private static JsonObject Figures(Curve[] curves)
+    {
+        JsonObject figures = [];
+        foreach (Curve curve in curves)
+        {
+            figures[curve.Variant.Graph.Name.Replace('-', '_')] = JsonNumbers(
+                ("iterations", curve.RoundsToConverge),
+                ("mean_error", curve.Last.Mean),
+                ("deviation_error", curve.Last.Deviation)
+            );
+        }
+
+        return figures;
+    }
+
+    private static IEnumerable<object?[]> Rows(Curve curve)
+    {
+        foreach (FlowError error in curve.Errors)
+        {
+            yield return [curve.Variant.HasAngles, curve.Variant.Graph.Name, error.Rounds, error.Mean, error.Deviation];
+        }
+    }
+
+    private static Html Section(Curve[] curves)
+    {
+        string title = curves[0].Variant.Metering;
+        return Page.Section(
+            title,
+            "Mean square errors of the flows against the centralised result, averaged over the trials. "
+                + "A sweep of the tree counts as one round.",
+            Plot(title, "error of the means (p.u.²)", curves, error => error.Mean),
+            Plot(title, "error of the deviations (p.u.²)", curves, error => error.Deviation)
+        );
+    }
+
+    private static Html Plot(string title, string quantity, Curve[] curves, Func<FlowError, double> figure)
     {
         PlotModel model = Chart.Create(Chart.Logarithmic("rounds"), Chart.Logarithmic(quantity));
         foreach ((int colour, Curve curve) in curves.Index())
         {
-            model.Series.Add(
-                Chart.Line(
-                    curve.Graph,
-                    colour,
-                    curve.Errors.Select(error => ((double)error.Rounds, Math.Clamp(select(error), 1e-17, 1e17))),
-                    marked: curve.Errors.Length == 1
-                )
-            );
+            var points = curve.Errors.Select(error => ((double)error.Rounds, StudyCharts.Drawable(figure(error))));
+            model.Series.Add(Chart.Line(curve.Variant.Graph.Name, colour, points, marked: curve.Errors.Length == 1));
         }
 
         return model.Draw($"{title}: {quantity}");
     }
 
-    private sealed record Curve(bool HasAngles, string Graph, FlowError[] Errors, double Threshold)
+    private sealed record Variant(bool HasAngles, PaperGraph Graph)
     {
-        /// <summary>The round from which the means stay within the threshold, or NaN.</summary>
-        public double Rounds =>
-            Array.FindLastIndex(Errors, error => !(error.Mean <= Threshold)) + 1 is var first && first < Errors.Length
-                ? Errors[first].Rounds
-                : double.NaN;
+        public string Metering => HasAngles ? "With angle meters" : "Without angle meters";
+    }
 
-        public string Verdict =>
-            (
-                double.IsNaN(Rounds)
-                    ? $"means off by {Errors[^1].Mean:0.0e0} at round {Errors[^1].Rounds:N0}"
-                    : $"means converge at round {Rounds:N0}"
-            )
-            + (
-                Graph == "tree"
-                    ? "; its deviations are the yardstick"
-                    : $"; deviations off by {Errors[^1].Deviation:0.0e0}"
-            );
+    /// <summary>The errors of one variant, averaged over its trials.</summary>
+    private sealed record Curve(Variant Variant, FlowError[] Errors, double Threshold)
+    {
+        public FlowError Last => Errors[^1];
+
+        /// <summary>The round from which the means stay within the threshold, or NaN.</summary>
+        public double RoundsToConverge
+        {
+            get
+            {
+                int lastOutside = Array.FindLastIndex(Errors, error => !(error.Mean <= Threshold));
+                return lastOutside + 1 < Errors.Length ? Errors[lastOutside + 1].Rounds : double.NaN;
+            }
+        }
     }
 }

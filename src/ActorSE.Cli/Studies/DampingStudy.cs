@@ -8,15 +8,34 @@ using OxyPlot;
 
 namespace ActorSE.Cli.Studies;
 
-/// <summary>Figures 18 and 19 and table I of the paper on GN-BP: failures and speed over the two parameters of the damping.</summary>
+/// <summary>
+/// Figures 18 and 19 and table I of the paper on GN-BP: failures and speed over the two parameters of the damping.
+/// </summary>
 internal sealed class DampingStudy : GridStudy
 {
     private const int Steps = 9;
+    private const double TrialsInPaper = 1000;
+
+    // Of a larger sweep, only the baselines and the cells of the paper's table are listed.
+    private const int MostCellsListed = 16;
 
     private static readonly double[] NoiseLevels = [Testbed.LowNoise, Testbed.HighNoise];
 
+    private static readonly string[] Columns =
+    [
+        "variance",
+        "graph",
+        "probability",
+        "weight",
+        "trials",
+        "not_converging",
+        "mad_7",
+        "mad_8",
+        "mad_9",
+    ];
+
     // Table I: failures in 1,000 and the median MAD of step 9, at low and at high noise.
-    private static readonly Dictionary<Damping, (int Failures, double Change)[]> Table = new()
+    private static readonly Dictionary<Damping, (int Failures, double Change)[]> PaperTable = new()
     {
         [new(0.4, 0.1)] = [(8, 9.9e-11), (33, 1.0e-7)],
         [new(0.4, 0.3)] = [(9, 6.7e-11), (31, 6.6e-8)],
@@ -35,8 +54,20 @@ internal sealed class DampingStudy : GridStudy
             "Runs of GN-BP that do not converge, and the speed of the others, over the two parameters of the damping."
         )
     {
-        probabilities = Numbers("--probabilities", "The chances that a message is damped", 0, 1, 0.2, 0.4, 0.6, 0.8, 1);
-        weights = Numbers("--weights", "The weights of the previous message", 0, 0.999, 0.1, 0.3, 0.5, 0.7, 0.9);
+        probabilities = Numbers(
+            "--probabilities",
+            "The chances that a message is damped",
+            least: 0,
+            most: 1,
+            usual: [0.2, 0.4, 0.6, 0.8, 1]
+        );
+        weights = Numbers(
+            "--weights",
+            "The weights of the previous message",
+            least: 0,
+            most: 0.999,
+            usual: [0.1, 0.3, 0.5, 0.7, 0.9]
+        );
         redundancy = Redundancy(3);
     }
 
@@ -49,7 +80,7 @@ internal sealed class DampingStudy : GridStudy
 
     protected override double SecondsPerBus => 0.15;
 
-    protected override async Task<Findings> ConductAsync(
+    protected override async Task<StudyResult> ConductAsync(
         Invocation invocation,
         RunSettings settings,
         Grid grid,
@@ -57,169 +88,177 @@ internal sealed class DampingStudy : GridStudy
     )
     {
         var testbed = new Testbed(grid, PowerModel.Ac, settings.Options.Seed, invocation.Cancellation);
-        double meters = redundancy(invocation);
+        double metersPerUnknown = redundancy(invocation);
 
-        // With no damping, the run is on the tree.
-        Damping?[] dampings =
-        [
-            null,
-            Damping.None,
-            .. weights(invocation)
-                .SelectMany(weight => probabilities(invocation).Select(chance => new Damping(chance, weight)))
-                .Where(damping => damping.IsActive),
-        ];
-        Cell[] cells =
-        [
-            .. (
-                await RunTrialsAsync(
-                    invocation,
-                    settings,
-                    [
-                        .. NoiseLevels.SelectMany(variance =>
-                            dampings.Select(damping => (Variance: variance, Damping: damping))
-                        ),
-                    ],
-                    trials,
-                    (variant, trial) =>
-                        testbed.Follow(
-                            meters,
-                            variant.Variance,
-                            trial,
-                            new SolverOptions
-                            {
-                                Graph = variant.Damping is null ? GraphKind.Tree : GraphKind.Scalar,
-                                Damping = variant.Damping,
-                                Inner = InnerScheme.Exponential(),
-                                MaxOuter = Steps,
-                            }
-                        )
-                )
-            ).Select(run => new Cell(run.Variant.Variance, run.Variant.Damping, run.Results)),
-        ];
-
-        // The paper's table weighs the new message by α, where its equation 37 weighs the previous one.
-        (int Failures, double Change)? InTable(Cell cell) =>
-            cell.Damping is { } damping
-            && Table.TryGetValue(damping with { Weight = Math.Round(1 - damping.Weight, 6) }, out var row)
-                ? row[Array.IndexOf(NoiseLevels, cell.Variance)]
-                : null;
-        string Paper(Cell cell) =>
-            InTable(cell) is (int failures, double change) ? $"{failures / 1000.0:0.0%} fail; MAD {change:0.0e0}"
-            : cell.Damping is { IsActive: false } ? "many fail"
-            : "-";
-        return new Findings(
-            $"Redundancy {meters}, {Steps} steps of ν⁴ rounds. MAD is the mean absolute change of the state in the last step; medians are over the runs that converge.",
-            [
-                .. cells
-                    .Where(cell => cell.Damping?.IsActive != true || InTable(cell) is not null || cells.Length <= 16)
-                    .Select(cell => new Claim(
-                        $"Variance {cell.Variance:0e0}: {cell.Name}",
-                        Paper(cell),
-                        $"{cell.Failing:0.0%} fail{(cell.Failing < 1 ? $"; MAD {cell.Change(Steps):0.0e0}" : "")}"
-                    )),
-            ],
-            new JsonObject
-            {
-                ["cells"] = new JsonArray([
-                    .. cells.Select(cell =>
-                        Object(
-                            ("variance", cell.Variance),
-                            ("probability", cell.Damping?.Probability ?? double.NaN),
-                            ("weight", cell.Damping?.Weight ?? double.NaN),
-                            ("not_converging", cell.Failing),
-                            ("mad", cell.Change(Steps))
-                        )
-                    ),
-                ]),
-            },
-            [
-                new(
-                    "damping.csv",
-                    [
-                        "variance",
-                        "graph",
-                        "probability",
-                        "weight",
-                        "trials",
-                        "not_converging",
-                        "mad_7",
-                        "mad_8",
-                        "mad_9",
-                    ],
-                    cells.Select(cell =>
-                        new object?[]
-                        {
-                            cell.Variance,
-                            cell.Damping is null ? "tree" : "scalar",
-                            cell.Damping?.Probability,
-                            cell.Damping?.Weight,
-                            trials,
-                            cell.Trials.Count(course => !course.Converges),
-                            cell.Change(7),
-                            cell.Change(8),
-                            cell.Change(9),
-                        }
-                    )
-                ),
-            ],
-            () => [.. cells.GroupBy(cell => cell.Variance).Select(level => Section([.. level]))]
-        )
+        GaussNewtonRun RunTrial(Variant variant, int trial)
         {
+            var options = new SolverOptions
+            {
+                Graph = variant.IsTree ? GraphKind.Tree : GraphKind.Scalar,
+                Damping = variant.Damping,
+                Inner = InnerScheme.Exponential(),
+                MaxOuter = Steps,
+            };
+            return testbed.RunTrial(metersPerUnknown, variant.Variance, trial, options);
+        }
+
+        Variant[] variants = [.. Variants(probabilities(invocation), weights(invocation))];
+        var runs = await RunTrialsAsync(invocation, settings, variants, trials, RunTrial);
+        Cell[] cells = [.. runs.Select(run => new Cell(run.Variant, run.Results))];
+        bool IsListed(Cell cell) =>
+            cells.Length <= MostCellsListed || !cell.Variant.IsDamped || InPaper(cell.Variant) is not null;
+
+        return new StudyResult
+        {
+            Subject =
+                $"Redundancy {metersPerUnknown}, {Steps} steps of ν⁴ rounds. "
+                + "MAD is the mean absolute change of the state in the last step; "
+                + "medians are over the runs that converge.",
+            Claims = [.. cells.Where(IsListed).Select(ClaimOf)],
+            Figures = new JsonObject { ["cells"] = new JsonArray([.. cells.Select(Figures)]) },
+            Tables = [new StudyTable("damping.csv", Columns, cells.Select(Row))],
+            Sections = cells.GroupBy(cell => cell.Variant.Variance).Select(Section),
             Notes =
             [
                 Papers.DampingWeight,
-                $"A run fails here if it ends more than {GaussNewtonCourse.Near} from the optimum. The paper gives no rule, and its table is for IEEE 14.",
+                $"A run fails here if it ends more than {GaussNewtonRun.ConvergedDistance} from the optimum. "
+                    + "The paper gives no rule, and its table is for IEEE 14.",
             ],
         };
     }
 
-    private static Html Section(Cell[] level)
+    /// <summary>At each level of noise: the tree, the undamped scalar graph, and each damping.</summary>
+    private static IEnumerable<Variant> Variants(double[] probabilities, double[] weights)
+    {
+        IEnumerable<Damping> dampings =
+            from weight in weights
+            from probability in probabilities
+            select new Damping(probability, weight);
+        foreach (double variance in NoiseLevels)
+        {
+            yield return new Variant(variance, Damping: null);
+            yield return new Variant(variance, Damping.None);
+            foreach (Damping damping in dampings.Where(damping => damping.IsActive))
+            {
+                yield return new Variant(variance, damping);
+            }
+        }
+    }
+
+    private static (int Failures, double Change)? InPaper(Variant variant)
+    {
+        if (variant.Damping is not { } damping)
+        {
+            return null;
+        }
+
+        // The paper's table weighs the new message by α, where its equation 37 weighs the previous one.
+        Damping asInPaper = damping with { Weight = Math.Round(1 - damping.Weight, 6) };
+        return PaperTable.TryGetValue(asInPaper, out var row)
+            ? row[Array.IndexOf(NoiseLevels, variant.Variance)]
+            : null;
+    }
+
+    private static Claim ClaimOf(Cell cell)
+    {
+        string paper = InPaper(cell.Variant) switch
+        {
+            (int failures, double change) => $"{failures / TrialsInPaper:0.0%} fail; MAD {change:0.0e0}",
+            null when cell.Variant.IsUndamped => "many fail",
+            null => "-",
+        };
+        string measured = $"{cell.FailingShare:0.0%} fail";
+        if (cell.FailingShare < 1)
+        {
+            measured += $"; MAD {cell.MedianChange(Steps):0.0e0}";
+        }
+
+        return new Claim($"Variance {cell.Variant.Variance:0e0}: {cell.Variant.Name}", paper, measured);
+    }
+
+    private static JsonObject Figures(Cell cell) =>
+        JsonNumbers(
+            ("variance", cell.Variant.Variance),
+            ("probability", cell.Variant.Damping?.Probability ?? double.NaN),
+            ("weight", cell.Variant.Damping?.Weight ?? double.NaN),
+            ("not_converging", cell.FailingShare),
+            ("mad", cell.MedianChange(Steps))
+        );
+
+    private static object?[] Row(Cell cell) =>
+        [
+            cell.Variant.Variance,
+            cell.Variant.IsTree ? "tree" : "scalar",
+            cell.Variant.Damping?.Probability,
+            cell.Variant.Damping?.Weight,
+            cell.Trials.Length,
+            cell.Trials.Count(run => !run.Converges),
+            cell.MedianChange(7),
+            cell.MedianChange(8),
+            cell.MedianChange(9),
+        ];
+
+    private static Html Section(IGrouping<double, Cell> level)
+    {
+        Cell tree = level.First(cell => cell.Variant.IsTree);
+        Cell undamped = level.First(cell => cell.Variant.IsUndamped);
+        ILookup<double, Cell> byWeight = level
+            .Where(cell => cell.Variant.IsDamped)
+            .ToLookup(cell => cell.Variant.Damping!.Weight);
+
+        // One weight is enough to show the steps: the one nearest to a half.
+        IEnumerable<Cell> middle = byWeight.MinBy(row => Math.Abs(row.Key - 0.5)) ?? Enumerable.Empty<Cell>();
+        IEnumerable<TrialCurve> changes = middle
+            .Append(tree)
+            .Select(cell => StudyCharts.Changes(cell.Variant.Name, cell.Trials));
+        return Page.Section(
+            $"Variance {level.Key:0e0}",
+            $"The share of runs that fail, and the steps of those that converge. {StudyCharts.Explanation}",
+            FailureChart(undamped, byWeight).Draw($"Failures at variance {level.Key:0e0}"),
+            StudyCharts.Bands($"MAD at variance {level.Key:0e0}", StudyCharts.StepAxis(), "MAD", changes)
+        );
+    }
+
+    private static PlotModel FailureChart(Cell undamped, ILookup<double, Cell> byWeight)
     {
         PlotModel model = Chart.Create(
             Chart.Linear("chance that a message is damped", 0),
             Chart.Linear("runs that fail (%)", 0)
         );
-        IGrouping<double, Cell>[] byWeight =
-        [
-            .. level.Where(cell => cell.Damping?.IsActive == true).GroupBy(cell => cell.Damping!.Weight),
-        ];
         foreach ((int colour, IGrouping<double, Cell> row) in byWeight.Index())
         {
-            model.Series.Add(
-                Chart.Line(
-                    $"weight {row.Key}",
-                    colour,
-                    row.Prepend(level[1]).Select(cell => (cell.Damping!.Probability, 100 * cell.Failing)).Order()
-                )
-            );
+            IEnumerable<Cell> cells = row.Prepend(undamped);
+            var points = cells.Select(cell => (cell.Variant.Damping!.Probability, 100 * cell.FailingShare));
+            model.Series.Add(Chart.Line($"weight {row.Key}", colour, points.Order()));
         }
 
-        IEnumerable<Cell> middle = byWeight.MinBy(row => Math.Abs(row.Key - 0.5)) ?? Enumerable.Empty<Cell>();
-        return Page.Section(
-            $"Variance {level[0].Variance:0e0}",
-            $"The share of runs that fail, and the steps of those that converge. {StudyCharts.Explanation}",
-            model.Draw($"Failures at variance {level[0].Variance:0e0}"),
-            StudyCharts.Bands(
-                $"MAD at variance {level[0].Variance:0e0}",
-                StudyCharts.Steps(),
-                "MAD",
-                middle.Append(level[0]).Select(cell => StudyCharts.Changes(cell.Name, cell.Trials))
-            )
-        );
+        return model;
     }
 
-    private sealed record Cell(double Variance, Damping? Damping, GaussNewtonCourse[] Trials)
+    /// <summary>A level of noise, and the damping of the scalar graph. With none given, it runs on the tree.</summary>
+    private sealed record Variant(double Variance, Damping? Damping)
     {
+        public bool IsTree => Damping is null;
+
+        public bool IsDamped => Damping is { IsActive: true };
+
+        public bool IsUndamped => Damping is { IsActive: false };
+
         public string Name =>
-            Damping is null ? "tree"
-            : Damping.IsActive ? $"p {Damping.Probability}, weight {Damping.Weight}"
-            : "undamped";
+            Damping switch
+            {
+                null => "tree",
+                { IsActive: true } => $"p {Damping.Probability}, weight {Damping.Weight}",
+                _ => "undamped",
+            };
+    }
 
-        public double Failing => Trials.Average(course => course.Converges ? 0.0 : 1);
+    private sealed record Cell(Variant Variant, GaussNewtonRun[] Trials)
+    {
+        public double FailingShare => Trials.Average(run => run.Converges ? 0.0 : 1);
 
-        public double Change(int step) =>
-            StudyCharts.Median(
-                Trials.Where(course => course.Converges).Select(course => course.Steps[step - 1].Change)
-            );
+        /// <summary>The median MAD of a step, counted from 1, over the runs that converge.</summary>
+        public double MedianChange(int step) =>
+            StudyCharts.Median(Trials.Where(run => run.Converges).Select(run => run.Steps[step - 1].Change));
     }
 }

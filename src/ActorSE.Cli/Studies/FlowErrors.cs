@@ -7,52 +7,65 @@ using ActorSE.Power.Model;
 
 namespace ActorSE.Cli.Studies;
 
-/// <summary>The mean square errors of the flows' means and deviations after some rounds: equations 14 and 15 of the paper on clustering.</summary>
+/// <summary>
+/// The mean square errors of the flows' means and deviations after some rounds: equations 14 and 15 of the paper on
+/// clustering.
+/// </summary>
 internal readonly record struct FlowError(int Rounds, double Mean, double Deviation);
 
-/// <summary>Follows one graph on a DC problem that has a flow meter at the from end of every branch.</summary>
+/// <summary>Measures one graph on a DC problem that has a flow meter at the from end of every branch.</summary>
 internal sealed class FlowErrors
 {
+    private const double ExactError = 1e-14;
+    private const double DivergedError = 1e30;
+    private const double StalledChange = 1e-7;
+
+    // Each batch adds this fraction of the rounds so far, which spaces the samples evenly on a logarithmic axis.
+    private const int BatchDivisor = 25;
+
     private readonly Formulation formulation;
     private readonly int[] ends;
-    private readonly double[] means;
-    private readonly double[] deviations;
+    private readonly FlowBeliefs exact;
 
     public FlowErrors(Formulation formulation, CancellationToken cancellation)
     {
         this.formulation = formulation;
         ends = [.. formulation.Readings.Where(meter => meter.End >= 0).Select(meter => meter.End)];
         var recorder = new Recorder();
-        Solution exact = Solver
-            .SolveCentrally(new Begin(formulation.Problem, recorder), formulation.Options, recorder, cancellation)
-            .Solution;
-        (means, deviations) = exact.Failure is null
-            ? (Flows(exact.State), Deviations(exact))
-            : throw new InputException($"{formulation.Grid.Name} has no optimum to measure against. {exact.Failure}");
+        var begin = new Begin(formulation.Problem, recorder);
+        Solution optimum = Solver.SolveCentrally(begin, formulation.Options, recorder, cancellation).Solution;
+        if (optimum.Failure is not null)
+        {
+            throw new InputException($"{formulation.Grid.Name} has no optimum to measure against. {optimum.Failure}");
+        }
+
+        exact = new FlowBeliefs(Flows(optimum.State), Deviations(optimum));
     }
 
-    /// <summary>The errors at rounds that lie further and further apart, until the means have none or stand still.</summary>
-    public List<FlowError> Follow(SolverOptions options, CancellationToken cancellation)
+    /// <summary>Runs some more rounds, and gives the flows after them.</summary>
+    private delegate FlowBeliefs Advance(int rounds);
+
+    /// <summary>The errors at ever wider intervals, until the means are exact, diverge or stall.</summary>
+    public List<FlowError> Measure(SolverOptions options, CancellationToken cancellation)
     {
-        Func<int, (double[] Means, double[] Deviations)> advance = options.Graph switch
+        Advance advance = options.Graph switch
         {
             GraphKind.Scalar => OnScalarGraph(options),
             GraphKind.Flow => OnFlowGraph(options),
             _ => OnNodes(options, cancellation),
         };
         List<FlowError> errors = [];
-        for (
-            int rounds = 0;
-            rounds < options.MaxInner
-                && errors is not [.., { Mean: < 1e-14 or > 1e30 }]
-                && !(errors is [.., var before, _, var last] && Math.Abs(last.Mean - before.Mean) <= 1e-7 * last.Mean);
-
-        )
+        int rounds = 0;
+        while (rounds < options.MaxInner && !HasEnded(errors))
         {
             cancellation.ThrowIfCancellationRequested();
-            int batch = Math.Min(Math.Max(1, rounds / 25), options.MaxInner.Value - rounds);
-            (double[] flows, double[] spreads) = advance(batch);
-            errors.Add(new FlowError(rounds += batch, MeanSquare(flows, means), MeanSquare(spreads, deviations)));
+            int batch = Math.Min(Math.Max(1, rounds / BatchDivisor), options.MaxInner.Value - rounds);
+            FlowBeliefs flows = advance(batch);
+            rounds += batch;
+
+            double meanError = MeanSquare(flows.Means, exact.Means);
+            double deviationError = MeanSquare(flows.Deviations, exact.Deviations);
+            errors.Add(new FlowError(rounds, meanError, deviationError));
         }
 
         return errors;
@@ -61,20 +74,36 @@ internal sealed class FlowErrors
     public static double MeanSquare(double[] first, double[] second) =>
         first.Zip(second, (a, b) => (a - b) * (a - b)).DefaultIfEmpty().Average();
 
+    private static bool HasEnded(List<FlowError> errors)
+    {
+        if (errors.Count == 0)
+        {
+            return false;
+        }
+
+        double error = errors[^1].Mean;
+        bool hasStalled = errors.Count >= 3 && Math.Abs(error - errors[^3].Mean) <= StalledChange * error;
+        return error < ExactError || error > DivergedError || hasStalled;
+    }
+
     private double[] Flows(double[] angles)
     {
         var state = new GridState(formulation.Grid, PowerModel.Dc, angles);
         return Array.ConvertAll(ends, end => state.Flow(end).Real);
     }
 
-    private double[] Deviations(Solution solution) => Array.ConvertAll(ends, end =>
-        {
-            int term = formulation.TermOfBus[formulation.Grid.Topology.Ends[end].Near];
-            return Math.Sqrt(solution.Readout(term, ((BusTerm)formulation.Problem.Terms[term]).ReadoutOfFlow(end)));
-        });
+    private double[] Deviations(Solution solution) => Array.ConvertAll(ends, end => Deviation(solution, end));
+
+    private double Deviation(Solution solution, int end)
+    {
+        int bus = formulation.Grid.Topology.Ends[end].Near;
+        int term = formulation.TermOfBus[bus];
+        var busTerm = (BusTerm)formulation.Problem.Terms[term];
+        return Math.Sqrt(solution.Readout(term, busTerm.ReadoutOfFlow(end)));
+    }
 
     // A flow's deviation comes from the belief of its meter's factor, since the two angles are correlated.
-    private Func<int, (double[], double[])> OnScalarGraph(SolverOptions options)
+    private Advance OnScalarGraph(SolverOptions options)
     {
         Problem problem = formulation.Problem;
         var iteration = ScalarIteration.At(problem, problem.Start);
@@ -90,41 +119,46 @@ internal sealed class FlowErrors
         {
             for (int round = 0; round < rounds; round++)
             {
-                iteration.Advance(options.EffectiveDamping, Hashed.Bits(options.Seed, done++));
+                iteration.Advance(options.EffectiveDamping, Hashed.Bits(options.Seed, done));
+                done++;
             }
 
-            return (
-                Flows([.. problem.Start.Select((angle, bus) => angle + iteration.BeliefOf(bus).Mean)]),
+            double[] angles = [.. problem.Start.Select((angle, bus) => angle + iteration.BeliefOf(bus).Mean)];
+            return new FlowBeliefs(
+                Flows(angles),
                 Array.ConvertAll(flowRows, flow => flow.Meter.Sigma * Math.Sqrt(iteration.VarianceOfRow(flow.Row)))
             );
         };
     }
 
-    private Func<int, (double[], double[])> OnFlowGraph(SolverOptions options)
+    private Advance OnFlowGraph(SolverOptions options)
     {
         var model = new FlowModel(formulation, formulation.Problem);
         var stepper = new Stepper(model.Problem, options);
         return rounds =>
         {
-            (double[] state, double[] variances) = (stepper.Advance(rounds), stepper.ReadOut().Variances);
-            return (
+            double[] state = stepper.Advance(rounds);
+            double[] variances = stepper.ReadOut().Variances;
+            return new FlowBeliefs(
                 Array.ConvertAll(ends, end => formulation.Grid.Topology.Ends[end].DcFlow(model.Across(end, state), 0)),
                 Array.ConvertAll(ends, end => model.Deviation(end, variances))
             );
         };
     }
 
-    private Func<int, (double[], double[])> OnNodes(SolverOptions options, CancellationToken cancellation)
+    private Advance OnNodes(SolverOptions options, CancellationToken cancellation)
     {
         var stepper = new Stepper(formulation.Problem, options);
         return rounds =>
-            (
-                Flows(stepper.Advance(rounds)),
-                Deviations(
-                    options.Graph == GraphKind.Tree
-                        ? TreeSolver.Solve(formulation.Problem, options, withVariances: true, cancellation)
-                        : stepper.ReadOut()
-                )
-            );
+        {
+            double[] flows = Flows(stepper.Advance(rounds));
+            Solution solution =
+                options.Graph == GraphKind.Tree
+                    ? TreeSolver.Solve(formulation.Problem, options, withVariances: true, cancellation)
+                    : stepper.ReadOut();
+            return new FlowBeliefs(flows, Deviations(solution));
+        };
     }
+
+    private readonly record struct FlowBeliefs(double[] Means, double[] Deviations);
 }

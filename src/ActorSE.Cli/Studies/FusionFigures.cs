@@ -9,13 +9,14 @@ internal sealed class FusionFigures(SimulatedWeek week, FusionDraw[] draws)
 {
     private static readonly Quantity[] Quantities = [Quantity.Demand, Quantity.Solar];
 
+    /// <summary>The mean absolute error of the demand forecast, as a share of the demand.</summary>
     public double DemandMape =>
-        week.Demand.Zip(week.DemandForecast).Average(hour => Math.Abs(hour.Second.Value - hour.First) / hour.First);
+        week.Demand.Zip(week.DemandForecast, (truth, forecast) => Math.Abs(forecast.Value - truth) / truth).Average();
 
     /// <summary>The mean absolute error as a share of each day's peak.</summary>
-    public double SolarError => SolarErrors.Average();
+    public double SolarError => SolarErrors().Average();
 
-    public double SolarErrorByDay => SolarErrors.Where((_, hour) => week.Solar[hour] > 0).DefaultIfEmpty().Average();
+    public double SolarErrorByDay => SolarErrors().Where((_, hour) => week.Solar[hour] > 0).DefaultIfEmpty().Average();
 
     public double DemandCoverage => Coverage(week.DemandForecast.Zip(week.Demand));
 
@@ -27,14 +28,10 @@ internal sealed class FusionFigures(SimulatedWeek week, FusionDraw[] draws)
 
     public int[] Buses { get; } = [.. week.Buses.Select(bus => bus.Number)];
 
-    public double CleanCoverage =>
-        Coverage(
-            Samples(draws.Select(draw => draw.Clean), Buses, 0).Select(sample => (sample.Point.Fused, sample.Truth))
-        );
+    public double CleanCoverage => Coverage(Samples(draws.Select(draw => draw.Clean), Buses));
 
     /// <summary>Of demand and solar at the dark buses, while they are dark.</summary>
-    public double DarkCoverage =>
-        Coverage(WhileDark(draw => draw.Dark).Select(sample => (sample.Point.Fused, sample.Truth)));
+    public double DarkCoverage => Coverage(WhileDark(draw => draw.Dark));
 
     public double DarkEstimated => WhileDark(draw => draw.Dark).Average(sample => sample.Point.Fused.IsKnown ? 1 : 0);
 
@@ -50,66 +47,74 @@ internal sealed class FusionFigures(SimulatedWeek week, FusionDraw[] draws)
 
     public double FalseAlarmRate => draws.Average(draw => draw.FalseAlarmDays / 7.0);
 
-    private IEnumerable<double> SolarErrors =>
-        week
-            .Solar.Zip(week.SolarForecast)
-            .Chunk(24)
-            .SelectMany(day =>
-                day.Select(hour => Math.Abs(hour.Second.Value - hour.First) / day.Max(other => other.First))
-            );
+    public double RawRmse => Rmse(point => point.SmartMeter);
+
+    public double FusedRmse => Rmse(point => point.Fused.Value);
 
     /// <summary>The root mean square error of demand and solar in the clean weeks.</summary>
-    public double Rmse(Func<TrackPoint, double> estimate, int[]? buses = null, FusionDraw? only = null) =>
-        Math.Sqrt(
-            Samples((only is null ? draws : [only]).Select(draw => draw.Clean), buses ?? Buses, 0)
-                .Average(sample => Math.Pow(estimate(sample.Point) - sample.Truth, 2))
-        );
+    public double Rmse(Func<TrackPoint, double> estimate, int[]? buses = null, FusionDraw? only = null)
+    {
+        IEnumerable<FusedWeek> weeks = only is null ? draws.Select(draw => draw.Clean) : [only.Clean];
+        IEnumerable<Sample> samples = Samples(weeks, buses ?? Buses);
+        return Math.Sqrt(samples.Average(sample => Math.Pow(estimate(sample.Point) - sample.Truth, 2)));
+    }
 
     /// <summary>The median of some delays, in which null is later than any.</summary>
     public int? Median(Func<FusionDraw, int?> delay) =>
         draws.Select(delay).OrderBy(hours => hours ?? int.MaxValue).ElementAt(draws.Length / 2);
 
     /// <summary>The solar energy at the bus with hidden solar, over the two days, as a share of the truth.</summary>
-    public double HiddenSolarSeen(Func<TrackPoint, double> estimate) =>
-        draws.Average(draw =>
-            draw.Hidden.Tracks.Of(SimulatedWeek.SolarBus, Quantity.Solar)
-                .Skip(SimulatedWeek.IncidentStart)
-                .Sum(estimate)
-        )
-        / HoursFrom(SimulatedWeek.IncidentStart)
-            .Sum(hour => week.Truth(hour, SimulatedWeek.SolarBus, Quantity.Solar, Incident.HiddenSolar));
+    public double HiddenSolarSeen(Func<TrackPoint, double> estimate)
+    {
+        const int Bus = SimulatedWeek.SolarBus;
+        const int Start = SimulatedWeek.IncidentStart;
+        double seen = draws.Average(draw => draw.Hidden.Tracks.Of(Bus, Quantity.Solar).Skip(Start).Sum(estimate));
+        double truth = HoursFrom(Start).Sum(hour => week.Truth(hour, Bus, Quantity.Solar, Incident.HiddenSolar));
+        return seen / truth;
+    }
 
     /// <summary>The largest difference of a value or a deviation between two fusions of a week.</summary>
-    public double Distance(FusedWeek one, FusedWeek other) =>
-        Samples([one], Buses, 0)
-            .Zip(Samples([other], Buses, 0), (a, b) => (One: a.Point.Fused, Other: b.Point.Fused))
-            .Aggregate(0.0, (largest, pair) =>
-                Math.Max(
-                    largest,
-                    Math.Max(
-                        Math.Abs(pair.One.Value - pair.Other.Value),
-                        Math.Abs(pair.One.Deviation - pair.Other.Deviation)
-                    )
-                )
-            );
+    public double Distance(FusedWeek one, FusedWeek other)
+    {
+        double largest = 0;
+        foreach ((Sample first, Sample second) in Samples([one], Buses).Zip(Samples([other], Buses)))
+        {
+            largest = Math.Max(largest, Math.Abs(first.Point.Fused.Value - second.Point.Fused.Value));
+            largest = Math.Max(largest, Math.Abs(first.Point.Fused.Deviation - second.Point.Fused.Deviation));
+        }
 
+        return largest;
+    }
+
+    /// <summary>The share of the estimates whose 95% band holds the truth.</summary>
     private static double Coverage(IEnumerable<(Uncertain Estimate, double Truth)> samples) =>
         samples.Average(sample => sample.Estimate.BandHolds(sample.Truth) ? 1 : 0);
 
+    private static double Coverage(IEnumerable<Sample> samples) =>
+        Coverage(samples.Select(sample => (sample.Point.Fused, sample.Truth)));
+
     private static IEnumerable<int> HoursFrom(int first) => Enumerable.Range(first, SimulatedWeek.Hours - first);
 
-    private IEnumerable<(TrackPoint Point, double Truth)> Samples(
-        IEnumerable<FusedWeek> weeks,
-        int[] buses,
-        int first
-    ) =>
+    private IEnumerable<double> SolarErrors()
+    {
+        foreach ((double Truth, Uncertain Forecast)[] day in week.Solar.Zip(week.SolarForecast).Chunk(24))
+        {
+            double peak = day.Max(hour => hour.Truth);
+            foreach ((double truth, Uncertain forecast) in day)
+            {
+                yield return Math.Abs(forecast.Value - truth) / peak;
+            }
+        }
+    }
+
+    private IEnumerable<Sample> Samples(IEnumerable<FusedWeek> weeks, int[] buses, int firstHour = 0) =>
         from fused in weeks
         from bus in buses
         from quantity in Quantities
-        from hour in HoursFrom(first)
-        select (fused.Tracks.Of(bus, quantity)[hour], week.Truth(hour, bus, quantity));
+        from hour in HoursFrom(firstHour)
+        select new Sample(fused.Tracks.Of(bus, quantity)[hour], week.Truth(hour, bus, quantity));
 
-    private IEnumerable<(TrackPoint Point, double Truth)> WhileDark(Func<FusionDraw, FusedWeek> which) =>
+    private IEnumerable<Sample> WhileDark(Func<FusionDraw, FusedWeek> which) =>
         Samples(draws.Select(which), SimulatedWeek.DarkBuses, SimulatedWeek.IncidentStart);
 
     private IEnumerable<(Uncertain Estimate, double Truth)> DarkInjections(Func<FusionDraw, FusedWeek> which) =>
@@ -117,4 +122,6 @@ internal sealed class FusionFigures(SimulatedWeek week, FusionDraw[] draws)
         from bus in SimulatedWeek.DarkBuses
         from hour in HoursFrom(SimulatedWeek.IncidentStart)
         select (which(draw).Tracks.InjectionOf(bus)[hour].Fused, week.Injection(hour, bus));
+
+    private readonly record struct Sample(TrackPoint Point, double Truth);
 }

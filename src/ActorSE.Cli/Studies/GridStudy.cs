@@ -9,6 +9,9 @@ namespace ActorSE.Cli.Studies;
 /// <summary>A study of many random trials on one grid.</summary>
 internal abstract class GridStudy : Study
 {
+    // By default, a study runs as many trials as fit in this many seconds of one core.
+    private const double BudgetSeconds = 160;
+
     private readonly Func<Invocation, string?> casePath;
     private readonly Func<Invocation, int?> trials;
 
@@ -33,20 +36,25 @@ internal abstract class GridStudy : Study
 
     protected sealed override IEnumerable<string?> Inputs(Invocation invocation) => [casePath(invocation)];
 
-    protected sealed override async Task<Findings> ConductAsync(Invocation invocation, RunSettings settings)
+    protected sealed override async Task<StudyResult> ConductAsync(Invocation invocation, RunSettings settings)
     {
         Grid grid = ReadCase(casePath(invocation));
-        int count = trials(invocation) ?? (int)Math.Clamp(160 / (SecondsPerBus * grid.Buses.Count), 1, PaperTrials);
-        Findings findings = await ConductAsync(invocation, settings, grid, count);
-        (findings.Figures["case"], findings.Figures["trials"]) = (grid.Name, count);
-        return findings with
-        {
-            Subject =
-                $"{grid.Name}, {SummaryText.Count(count, "trial")} (the paper has {PaperTrials:N0}). {findings.Subject}",
-        };
+        double secondsPerTrial = SecondsPerBus * grid.Buses.Count;
+        int count = trials(invocation) ?? (int)Math.Clamp(BudgetSeconds / secondsPerTrial, 1, PaperTrials);
+
+        StudyResult result = await ConductAsync(invocation, settings, grid, count);
+        result.Figures["case"] = grid.Name;
+        result.Figures["trials"] = count;
+        string size = $"{grid.Name}, {SummaryText.Count(count, "trial")} (the paper has {PaperTrials:N0}).";
+        return result with { Subject = $"{size} {result.Subject}" };
     }
 
-    protected abstract Task<Findings> ConductAsync(Invocation invocation, RunSettings settings, Grid grid, int trials);
+    protected abstract Task<StudyResult> ConductAsync(
+        Invocation invocation,
+        RunSettings settings,
+        Grid grid,
+        int trials
+    );
 
     /// <summary>Runs each trial of each variant, and returns the results by variant.</summary>
     protected static async Task<(TVariant Variant, T[] Results)[]> RunTrialsAsync<TVariant, T>(
@@ -55,39 +63,23 @@ internal abstract class GridStudy : Study
         IReadOnlyList<TVariant> variants,
         int trials,
         Func<TVariant, int, T> run
-    ) =>
-        [
-            .. variants.Zip(
-                (
-                    await RunAllAsync<T>(
-                        invocation,
-                        settings,
-                        [
-                            .. variants.SelectMany(variant =>
-                                Enumerable.Range(0, trials).Select(trial => (Func<T>)(() => run(variant, trial)))
-                            ),
-                        ]
-                    )
-                ).Chunk(trials)
-            ),
-        ];
+    )
+    {
+        var jobs = from variant in variants from trial in Enumerable.Range(0, trials) select (variant, trial);
+        T[] results = await RunAllAsync(invocation, settings, jobs.ToArray(), job => run(job.variant, job.trial));
+        return [.. variants.Zip(results.Chunk(trials))];
+    }
 
-    protected static JsonObject Object(params IEnumerable<(string Key, double Value)> figures) =>
+    protected static JsonObject JsonNumbers(params IEnumerable<(string Key, double Value)> figures) =>
         new(figures.Select(figure => KeyValuePair.Create(figure.Key, Formats.Results.Summary.Number(figure.Value))));
 
     protected Func<Invocation, double> Redundancy(double usual) =>
         Flag("--redundancy", "R", $"Meters for each unknown ({usual}).", text => SettingValues.Number(text, 1), usual);
 
     protected Func<Invocation, double[]> Variances(params double[] usual) =>
-        Numbers("--variances", "The variances of the noise, in p.u.", 1e-16, 1, usual);
+        Numbers("--variances", "The variances of the noise, in p.u.", least: 1e-16, most: 1, usual);
 
-    protected Func<Invocation, double[]> Numbers(
-        string name,
-        string help,
-        double least,
-        double most,
-        params double[] usual
-    ) =>
+    protected Func<Invocation, double[]> Numbers(string name, string help, double least, double most, double[] usual) =>
         Flag(
             name,
             "A,B,...",

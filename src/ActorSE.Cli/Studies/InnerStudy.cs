@@ -7,10 +7,16 @@ using ActorSE.Power;
 
 namespace ActorSE.Cli.Studies;
 
-/// <summary>Figures 11 to 13, 20 and 21 of the paper on GN-BP: how fast the steps shrink under each inner scheme.</summary>
+/// <summary>
+/// Figures 11 to 13, 20 and 21 of the paper on GN-BP: how fast the steps shrink under each inner scheme.
+/// </summary>
 internal sealed class InnerStudy : GridStudy
 {
-    private static readonly string[] Schemes = ["exponential", "threshold", "tree"];
+    private const string Exponential = "exponential";
+    private const string Threshold = "threshold";
+    private const string Tree = "tree";
+
+    private static readonly string[] Schemes = [Exponential, Threshold, Tree];
 
     private readonly Func<Invocation, double[]> variances;
     private readonly Func<Invocation, double> redundancy;
@@ -51,7 +57,7 @@ internal sealed class InnerStudy : GridStudy
 
     protected override double SecondsPerBus => 0.028;
 
-    protected override async Task<Findings> ConductAsync(
+    protected override async Task<StudyResult> ConductAsync(
         Invocation invocation,
         RunSettings settings,
         Grid grid,
@@ -66,137 +72,129 @@ internal sealed class InnerStudy : GridStudy
             MaxOuter = steps(invocation),
             MaxInner = mostRounds(invocation),
         };
-        (double meters, InnerScheme exponential) = (
-            redundancy(invocation),
-            InnerScheme.Exponential(exponent(invocation))
-        );
-        ((double Variance, string Scheme) Variant, GaussNewtonCourse[] Trials)[] runs = await RunTrialsAsync(
-            invocation,
-            settings,
-            [
-                .. variances(invocation)
-                    .SelectMany(variance => Schemes.Select(scheme => (Variance: variance, Scheme: scheme))),
-            ],
-            trials,
-            (variant, trial) =>
-                testbed.Follow(
-                    meters,
-                    variant.Variance,
-                    trial,
-                    variant.Scheme switch
-                    {
-                        "tree" => options with { Graph = GraphKind.Tree },
-                        "threshold" => options with { Inner = InnerScheme.Threshold },
-                        _ => options with { Inner = exponential },
-                    }
-                )
-        );
+        double metersPerUnknown = redundancy(invocation);
+        InnerScheme exponential = InnerScheme.Exponential(exponent(invocation));
 
-        static int Failures(GaussNewtonCourse[] courses) => courses.Count(course => !course.Converges);
-        static double Last(GaussNewtonCourse[] courses, Func<CourseStep, double> figure) =>
-            StudyCharts.Median(courses.Where(course => course.Converges).Select(course => figure(course.Steps[^1])));
-        string Paper(string scheme) =>
-            scheme switch
+        GaussNewtonRun RunTrial(Variant variant, int trial)
+        {
+            SolverOptions ofScheme = variant.Scheme switch
             {
-                "exponential" => grid.Buses.Count <= 14
-                    ? "comparable to the centralised rate"
-                    : "converges, a little slower than on IEEE 14",
-                "threshold" => "almost the centralised rate; far fewer failures",
-                _ => "the centralised rate",
+                Tree => options with { Graph = GraphKind.Tree },
+                Threshold => options with { Inner = InnerScheme.Threshold },
+                _ => options with { Inner = exponential },
             };
-        return new Findings(
-            $"Redundancy {meters}, damping {options.Damping}. MAD is the mean absolute change of the state; medians are over the runs that converge.",
+            return testbed.RunTrial(metersPerUnknown, variant.Variance, trial, ofScheme);
+        }
+
+        Variant[] variants =
+        [
+            .. from variance in variances(invocation) from scheme in Schemes select new Variant(variance, scheme),
+        ];
+        var runs = await RunTrialsAsync(invocation, settings, variants, trials, RunTrial);
+        Outcome[] outcomes =
+        [
+            .. runs.Select(run => new Outcome(run.Variant.Variance, run.Variant.Scheme, run.Results)),
+        ];
+
+        return new StudyResult
+        {
+            Subject =
+                $"Redundancy {metersPerUnknown}, damping {options.Damping}. "
+                + "MAD is the mean absolute change of the state; medians are over the runs that converge.",
+            Claims = [.. outcomes.Select(outcome => ClaimOf(outcome, grid, options.MaxOuter))],
+            Figures = new JsonObject { ["schemes"] = new JsonArray([.. outcomes.Select(Figures)]) },
+            Tables =
             [
-                .. runs.Select(run => new Claim(
-                    $"Variance {run.Variant.Variance:0e0}: {run.Variant.Scheme}",
-                    Paper(run.Variant.Scheme),
-                    $"{Failures(run.Trials)} of {trials} fail"
-                        + (
-                            Failures(run.Trials) == trials
-                                ? ""
-                                : $"; MAD {Last(run.Trials, step => step.Change):0.0e0} in step {options.MaxOuter}; {Last(run.Trials, step => step.Rounds):N0} rounds"
-                        )
-                )),
-            ],
-            new JsonObject
-            {
-                ["schemes"] = new JsonArray([
-                    .. runs.Select(run =>
-                    {
-                        JsonObject figures = Object(
-                            ("variance", run.Variant.Variance),
-                            ("not_converging", Failures(run.Trials)),
-                            ("mad", Last(run.Trials, step => step.Change)),
-                            ("iterations", Last(run.Trials, step => step.Rounds))
-                        );
-                        figures["scheme"] = run.Variant.Scheme;
-                        return figures;
-                    }),
-                ]),
-            },
-            [
-                new(
+                new StudyTable(
                     "steps.csv",
                     ["variance", "scheme", "trial", "step", "mad", "iterations", "converged"],
-                    runs.SelectMany(run =>
-                        run.Trials.SelectMany(
-                            (course, trial) =>
-                                course.Steps.Select(
-                                    (step, index) =>
-                                        new object?[]
-                                        {
-                                            run.Variant.Variance,
-                                            run.Variant.Scheme,
-                                            trial + 1,
-                                            index + 1,
-                                            step.Change,
-                                            step.Rounds,
-                                            course.Converges,
-                                        }
-                                )
-                        )
-                    )
+                    outcomes.SelectMany(Rows)
                 ),
             ],
-            () =>
-                [
-                    .. runs.GroupBy(run => run.Variant.Variance)
-                        .Select(level =>
-                            Page.Section(
-                                $"Variance {level.Key:0e0}",
-                                StudyCharts.Explanation,
-                                StudyCharts.Bands(
-                                    $"MAD at variance {level.Key:0e0}",
-                                    StudyCharts.Steps(),
-                                    "MAD",
-                                    level.Select(run => StudyCharts.Changes(run.Variant.Scheme, run.Trials))
-                                ),
-                                StudyCharts.Bands(
-                                    $"Rounds at variance {level.Key:0e0}",
-                                    StudyCharts.Steps(),
-                                    "rounds so far",
-                                    level.Select(run => new Spread(
-                                        run.Variant.Scheme,
-                                        Enumerable
-                                            .Range(0, options.MaxOuter)
-                                            .Select(step =>
-                                                (
-                                                    step + 1.0,
-                                                    run.Trials.Select(course => (double)course.Steps[step].Rounds)
-                                                )
-                                            )
-                                    ))
-                                )
-                            )
-                        ),
-                ]
-        )
-        {
+            Sections = outcomes.GroupBy(outcome => outcome.Variance).Select(Section),
             Notes =
             [
                 Papers.DampingWeight,
-                $"A run fails here if it ends more than {GaussNewtonCourse.Near} from the optimum. The paper gives no rule, and no limit on the rounds of a step, where ours is {options.MaxInner:N0}.",
+                $"A run fails here if it ends more than {GaussNewtonRun.ConvergedDistance} from the optimum. "
+                    + "The paper gives no rule, and no limit on the rounds of a step, "
+                    + $"where ours is {options.MaxInner:N0}.",
             ],
         };
+    }
+
+    private static Claim ClaimOf(Outcome outcome, Grid grid, int lastStep)
+    {
+        string paper = outcome.Scheme switch
+        {
+            Exponential when grid.Buses.Count <= 14 => "comparable to the centralised rate",
+            Exponential => "converges, a little slower than on IEEE 14",
+            Threshold => "almost the centralised rate; far fewer failures",
+            _ => "the centralised rate",
+        };
+        string measured = $"{outcome.Failures} of {outcome.Trials.Length} fail";
+        if (outcome.Failures < outcome.Trials.Length)
+        {
+            measured += $"; MAD {outcome.FinalChange:0.0e0} in step {lastStep}; {outcome.TotalRounds:N0} rounds";
+        }
+
+        return new Claim($"Variance {outcome.Variance:0e0}: {outcome.Scheme}", paper, measured);
+    }
+
+    private static JsonObject Figures(Outcome outcome)
+    {
+        JsonObject figures = JsonNumbers(
+            ("variance", outcome.Variance),
+            ("not_converging", outcome.Failures),
+            ("mad", outcome.FinalChange),
+            ("iterations", outcome.TotalRounds)
+        );
+        figures["scheme"] = outcome.Scheme;
+        return figures;
+    }
+
+    private static IEnumerable<object?[]> Rows(Outcome outcome)
+    {
+        foreach ((int trial, GaussNewtonRun run) in outcome.Trials.Index())
+        {
+            foreach ((int index, StepRecord step) in run.Steps.Index())
+            {
+                yield return
+                [
+                    outcome.Variance,
+                    outcome.Scheme,
+                    trial + 1,
+                    index + 1,
+                    step.Change,
+                    step.Rounds,
+                    run.Converges,
+                ];
+            }
+        }
+    }
+
+    private static Html Section(IGrouping<double, Outcome> level)
+    {
+        var changes = level.Select(outcome => StudyCharts.Changes(outcome.Scheme, outcome.Trials));
+        var rounds = level.Select(outcome => StudyCharts.Rounds(outcome.Scheme, outcome.Trials));
+        return Page.Section(
+            $"Variance {level.Key:0e0}",
+            StudyCharts.Explanation,
+            StudyCharts.Bands($"MAD at variance {level.Key:0e0}", StudyCharts.StepAxis(), "MAD", changes),
+            StudyCharts.Bands($"Rounds at variance {level.Key:0e0}", StudyCharts.StepAxis(), "rounds so far", rounds)
+        );
+    }
+
+    private sealed record Variant(double Variance, string Scheme);
+
+    /// <summary>The trials of one scheme at one variance. Its medians are over the runs that converge.</summary>
+    private sealed record Outcome(double Variance, string Scheme, GaussNewtonRun[] Trials)
+    {
+        public int Failures => Trials.Count(run => !run.Converges);
+
+        public double FinalChange => StudyCharts.Median(LastSteps.Select(step => step.Change));
+
+        public double TotalRounds => StudyCharts.Median(LastSteps.Select(step => (double)step.Rounds));
+
+        private IEnumerable<StepRecord> LastSteps => Trials.Where(run => run.Converges).Select(run => run.Steps[^1]);
     }
 }

@@ -12,6 +12,9 @@ namespace ActorSE.Cli.Studies;
 /// <summary>Figure 6 of the paper on GN-BP: the spectral radius of DC-BP on random sets of meters.</summary>
 internal sealed class SpectralStudy : GridStudy
 {
+    private const double ExactError = 1e-9;
+    private const int MostTrialsMarked = 29;
+
     private readonly Func<Invocation, double[]> redundancies;
 
     public SpectralStudy()
@@ -20,7 +23,7 @@ internal sealed class SpectralStudy : GridStudy
             "The spectral radius of DC-BP with and without randomised damping, on random sets of meters."
         )
     {
-        redundancies = Numbers("--redundancy", "Meters for each unknown", 1, 100, 2, 3);
+        redundancies = Numbers("--redundancy", "Meters for each unknown", least: 1, most: 100, usual: [2, 3]);
         AddSettings("damping");
     }
 
@@ -34,7 +37,7 @@ internal sealed class SpectralStudy : GridStudy
 
     protected override double SecondsPerBus => 0.003;
 
-    protected override async Task<Findings> ConductAsync(
+    protected override async Task<StudyResult> ConductAsync(
         Invocation invocation,
         RunSettings settings,
         Grid grid,
@@ -43,114 +46,91 @@ internal sealed class SpectralStudy : GridStudy
     {
         var testbed = new Testbed(grid, PowerModel.Dc, settings.Options.Seed, invocation.Cancellation);
         Damping damping = settings.Options.EffectiveDamping;
-        (double Redundancy, Radii[] Trials)[] sets = await RunTrialsAsync(
-            invocation,
-            settings,
-            redundancies(invocation),
-            trials,
-            (redundancy, trial) =>
-            {
-                Problem problem = testbed.Pose(testbed.Place(redundancy, Testbed.HighNoise, trial), trial).Problem;
-                var stability = new Stability(problem, problem.Start, invocation.Cancellation);
-                int seed = testbed.SeedOf(trial);
-                return new Radii(
-                    stability.RadiusWith(Damping.None, seed).Value,
-                    stability.RadiusWith(damping, seed).Value,
-                    stability.RateWith(damping, seed).Value,
-                    GaussNewtonCourse.OnTree(problem, testbed.OptimumOf(problem), 1).Error
-                );
-            }
-        );
 
-        static double Share(Radii[] radii, Func<Radii, bool> holds) => radii.Average(trial => holds(trial) ? 1.0 : 0);
-        (string undamped, string damped) =
-            grid.Buses.Count == 118 ? ("none", "above 90%") : ("on IEEE 118, none", "on IEEE 118, above 90%");
-        return new Findings(
-            $"DC model, damping {damping}.",
+        Radii RunTrial(double redundancy, int trial)
+        {
+            Problem problem = testbed.Pose(testbed.Place(redundancy, Testbed.HighNoise, trial), trial).Problem;
+            var stability = new Stability(problem, problem.Start, invocation.Cancellation);
+            int seed = testbed.SeedOf(trial);
+            return new Radii(
+                Undamped: stability.RadiusWith(Damping.None, seed).Value,
+                Damped: stability.RadiusWith(damping, seed).Value,
+                Rate: stability.RateWith(damping, seed).Value,
+                TreeError: GaussNewtonRun.OnTree(problem, testbed.OptimumOf(problem), steps: 1).Error
+            );
+        }
+
+        var runs = await RunTrialsAsync(invocation, settings, redundancies(invocation), trials, RunTrial);
+        Outcome[] outcomes = [.. runs.Select(run => new Outcome(run.Variant, run.Results))];
+        return new StudyResult
+        {
+            Subject = $"DC model, damping {damping}.",
+            Claims = [.. outcomes.SelectMany(outcome => Claims(outcome, grid))],
+            Figures = new JsonObject { ["sets"] = new JsonArray([.. outcomes.Select(Figures)]) },
+            Tables =
             [
-                .. sets.SelectMany(set =>
-                    new Claim[]
-                    {
-                        new(
-                            $"Redundancy {set.Redundancy}: converge undamped",
-                            undamped,
-                            $"{Share(set.Trials, trial => trial.Undamped < 1):0.0%}, median radius {StudyCharts.Median(set.Trials.Select(trial => trial.Undamped)):F4}"
-                        ),
-                        new(
-                            $"Redundancy {set.Redundancy}: converge damped",
-                            damped,
-                            $"{Share(set.Trials, trial => trial.Damped < 1):0.0%}, median radius {StudyCharts.Median(set.Trials.Select(trial => trial.Damped)):F4}"
-                        ),
-                        new(
-                            $"Redundancy {set.Redundancy}: converge with fresh draws",
-                            "-",
-                            $"{Share(set.Trials, trial => trial.Rate < 1):0.0%}"
-                        ),
-                        new(
-                            $"Redundancy {set.Redundancy}: exact in one sweep of the tree",
-                            "-",
-                            $"{Share(set.Trials, trial => trial.TreeError < 1e-9):0.0%}"
-                        ),
-                    }
-                ),
-            ],
-            new JsonObject
-            {
-                ["sets"] = new JsonArray([
-                    .. sets.Select(set =>
-                        Object(
-                            ("redundancy", set.Redundancy),
-                            ("undamped_converging", Share(set.Trials, trial => trial.Undamped < 1)),
-                            ("damped_converging", Share(set.Trials, trial => trial.Damped < 1)),
-                            ("fresh_draws_converging", Share(set.Trials, trial => trial.Rate < 1)),
-                            ("tree_exact", Share(set.Trials, trial => trial.TreeError < 1e-9))
-                        )
-                    ),
-                ]),
-            },
-            [
-                new(
+                new StudyTable(
                     "radii.csv",
                     ["redundancy", "trial", "radius", "damped_radius", "damped_rate", "tree_error"],
-                    sets.SelectMany(set =>
-                        set.Trials.Select(
-                            (radii, trial) =>
-                                new object?[]
-                                {
-                                    set.Redundancy,
-                                    trial + 1,
-                                    radii.Undamped,
-                                    radii.Damped,
-                                    radii.Rate,
-                                    radii.TreeError,
-                                }
-                        )
-                    )
+                    outcomes.SelectMany(Rows)
                 ),
             ],
-            () =>
-                [
-                    .. sets.Select(set =>
-                        Page.Section(
-                            $"Redundancy {set.Redundancy}",
-                            "The trials in rising order of each radius. Below 1, the means converge.",
-                            Sorted($"Radii at redundancy {set.Redundancy}", set.Trials)
-                        )
-                    ),
-                ]
-        )
-        {
+            Sections = outcomes.Select(Section),
             Notes =
             [
-                "The paper's damped radius keeps one draw of the damped messages for all rounds. A run of ours draws afresh in each.",
+                "The paper's damped radius keeps one draw of the damped messages for all rounds. "
+                    + "A run of ours draws afresh in each.",
             ],
         };
     }
 
-    private static Html Sorted(string name, Radii[] trials)
+    private static Claim[] Claims(Outcome outcome, Grid grid)
+    {
+        string subject = $"Redundancy {outcome.Redundancy}";
+        string paperGrid = grid.Buses.Count == 118 ? "" : "on IEEE 118, ";
+        string Describe(Func<Radii, double> radius)
+        {
+            double median = StudyCharts.Median(outcome.Trials.Select(radius));
+            return $"{outcome.ShareConverging(radius):0.0%}, median radius {median:F4}";
+        }
+
+        return
+        [
+            new($"{subject}: converge undamped", $"{paperGrid}none", Describe(trial => trial.Undamped)),
+            new($"{subject}: converge damped", $"{paperGrid}above 90%", Describe(trial => trial.Damped)),
+            new($"{subject}: converge with fresh draws", "-", $"{outcome.ShareConverging(trial => trial.Rate):0.0%}"),
+            new($"{subject}: exact in one sweep of the tree", "-", $"{outcome.ShareExactOnTree:0.0%}"),
+        ];
+    }
+
+    private static JsonObject Figures(Outcome outcome) =>
+        JsonNumbers(
+            ("redundancy", outcome.Redundancy),
+            ("undamped_converging", outcome.ShareConverging(trial => trial.Undamped)),
+            ("damped_converging", outcome.ShareConverging(trial => trial.Damped)),
+            ("fresh_draws_converging", outcome.ShareConverging(trial => trial.Rate)),
+            ("tree_exact", outcome.ShareExactOnTree)
+        );
+
+    private static IEnumerable<object?[]> Rows(Outcome outcome)
+    {
+        foreach ((int trial, Radii radii) in outcome.Trials.Index())
+        {
+            yield return [outcome.Redundancy, trial + 1, radii.Undamped, radii.Damped, radii.Rate, radii.TreeError];
+        }
+    }
+
+    private static Html Section(Outcome outcome) =>
+        Page.Section(
+            $"Redundancy {outcome.Redundancy}",
+            "The trials in rising order of each radius. Below 1, the means converge.",
+            SortedRadii($"Radii at redundancy {outcome.Redundancy}", outcome.Trials)
+        );
+
+    private static Html SortedRadii(string name, Radii[] trials)
     {
         PlotModel model = Chart.Create(Chart.Linear("share of the trials", 0), Chart.Linear("spectral radius"));
-        model.Series.Add(Chart.Line(null, 7, [(0, 1), (1, 1)], marked: false));
+        model.Series.Add(Chart.Line(title: null, colour: 7, [(0, 1), (1, 1)], marked: false));
         (string Name, Func<Radii, double> Of)[] curves =
         [
             ("undamped", trial => trial.Undamped),
@@ -159,18 +139,26 @@ internal sealed class SpectralStudy : GridStudy
         ];
         foreach ((int colour, (string title, Func<Radii, double> radius)) in curves.Index())
         {
-            model.Series.Add(
-                Chart.Line(
-                    title,
-                    colour,
-                    trials.Select(radius).Order().Select((value, rank) => ((rank + 0.5) / trials.Length, value)),
-                    marked: trials.Length < 30
-                )
-            );
+            var points = trials.Select(radius).Order().Select((value, rank) => ((rank + 0.5) / trials.Length, value));
+            model.Series.Add(Chart.Line(title, colour, points, marked: trials.Length <= MostTrialsMarked));
         }
 
         return model.Draw(name);
     }
 
+    /// <summary>One trial.</summary>
+    /// <param name="Undamped">The spectral radius with no damping.</param>
+    /// <param name="Damped">The radius with one draw of the damped messages, kept for all rounds.</param>
+    /// <param name="Rate">The rate of contraction with a fresh draw in each round.</param>
+    /// <param name="TreeError">The distance from the optimum after one sweep of the tree.</param>
     private sealed record Radii(double Undamped, double Damped, double Rate, double TreeError);
+
+    /// <summary>The trials at one redundancy.</summary>
+    private sealed record Outcome(double Redundancy, Radii[] Trials)
+    {
+        public double ShareExactOnTree => Trials.Average(trial => trial.TreeError < ExactError ? 1.0 : 0);
+
+        public double ShareConverging(Func<Radii, double> radius) =>
+            Trials.Average(trial => radius(trial) < 1 ? 1.0 : 0);
+    }
 }

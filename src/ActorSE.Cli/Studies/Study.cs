@@ -11,7 +11,7 @@ using ActorSE.Power;
 
 namespace ActorSE.Cli.Studies;
 
-/// <summary>An experiment from one of the papers. All write their findings in the same way.</summary>
+/// <summary>An experiment from one of the papers. All write their results in the same way.</summary>
 internal abstract class Study(string name, string description) : ResultCommand(name, description)
 {
     private static readonly string[] Headings = ["figure", "paper", "measured"];
@@ -24,73 +24,47 @@ internal abstract class Study(string name, string description) : ResultCommand(n
 
     public sealed override async Task<int> RunAsync(Invocation invocation)
     {
-        RunSettings settings = ReadSettings(invocation);
-        if (PaperDamping is { } damping)
-        {
-            settings = settings with
-            {
-                Options = settings.Options with
-                {
-                    Graph = GraphKind.Scalar,
-                    Damping = settings.Options.Damping ?? damping,
-                },
-            };
-        }
-
+        RunSettings settings = WithPaperDamping(ReadSettings(invocation));
         using OutputFolder? output = OpenFolder(invocation, Inputs(invocation));
-        Findings findings = await ConductAsync(invocation, settings);
-        foreach (StudyTable table in output is null ? [] : findings.Tables)
+        StudyResult result = await ConductAsync(invocation, settings);
+        if (output is not null)
         {
-            table.Write(output!.Writer(table.Name));
+            foreach (StudyTable table in result.Tables)
+            {
+                table.Write(output.Writer(table.Name));
+            }
         }
 
-        string[][] cells = [.. findings.Claims.Select(claim => new[] { claim.What, claim.Paper, claim.Measured })];
-        string text =
-            SummaryText.Line("Study", $"{Name}: {findings.Subject}")
-            + SummaryText.Line("Paper", Source)
-            + string.Concat(findings.Notes.Select(note => SummaryText.Line("Note", note)))
-            + "\n"
-            + Readable.Table(Headings, cells, alignsNumbers: false);
-        Finish(invocation, output, Summarise(invocation, findings, settings), text, findings.Tables[0].Write, summary =>
-            Page.Of(
-                $"Study: {Name}",
-                findings.Subject,
-                [
-                    .. findings.Notes.Select(note => Page.Notice("warn", note)),
-                    Page.Section(
-                        "Beside the paper",
-                        Source,
-                        Html.Of($"<div class=\"prose\">{Page.Table(Headings, cells)}</div>")
-                    ),
-                    .. findings.Sections(),
-                    Page.Settings(summary),
-                ]
-            )
-        );
+        JsonObject summary = Summarise(invocation, result, settings);
+        Finish(invocation, output, summary, Describe(result), result.Tables[0].Write, final => Report(result, final));
         return ExitStatus.Done;
     }
 
     /// <summary>Runs the jobs on all cores behind a progress bar, and returns their results in order.</summary>
-    protected static Task<T[]> RunAllAsync<T>(
+    protected static Task<T[]> RunAllAsync<TJob, T>(
         Invocation invocation,
         RunSettings settings,
-        IReadOnlyList<Func<T>> jobs
-    ) => Progress.WhileCountingAsync(invocation, "runs", jobs.Count, async onDone =>
+        IReadOnlyList<TJob> jobs,
+        Func<TJob, T> run
+    )
+    {
+        var parallel = new ParallelOptions
+        {
+            MaxDegreeOfParallelism = settings.Threads ?? Environment.ProcessorCount,
+            CancellationToken = invocation.Cancellation,
+        };
+        return Progress.WhileCountingAsync(invocation, "runs", jobs.Count, async onDone =>
         {
             var results = new T[jobs.Count];
-            var parallel = new ParallelOptions
-            {
-                MaxDegreeOfParallelism = settings.Threads ?? Environment.ProcessorCount,
-                CancellationToken = invocation.Cancellation,
-            };
             await Parallel.ForAsync(0, jobs.Count, parallel, (index, _) =>
             {
-                results[index] = jobs[index]();
+                results[index] = run(jobs[index]);
                 onDone();
                 return ValueTask.CompletedTask;
             });
             return results;
         });
+    }
 
     protected static Grid ReadCase(string? path) =>
         path is null ? CaseFile.Read(Bundled.Open("ieee14.m")) : CaseFile.Read(path);
@@ -98,43 +72,91 @@ internal abstract class Study(string name, string description) : ResultCommand(n
     /// <summary>The files that it reads.</summary>
     protected abstract IEnumerable<string?> Inputs(Invocation invocation);
 
-    protected abstract Task<Findings> ConductAsync(Invocation invocation, RunSettings settings);
+    protected abstract Task<StudyResult> ConductAsync(Invocation invocation, RunSettings settings);
 
-    private JsonObject Summarise(Invocation invocation, Findings findings, RunSettings settings)
+    private static string[][] ClaimRows(StudyResult result) =>
+        [.. result.Claims.Select(claim => new[] { claim.What, claim.Paper, claim.Measured })];
+
+    private static JsonObject ToJson(Claim claim) =>
+        new()
+        {
+            ["figure"] = claim.What,
+            ["paper"] = claim.Paper,
+            ["measured"] = claim.Measured,
+        };
+
+    private static JsonNode? FlagToJson(object? value) =>
+        value switch
+        {
+            null => null,
+            int count => count,
+            double number => Summary.Number(number),
+            double[] numbers => new JsonArray([.. numbers.Select(Summary.Number)]),
+            DateOnly day => day.ToString("O", CultureInfo.InvariantCulture),
+            Enum choice => choice.ToString().ToLowerInvariant(),
+            _ => Convert.ToString(value, CultureInfo.InvariantCulture),
+        };
+
+    private RunSettings WithPaperDamping(RunSettings settings)
+    {
+        if (PaperDamping is null)
+        {
+            return settings;
+        }
+
+        Damping damping = settings.Options.Damping ?? PaperDamping;
+        return settings with { Options = settings.Options with { Graph = GraphKind.Scalar, Damping = damping } };
+    }
+
+    private string Describe(StudyResult result) =>
+        SummaryText.Line("Study", $"{Name}: {result.Subject}")
+        + SummaryText.Line("Paper", Source)
+        + string.Concat(result.Notes.Select(note => SummaryText.Line("Note", note)))
+        + "\n"
+        + Readable.Table(Headings, ClaimRows(result), alignsNumbers: false);
+
+    private string Report(StudyResult result, JsonObject summary)
+    {
+        Html claims = Html.Of($"<div class=\"prose\">{Page.Table(Headings, ClaimRows(result))}</div>");
+        return Page.Of(
+            $"Study: {Name}",
+            result.Subject,
+            [
+                .. result.Notes.Select(note => Page.Notice("warn", note)),
+                Page.Section("Beside the paper", Source, claims),
+                .. result.Sections,
+                Page.Settings(summary),
+            ]
+        );
+    }
+
+    private JsonObject Summarise(Invocation invocation, StudyResult result, RunSettings settings)
     {
         JsonObject summary = Summary.Begin("study");
         summary["study"] = Name;
-        foreach ((string key, JsonNode? value) in findings.Figures)
+        foreach ((string key, JsonNode? value) in result.Figures)
         {
             summary[key] = value?.DeepClone();
         }
 
-        summary["claims"] = new JsonArray([
-            .. findings.Claims.Select(claim => new JsonObject
-            {
-                ["figure"] = claim.What,
-                ["paper"] = claim.Paper,
-                ["measured"] = claim.Measured,
-            }),
-        ]);
-        (summary["notes"], summary["settings"]) = (Summary.List(findings.Notes), Setting.Describe(settings, Settings));
-        foreach (
-            (string flag, object? value) in ValuesOfFlags(invocation)
-                .Where(flag => flag.Name is not ("--out" or "--format"))
-        )
+        summary["claims"] = new JsonArray([.. result.Claims.Select(ToJson)]);
+        summary["notes"] = Summary.List(result.Notes);
+        summary["settings"] = SettingsUsed(invocation, settings);
+        return summary;
+    }
+
+    private JsonObject SettingsUsed(Invocation invocation, RunSettings settings)
+    {
+        JsonObject used = Setting.Describe(settings, Settings);
+        foreach ((string flag, object? value) in ValuesOfFlags(invocation))
         {
-            summary["settings"]![flag[2..].Replace('-', '_')] = value switch
+            if (flag is not ("--out" or "--format"))
             {
-                null => null,
-                int count => count,
-                double number => Summary.Number(number),
-                double[] numbers => new JsonArray([.. numbers.Select(Summary.Number)]),
-                DateOnly day => day.ToString("O", CultureInfo.InvariantCulture),
-                Enum choice => choice.ToString().ToLowerInvariant(),
-                _ => Convert.ToString(value, CultureInfo.InvariantCulture),
-            };
+                string key = flag.TrimStart('-').Replace('-', '_');
+                used[key] = FlagToJson(value);
+            }
         }
 
-        return summary;
+        return used;
     }
 }

@@ -6,67 +6,85 @@ using OxyPlot.Series;
 
 namespace ActorSE.Cli.Studies;
 
-/// <summary>A curve of a study: at each place, the values of its trials.</summary>
-internal sealed record Spread(string Name, IEnumerable<(double X, IEnumerable<double> Values)> Points);
+/// <summary>The values of all trials at one place on the horizontal axis.</summary>
+internal sealed record TrialPoint(double X, IEnumerable<double> Values);
 
+/// <summary>A curve that is drawn as the median and quartiles of its trials.</summary>
+internal sealed record TrialCurve(string Name, IEnumerable<TrialPoint> Points);
+
+/// <summary>Statistics over trials, and their charts.</summary>
 internal static class StudyCharts
 {
     public const string Explanation = "The line is the median, and the band runs from the first quartile to the third.";
 
+    private const int MostPointsMarked = 19;
+    private const byte BandOpacity = 50;
+
     /// <summary>A run that ended in no number counts as the worst.</summary>
-    public static double Quantile(IEnumerable<double> values, double share) =>
-        values.Select(value => double.IsFinite(value) ? value : double.MaxValue).Quantile(share) is var quantile
-        && quantile > 1e300
-            ? double.PositiveInfinity
-            : quantile;
+    public static double Quantile(IEnumerable<double> values, double share)
+    {
+        double quantile = values.Select(value => double.IsFinite(value) ? value : double.MaxValue).Quantile(share);
+
+        // Only interpolation towards such a run gives so large a number.
+        return quantile > 1e300 ? double.PositiveInfinity : quantile;
+    }
 
     public static double Median(IEnumerable<double> values) => Quantile(values, 0.5);
 
-    /// <summary>Medians with quartile bands, on a logarithmic axis that stops at rounding error.</summary>
-    public static Html Bands(string name, Axis across, string up, params IEnumerable<Spread> curves)
+    /// <summary>Keeps a value on a logarithmic axis that stops at rounding error.</summary>
+    public static double Drawable(double value) => Math.Clamp(value, 1e-17, 1e17);
+
+    /// <summary>Medians with quartile bands, on a logarithmic axis.</summary>
+    public static Html Bands(string name, Axis across, string up, IEnumerable<TrialCurve> curves)
     {
         PlotModel model = Chart.Create(across, Chart.Logarithmic(up));
-        foreach ((int colour, Spread curve) in curves.Index())
+        foreach ((int colour, TrialCurve curve) in curves.Index())
         {
-            (double X, double Y)[] At(double share) =>
-                [
-                    .. curve
-                        .Points.Select(point => (point.X, Y: Math.Clamp(Quantile(point.Values, share), 1e-17, 1e17)))
-                        .Where(point => double.IsFinite(point.Y)),
-                ];
             var band = new AreaSeries
             {
                 Color = OxyColors.Transparent,
-                Fill = OxyColor.FromAColor(50, Chart.Colour(colour)),
+                Fill = OxyColor.FromAColor(BandOpacity, Chart.Colour(colour)),
             };
-            band.Points.AddRange(At(0.25).Select(point => new DataPoint(point.X, point.Y)));
-            band.Points2.AddRange(At(0.75).Select(point => new DataPoint(point.X, point.Y)));
+            band.Points.AddRange(Quantiles(curve, 0.25).Select(point => new DataPoint(point.X, point.Y)));
+            band.Points2.AddRange(Quantiles(curve, 0.75).Select(point => new DataPoint(point.X, point.Y)));
             model.Series.Add(band);
-            (double X, double Y)[] medians = At(0.5);
-            model.Series.Add(Chart.Line(curve.Name, colour, medians, marked: medians.Length < 20));
+
+            (double X, double Y)[] medians = [.. Quantiles(curve, 0.5)];
+            model.Series.Add(Chart.Line(curve.Name, colour, medians, marked: medians.Length <= MostPointsMarked));
         }
 
         return model.Draw(name);
     }
 
-    public static LinearAxis Steps()
+    public static LinearAxis StepAxis()
     {
         LinearAxis axis = Chart.Linear("Gauss-Newton step");
-        (axis.MinimumMajorStep, axis.MinorTickSize) = (1, 0);
+        axis.MinimumMajorStep = 1;
+        axis.MinorTickSize = 0;
         return axis;
     }
 
     /// <summary>The mean absolute change in each step, over the runs that converge.</summary>
-    public static Spread Changes(string name, GaussNewtonCourse[] courses) =>
-        new(
-            name,
-            courses[0]
-                .Steps.Select(
-                    (_, step) =>
-                        (
-                            step + 1.0,
-                            courses.Where(course => course.Converges).Select(course => course.Steps[step].Change)
-                        )
-                )
-        );
+    public static TrialCurve Changes(string name, GaussNewtonRun[] runs) =>
+        ByStep(name, runs[0].Steps.Length, runs.Where(run => run.Converges), step => step.Change);
+
+    /// <summary>The rounds up to the end of each step, over all runs.</summary>
+    public static TrialCurve Rounds(string name, GaussNewtonRun[] runs) =>
+        ByStep(name, runs[0].Steps.Length, runs, step => step.Rounds);
+
+    private static TrialCurve ByStep(
+        string name,
+        int steps,
+        IEnumerable<GaussNewtonRun> runs,
+        Func<StepRecord, double> figure
+    )
+    {
+        TrialPoint At(int step) => new(step + 1, runs.Select(run => figure(run.Steps[step])));
+        return new TrialCurve(name, Enumerable.Range(0, steps).Select(At));
+    }
+
+    private static IEnumerable<(double X, double Y)> Quantiles(TrialCurve curve, double share) =>
+        curve
+            .Points.Select(point => (point.X, Y: Drawable(Quantile(point.Values, share))))
+            .Where(point => double.IsFinite(point.Y));
 }

@@ -6,7 +6,10 @@ using ActorSE.Power.Synthesis;
 
 namespace ActorSE.Cli.Studies;
 
-/// <summary>Makes the problems of section VI-A of Cosovic and Vukobratovic: a power flow, random meters, and one variance for all.</summary>
+/// <summary>
+/// Makes the problems of section VI-A of Cosovic and Vukobratovic: a power flow, random meters, and one variance for
+/// all.
+/// </summary>
 internal sealed class Testbed(Grid grid, PowerModel model, int seed, CancellationToken cancellation)
 {
     public const double LowNoise = 1e-10;
@@ -33,36 +36,25 @@ internal sealed class Testbed(Grid grid, PowerModel model, int seed, Cancellatio
             .Select(meter => meter with { Sigma = Math.Sqrt(variance) });
 
     /// <summary>The meters with the noise of one trial.</summary>
-    public Formulation Pose(IEnumerable<Reading> meters, int trial, EstimatorOptions? options = null) =>
-        new(
-            grid,
-            [
-                .. meters.Select(
-                    (meter, index) =>
-                        meter with
-                        {
-                            Value = truth.Read(meter) + (meter.Sigma * Hashed.Normal(seed, trial, index)),
-                        }
-                ),
-            ],
-            options ?? Options
-        );
+    public Formulation Pose(IEnumerable<Reading> meters, int trial, EstimatorOptions? options = null)
+    {
+        Reading WithNoise(Reading meter, int index)
+        {
+            double noise = meter.Sigma * Hashed.Normal(seed, trial, index);
+            return meter with { Value = truth.Read(meter) + noise };
+        }
+
+        return new Formulation(grid, [.. meters.Select(WithNoise)], options ?? Options);
+    }
 
     /// <summary>One trial with its own meters and noise, on the tree or else on the scalar graph.</summary>
-    public GaussNewtonCourse Follow(double redundancy, double variance, int trial, SolverOptions options)
+    public GaussNewtonRun RunTrial(double redundancy, double variance, int trial, SolverOptions options)
     {
         Problem problem = Pose(Place(redundancy, variance, trial), trial).Problem;
+        double[]? optimum = OptimumOf(problem);
         return options.Graph == GraphKind.Tree
-            ? GaussNewtonCourse.OnTree(problem, OptimumOf(problem), options.MaxOuter)
-            : GaussNewtonCourse.OnScalarGraph(
-                problem,
-                OptimumOf(problem),
-                options with
-                {
-                    Seed = SeedOf(trial),
-                },
-                cancellation
-            );
+            ? GaussNewtonRun.OnTree(problem, optimum, options.MaxOuter)
+            : GaussNewtonRun.OnScalarGraph(problem, optimum, options with { Seed = SeedOf(trial) }, cancellation);
     }
 
     /// <summary>The centralised optimum nearest to the truth.</summary>

@@ -5,19 +5,23 @@ using ActorSE.Formats.Text;
 namespace ActorSE.Cli.Studies;
 
 /// <summary>What a study found.</summary>
-/// <param name="Subject">The network and the size of the study, in a line.</param>
-/// <param name="Claims">The paper's figures beside ours.</param>
-/// <param name="Figures">Further keys of summary.json.</param>
-/// <param name="Tables">The CSV files, the main one first.</param>
-/// <param name="Sections">Makes the charts of the report.</param>
-internal sealed record Findings(
-    string Subject,
-    Claim[] Claims,
-    JsonObject Figures,
-    StudyTable[] Tables,
-    Func<Html[]> Sections
-)
+internal sealed record StudyResult
 {
+    /// <summary>The network and the size of the study, in a line.</summary>
+    public required string Subject { get; init; }
+
+    /// <summary>The paper's figures beside ours.</summary>
+    public required Claim[] Claims { get; init; }
+
+    /// <summary>Further keys of summary.json.</summary>
+    public required JsonObject Figures { get; init; }
+
+    /// <summary>The CSV files, the main one first.</summary>
+    public required StudyTable[] Tables { get; init; }
+
+    /// <summary>The charts of the report. The sequence is lazy, so that they are drawn only for a report.</summary>
+    public required IEnumerable<Html> Sections { get; init; }
+
     /// <summary>How this study differs from the paper's, where a reader needs to know.</summary>
     public string[] Notes { get; init; } = [];
 }
@@ -34,11 +38,16 @@ internal sealed record StudyTable(string Name, string[] Columns, IEnumerable<obj
         csv.Header(Columns).EndRow();
         foreach (object?[] row in Rows)
         {
-            row.Aggregate(csv, Cell).EndRow();
+            foreach (object? cell in row)
+            {
+                WriteCell(csv, cell);
+            }
+
+            csv.EndRow();
         }
     }
 
-    private static CsvOutput Cell(CsvOutput csv, object? cell) =>
+    private static CsvOutput WriteCell(CsvOutput csv, object? cell) =>
         cell switch
         {
             double number => csv.Number(number),
