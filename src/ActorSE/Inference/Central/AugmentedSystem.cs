@@ -11,6 +11,9 @@ namespace ActorSE.Inference.Central;
 /// </summary>
 internal sealed class AugmentedSystem(ColumnMap columns) : ILinearSystem
 {
+    // The pivot tolerance at which LU always takes the largest entry of a column.
+    private const double PartialPivoting = 1;
+
     private readonly List<(int Row, int Column, double Value)> entries = [];
     private readonly List<(double Residual, double Norm)> equations = [];
 
@@ -42,8 +45,28 @@ internal sealed class AugmentedSystem(ColumnMap columns) : ILinearSystem
 
     public bool TrySolve(double[] step)
     {
-        int unknowns = step.Length,
-            size = unknowns + equations.Count;
+        // The unknowns come first, and then one multiplier for each equation.
+        int unknowns = step.Length;
+        double[] rightSide = [.. new double[unknowns], .. equations.Select(equation => equation.Residual)];
+        double[] solution = new double[rightSide.Length];
+        CompressedColumnStorage<double> matrix = Assemble(unknowns);
+        try
+        {
+            SparseLU.Create(matrix, ColumnOrdering.MinimumDegreeAtA, PartialPivoting).Solve(rightSide, solution);
+        }
+        catch (Exception exception) when (exception.GetType() == typeof(Exception))
+        {
+            // CSparse reports a singular matrix with a bare Exception.
+            return false;
+        }
+
+        solution.AsSpan(0, unknowns).CopyTo(step);
+        return true;
+    }
+
+    private CompressedColumnStorage<double> Assemble(int unknowns)
+    {
+        int size = unknowns + equations.Count;
         var matrix = new CoordinateStorage<double>(size, size, (2 * entries.Count) + size);
         bool[] touched = new bool[unknowns];
         foreach ((int row, int column, double value) in entries)
@@ -55,30 +78,17 @@ internal sealed class AugmentedSystem(ColumnMap columns) : ILinearSystem
 
         // With α as small as the lightest row, pivoting takes the heavy rows first.
         double lightest = equations.Select(equation => equation.Norm).DefaultIfEmpty().Min();
-        double[] right = new double[size],
-            solution = new double[size];
-        foreach ((int row, (double residual, _)) in equations.Index())
+        for (int multiplier = unknowns; multiplier < size; multiplier++)
         {
-            matrix.At(unknowns + row, unknowns + row, lightest);
-            right[unknowns + row] = residual;
+            matrix.At(multiplier, multiplier, lightest);
         }
 
+        // A column that no row touches then gets a step of zero.
         foreach (int column in Enumerable.Range(0, unknowns).Where(column => !touched[column]))
         {
             matrix.At(column, column, 1);
         }
 
-        try
-        {
-            SparseLU.Create(SparseMatrix.OfIndexed(matrix), ColumnOrdering.MinimumDegreeAtA, 1).Solve(right, solution);
-        }
-        catch (Exception exception) when (exception.GetType() == typeof(Exception))
-        {
-            // CSparse reports a singular matrix with a bare Exception.
-            return false;
-        }
-
-        solution.AsSpan(0, unknowns).CopyTo(step);
-        return true;
+        return SparseMatrix.OfIndexed(matrix);
     }
 }

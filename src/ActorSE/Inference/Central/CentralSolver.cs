@@ -23,7 +23,8 @@ internal static class CentralSolver
         {
             cancellation.ThrowIfCancellationRequested();
             Stage stage = outer.Stage;
-            progress = new Progress { Cost = Linearise(problem, stage, outer.KeepsGain, state, columns, system) };
+            double cost = Linearise(problem, stage, outer.KeepsGain, state, columns, system);
+            progress = new Progress { Cost = cost };
             if (step.Length > 0 && !system.TrySolve(step))
             {
                 outer.GiveUp($"The linearised problem is singular in step {outer.Steps + 1}.");
@@ -41,7 +42,7 @@ internal static class CentralSolver
                 state[columns.Variables[column]] += outer.StepLength * step[column];
             }
 
-            observer.Checked(new Checkpoint(outer.Steps, stage, 0, 0, progress, columns.Mask(state)));
+            observer.Checked(new Checkpoint(outer.Steps, stage, Rounds: 0, Messages: 0, progress, columns.Mask(state)));
         }
 
         if (outer.Converged)
@@ -50,7 +51,7 @@ internal static class CentralSolver
         }
 
         double[] result = outer.Converged ? columns.Mask(state) : [.. state.Select(_ => double.NaN)];
-        observer.Finished(new Solution(outer.Failure, result, progress.Cost, outer.Steps, 0, 0));
+        observer.Finished(new Solution(outer.Failure, result, progress.Cost, outer.Steps, Rounds: 0, Messages: 0));
     }
 
     private static double Linearise(
@@ -64,8 +65,9 @@ internal static class CentralSolver
     {
         system.Clear(keepsGain);
         double cost = 0;
-        double[] local = new double[columns.OfTerm.Select(term => term.Length).DefaultIfEmpty().Max()],
-            gradient = new double[local.Length];
+        int mostColumns = columns.OfTerm.Select(term => term.Length).DefaultIfEmpty().Max();
+        double[] local = new double[mostColumns];
+        double[] gradient = new double[mostColumns];
         for (int term = 0; term < problem.Terms.Length; term++)
         {
             int[] own = columns.OfTerm[term];

@@ -2,7 +2,9 @@ using ActorSE.Inference.Graphs;
 
 namespace ActorSE.Inference.Central;
 
-/// <summary>Numbers the estimated variables as matrix columns, in an order that keeps the factorisation sparse.</summary>
+/// <summary>
+/// Numbers the estimated variables as matrix columns, in an order that keeps the factorisation sparse.
+/// </summary>
 internal sealed class ColumnMap
 {
     public ColumnMap(Problem problem)
@@ -24,12 +26,8 @@ internal sealed class ColumnMap
             columnOf[Variables[column]] = column;
         }
 
-        OfTerm =
-        [
-            .. problem.Terms.Select(term =>
-                Array.ConvertAll(problem.VariablesOf(term.Sites), variable => columnOf[variable])
-            ),
-        ];
+        int[] ColumnsOf(Term term) => Array.ConvertAll(problem.VariablesOf(term.Sites), variable => columnOf[variable]);
+        OfTerm = Array.ConvertAll(problem.Terms, ColumnsOf);
     }
 
     /// <summary>The variable in each column.</summary>
