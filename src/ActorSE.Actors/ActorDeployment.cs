@@ -12,23 +12,21 @@ internal sealed class ActorDeployment : IDeployment
     private readonly IActorRef parent;
 
     /// <summary>Starts each node on the dispatcher given for its address.</summary>
-    public ActorDeployment(ActorSystem system, Run run, string[] dispatchers) =>
-        (this.system, parent) = (
-            system,
-            system.ActorOf(
-                ActorProps
-                    .Of(() => new RunActor(run, dispatchers, stopped))
-                    .WithDispatcher(dispatchers[run.CoordinatorAddress])
-            )
-        );
+    public ActorDeployment(ActorSystem system, Run run, string[] dispatchers)
+    {
+        this.system = system;
+        Props props = ActorProps.Of(() => new RunActor(run, dispatchers, stopped));
+        parent = system.ActorOf(props.WithDispatcher(dispatchers[run.CoordinatorAddress]));
+    }
 
     public async Task SolveAsync(Begin begin, CancellationToken cancellation)
     {
         var watcher = new Watcher(begin.Observer);
         parent.Tell(begin with { Observer = watcher }, ActorRefs.NoSender);
-        await (
-            await Task.WhenAny(watcher.Done.Task, stopped.Task).WaitAsync(cancellation).ConfigureAwait(false)
-        ).ConfigureAwait(false);
+        Task first = await Task.WhenAny(watcher.Done.Task, stopped.Task).WaitAsync(cancellation).ConfigureAwait(false);
+
+        // If a node has failed, this throws its exception.
+        await first.ConfigureAwait(false);
         cancellation.ThrowIfCancellationRequested();
     }
 

@@ -2,7 +2,10 @@ using Akka.Actor;
 
 namespace ActorSE.Actors;
 
-/// <summary>Props from a plain delegate. Akka's usual ways use reflection or expression trees, which cost more than a node's step.</summary>
+/// <summary>
+/// Props from a plain delegate. Akka's usual ways use reflection or expression trees, which cost more than a node's
+/// step.
+/// </summary>
 internal static class ActorProps
 {
     public static Props Of<T>(Func<T> create)

@@ -4,7 +4,9 @@ using Akka.Actor;
 
 namespace ActorSE.Actors;
 
-/// <summary>The parent of one run's actors. It starts them, hands them each problem, and takes them all down if one fails.</summary>
+/// <summary>
+/// The parent of one run's actors. It starts them, hands them each problem, and takes them all down if one fails.
+/// </summary>
 internal sealed class RunActor(Run run, string[] dispatchers, TaskCompletionSource stopped) : UntypedActor
 {
     private readonly IActorRef[] actors = new IActorRef[run.AddressCount];
@@ -35,8 +37,17 @@ internal sealed class RunActor(Run run, string[] dispatchers, TaskCompletionSour
         }
     }
 
-    protected override void PostStop() =>
-        _ = failure is null ? stopped.TrySetResult() : stopped.TrySetException(failure);
+    protected override void PostStop()
+    {
+        if (failure is null)
+        {
+            stopped.TrySetResult();
+        }
+        else
+        {
+            stopped.TrySetException(failure);
+        }
+    }
 
     private sealed class DirectPost(Run run, IActorRef[] actors, int own) : IPost
     {

@@ -14,9 +14,9 @@ internal sealed class LaneDispatcher : MessageDispatcherConfigurator
             this,
             IdOf(lane),
             MessageDispatcher.DefaultThroughput,
-            null,
+            throughputDeadlineTime: null,
             new Factory(pool, lane),
-            TimeSpan.FromSeconds(1)
+            shutdownTimeout: TimeSpan.FromSeconds(1)
         );
 
     /// <summary>Registers every lane, and returns their ids.</summary>

@@ -10,11 +10,13 @@ namespace ActorSE.Actors.Lanes;
 /// </summary>
 internal sealed class LanePool : IDisposable
 {
-    // A lane that has been at one job for this long is helped with its queue. Many short jobs are better left to it.
-    private static readonly long Patience = Stopwatch.Frequency / 50_000;
+    private const int SpinsBetweenChecks = 4;
 
-    // Waking a thread takes about as long as the gaps within a step, so an idle lane stays awake through those.
-    private static readonly long Vigil = Stopwatch.Frequency / 4_000;
+    // Idle lanes steal from a lane that has been at one job for this long. Many short jobs are better left to it.
+    private static readonly long StealAfterTicks = TicksOf(microseconds: 20);
+
+    // Waking a thread takes about as long as the gaps within a step, so an idle lane spins through those.
+    private static readonly long SpinTimeoutTicks = TicksOf(microseconds: 250);
 
     private readonly Lane[] lanes;
     private volatile bool isDisposed;
@@ -31,10 +33,12 @@ internal sealed class LanePool : IDisposable
         Array.ForEach(lanes, lane => lane.Wake());
     }
 
+    private static long TicksOf(int microseconds) => Stopwatch.Frequency * microseconds / 1_000_000;
+
     private sealed class Lane(LanePool pool)
     {
         private readonly ConcurrentQueue<IRunnable> jobs = new();
-        private readonly object bed = new();
+        private readonly object sleepLock = new();
         private Thread? thread;
         private volatile bool isAsleep = true;
         private volatile int jobsBegun;
@@ -50,10 +54,10 @@ internal sealed class LanePool : IDisposable
 
         public void Wake()
         {
-            lock (bed)
+            lock (sleepLock)
             {
                 isAsleep = false;
-                Monitor.Pulse(bed);
+                Monitor.Pulse(sleepLock);
                 if (thread is null && !pool.isDisposed)
                 {
                     thread = new Thread(Work) { IsBackground = true, Name = "actorse lane" };
@@ -64,10 +68,17 @@ internal sealed class LanePool : IDisposable
 
         private void Work()
         {
+            // By lane, how many jobs it had begun when this lane last looked.
             int[] seen = new int[pool.Count];
             while (!pool.isDisposed)
             {
-                if (!RunOneOf(this) && !KeepWatch(seen))
+                if (RunOneOf(this))
+                {
+                    continue;
+                }
+
+                bool hasJob = SpinForJob(seen);
+                if (!hasJob)
                 {
                     Sleep();
                 }
@@ -86,25 +97,29 @@ internal sealed class LanePool : IDisposable
             return true;
         }
 
-        // Waits for a job of its own, and helps lanes that are held up. False once there has long been nothing to do.
-        // It never yields: on a busy host that gives away a whole time slice, during which a post would not wake it.
-        private bool KeepWatch(int[] seen)
+        // Waits for a job of its own, and steals from lanes that are held up. False once there has long been nothing to
+        // do. It never yields: on a busy host that gives away a whole time slice, during which a post would not wake
+        // it.
+        private bool SpinForJob(int[] seen)
         {
-            for (
-                long now = Stopwatch.GetTimestamp(), looked = now, needed = now;
-                jobs.IsEmpty;
-                now = Stopwatch.GetTimestamp()
-            )
+            long lastLook = Stopwatch.GetTimestamp();
+            long lastWork = lastLook;
+            while (jobs.IsEmpty)
             {
-                if (now - looked < Patience)
+                long now = Stopwatch.GetTimestamp();
+                if (now - lastLook < StealAfterTicks)
                 {
-                    Thread.SpinWait(4);
+                    Thread.SpinWait(SpinsBetweenChecks);
                     continue;
                 }
 
-                looked = now;
-                needed = HelpOthers(seen) ? Stopwatch.GetTimestamp() : needed;
-                if (now - needed > Vigil)
+                lastLook = now;
+                if (StealFromBusyLanes(seen))
+                {
+                    lastWork = Stopwatch.GetTimestamp();
+                }
+
+                if (now - lastWork > SpinTimeoutTicks)
                 {
                     return false;
                 }
@@ -113,33 +128,33 @@ internal sealed class LanePool : IDisposable
             return true;
         }
 
-        private bool HelpOthers(int[] seen)
+        private bool StealFromBusyLanes(int[] seen)
         {
-            bool helped = false;
+            bool hasStolen = false;
             for (int other = 0; other < seen.Length; other++)
             {
                 Lane lane = pool.lanes[other];
                 while (lane.jobsBegun == seen[other] && jobs.IsEmpty && RunOneOf(lane))
                 {
-                    helped = true;
+                    hasStolen = true;
                 }
 
                 seen[other] = lane.jobsBegun;
             }
 
-            return helped;
+            return hasStolen;
         }
 
         private void Sleep()
         {
-            lock (bed)
+            lock (sleepLock)
             {
                 // A poster fills the queue and then reads the flag, so one of the two sees what the other did.
                 isAsleep = true;
                 Interlocked.MemoryBarrier();
                 while (isAsleep && jobs.IsEmpty && !pool.isDisposed)
                 {
-                    Monitor.Wait(bed);
+                    Monitor.Wait(sleepLock);
                 }
 
                 isAsleep = false;

@@ -4,6 +4,8 @@ internal sealed class DisjointSets(int count)
 {
     private readonly int[] parents = [.. Enumerable.Range(0, count)];
 
+    public int SetCount => Enumerable.Range(0, parents.Length).Count(item => parents[item] == item);
+
     public int Find(int item)
     {
         while (parents[item] != item)
@@ -18,9 +20,10 @@ internal sealed class DisjointSets(int count)
     /// <summary>Returns false if the two were in one set already. The lowest member stands for a set.</summary>
     public bool Join(int first, int second)
     {
-        (first, second) = (Find(first), Find(second));
-        parents[Math.Max(first, second)] = Math.Min(first, second);
-        return first != second;
+        int firstRoot = Find(first);
+        int secondRoot = Find(second);
+        parents[Math.Max(firstRoot, secondRoot)] = Math.Min(firstRoot, secondRoot);
+        return firstRoot != secondRoot;
     }
 
     public int[] Labels() => [.. Enumerable.Range(0, parents.Length).Select(Find)];

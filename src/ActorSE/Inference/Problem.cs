@@ -16,7 +16,9 @@ internal sealed record Problem
     /// <summary>The area, counted from 0, whose computers work on each site.</summary>
     public required int[] AreaOf { get; init; }
 
-    /// <summary>The models to pass through, in order. The last is <see cref="Stage.Exact"/>, unless the start is the solution.</summary>
+    /// <summary>
+    /// The models to pass through, in order. The last is <see cref="Stage.Exact"/>, unless the start is the solution.
+    /// </summary>
     public Stage[] Stages { get; init; } = [Stage.Exact];
 
     /// <summary>The variables that <see cref="Stage.Start"/> leaves alone.</summary>
@@ -28,19 +30,28 @@ internal sealed record Problem
     /// <summary>The rows differ so much in weight that normal equations would lose the light ones.</summary>
     public bool IsStiff { get; init; }
 
-    /// <summary>On the scalar graph, factors solve their rows by <see cref="Term.Invert"/> and do not linearise them. The answer is then approximate.</summary>
+    /// <summary>
+    /// On the scalar graph, factors solve their rows by <see cref="Term.Invert"/> and do not linearise them. The answer
+    /// is then approximate.
+    /// </summary>
     public bool InvertsRows { get; init; }
 
     /// <summary>Near the solution, the gain matrix hardly changes from step to step.</summary>
     public bool HasSteadyWeights { get; init; }
 
-    /// <summary>Constraints may bend so sharply at the optimum that steps overshoot it many times over, as in a loop of pipes that is nearly at rest.</summary>
+    /// <summary>
+    /// Constraints may bend so sharply at the optimum that steps overshoot it many times over, as in a loop of pipes
+    /// that is nearly at rest.
+    /// </summary>
     public bool HasSharpBends { get; init; }
 
     /// <summary>The largest change to any variable over which a linearisation is trusted.</summary>
     public double StepLimit { get; init; } = double.PositiveInfinity;
 
-    /// <summary>Gives a node's own <see cref="Term.Copy"/> from an earlier problem this one's readings. False if they differ in more than that.</summary>
+    /// <summary>
+    /// Gives a node's own <see cref="Term.Copy"/> from an earlier problem this one's readings. False if they differ in
+    /// more than that.
+    /// </summary>
     public Func<Term, bool> TryRenew { get; init; } = _ => false;
 
     /// <summary>Names a variable in messages to the user.</summary>
@@ -50,8 +61,12 @@ internal sealed record Problem
 
     public int DimensionOf(int site) => Offsets[site + 1] - Offsets[site];
 
-    public int SiteOf(int variable) =>
-        Array.BinarySearch(Offsets, variable) is var found && found >= 0 ? found : ~found - 1;
+    public int SiteOf(int variable)
+    {
+        // A variable that is not the first of its site gives the complement of the next site.
+        int found = Array.BinarySearch(Offsets, variable);
+        return found >= 0 ? found : ~found - 1;
+    }
 
     /// <summary>The weighted sum of squared residuals at a state.</summary>
     public double CostAt(double[] state) =>

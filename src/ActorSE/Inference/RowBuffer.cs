@@ -6,13 +6,16 @@ internal sealed class RowBuffer
     /// <summary>A constraint that is off by more than this does not hold.</summary>
     public const double ConstraintSlack = 1e-6;
 
+    private const int InitialRows = 64;
+    private const int InitialEntries = 256;
+
     [ThreadStatic]
     private static RowBuffer? shared;
 
-    private int[] starts = new int[65];
-    private double[] residuals = new double[64];
-    private int[] columns = new int[256];
-    private double[] values = new double[256];
+    private int[] starts = new int[InitialRows + 1];
+    private double[] residuals = new double[InitialRows];
+    private int[] columns = new int[InitialEntries];
+    private double[] values = new double[InitialEntries];
     private int entries;
 
     public int Count { get; private set; }
@@ -43,7 +46,10 @@ internal sealed class RowBuffer
         values[entries++] = value;
     }
 
-    /// <summary>Ends the row being written, and multiplies it by <paramref name="weight"/>, or by less beyond the limit of a Huber loss.</summary>
+    /// <summary>
+    /// Ends the row being written, and multiplies it by <paramref name="weight"/>, or by less beyond the limit of a
+    /// Huber loss.
+    /// </summary>
     public void EndRow(
         double residual,
         double weight,
@@ -51,10 +57,20 @@ internal sealed class RowBuffer
         double huberLimit = double.PositiveInfinity
     )
     {
-        // A constraint that holds would add only its rounding error, much magnified.
         double size = Math.Abs(residual * weight);
-        Cost += isConstraint && Math.Abs(residual) <= ConstraintSlack ? 0 : size * size;
-        weight *= size > huberLimit && !isConstraint ? Math.Sqrt(huberLimit / size) : 1;
+
+        // A constraint that holds would add only its rounding error, much magnified.
+        bool holds = isConstraint && Math.Abs(residual) <= ConstraintSlack;
+        if (!holds)
+        {
+            Cost += size * size;
+        }
+
+        if (size > huberLimit && !isConstraint)
+        {
+            weight *= Math.Sqrt(huberLimit / size);
+        }
+
         if (Count == residuals.Length)
         {
             Array.Resize(ref residuals, 2 * Count);

@@ -17,7 +17,9 @@ public enum GraphKind
     /// <summary>One factor for each meter, and one variable for each angle or magnitude.</summary>
     Scalar,
 
-    /// <summary>One variable for each flow, with no law round the loops. An approximation, for the DC model of a grid.</summary>
+    /// <summary>
+    /// One variable for each flow, with no law round the loops. An approximation, for the DC model of a grid.
+    /// </summary>
     Flow,
 }
 
@@ -99,7 +101,7 @@ public record SolverOptions
         Graph switch
         {
             GraphKind.Tree => Damping.None,
-            GraphKind.Scalar => Damping ?? new Damping(0.5, 0.4),
+            GraphKind.Scalar => Damping ?? new Damping(Probability: 0.5, Weight: 0.4),
             _ => Damping ?? Damping.None,
         };
 

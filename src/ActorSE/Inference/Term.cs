@@ -14,7 +14,9 @@ internal abstract class Term(int[] sites)
     /// <summary>How many rows <see cref="WriteReadouts"/> writes.</summary>
     public virtual int ReadoutCount => 0;
 
-    /// <summary>An equal term, newly allocated. A node's terms then lie in memory in the order in which it works through them.</summary>
+    /// <summary>
+    /// An equal term, newly allocated. A node's terms then lie in memory in the order in which it works through them.
+    /// </summary>
     public virtual Term Copy() => this;
 
     /// <summary>Writes residuals and Jacobian at <paramref name="state"/>, each row divided by its deviation.</summary>
@@ -42,8 +44,9 @@ internal abstract class Term(int[] sites)
     public virtual void WriteReadouts(ReadOnlySpan<double> state, RowBuffer rows) { }
 
     /// <summary>
-    /// For a term of one row: the value of one column at which the row holds, nearest to a prior, or NaN if it has nothing to say.
-    /// The state is used as scratch, and restored. The variance is that of the message that will carry the value.
+    /// For a term of one row: the value of one column at which the row holds, nearest to a prior, or NaN if it has
+    /// nothing to say. The state is used as scratch, and restored. The variance is that of the message that will carry
+    /// the value.
     /// </summary>
     public virtual double Invert(int column, Span<double> state, double prior, double variance) =>
         throw new NotSupportedException("This physics has no inverse rows.");
@@ -63,17 +66,33 @@ internal sealed class EmptyTerm(int[] sites) : Term(sites)
 /// <summary>A term of one row, and the only columns of it that can be other than zero.</summary>
 internal sealed record SingleRow(Term Term, int[] Columns)
 {
-    /// <summary>Writes the weighted gradient by <see cref="Columns"/>, and returns the weighted residual and its cost. A silent row gives zeros.</summary>
+    /// <summary>The variable of each of the <see cref="Columns"/>.</summary>
+    public int[] VariablesIn(Problem problem)
+    {
+        int[] ofTerm = problem.VariablesOf(Term.Sites);
+        return Array.ConvertAll(Columns, column => ofTerm[column]);
+    }
+
+    /// <summary>
+    /// Writes the weighted gradient by <see cref="Columns"/>, and returns the weighted residual and its cost. A silent
+    /// row gives zeros.
+    /// </summary>
     public (double Residual, double Cost) Linearise(Stage stage, ReadOnlySpan<double> state, Span<double> gradient)
     {
         RowBuffer rows = RowBuffer.Borrow();
         Term.Linearise(stage, state, rows);
-        for (int i = 0; i < Columns.Length; i++)
+        if (rows.Count == 0)
         {
-            gradient[i] =
-                rows.Count > 0 && rows.Columns(0).IndexOf(Columns[i]) is >= 0 and int place ? rows.Values(0)[place] : 0;
+            gradient[..Columns.Length].Clear();
+            return (0, rows.Cost);
         }
 
-        return (rows.Count > 0 ? rows.Residual(0) : 0, rows.Cost);
+        for (int i = 0; i < Columns.Length; i++)
+        {
+            int place = rows.Columns(0).IndexOf(Columns[i]);
+            gradient[i] = place >= 0 ? rows.Values(0)[place] : 0;
+        }
+
+        return (rows.Residual(0), rows.Cost);
     }
 }

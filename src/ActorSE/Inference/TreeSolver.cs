@@ -13,20 +13,11 @@ internal static class TreeSolver
         CancellationToken cancellation
     )
     {
+        SolverOptions onTree = options with { Graph = GraphKind.Tree, Schedule = Schedule.Sync };
+        var run = new Run(problem, FactorGraph.Build(problem, GraphKind.Tree), onTree);
         var recorder = new Recorder();
-        var run = new Run(
-            problem,
-            FactorGraph.Build(problem, GraphKind.Tree),
-            options with
-            {
-                Graph = GraphKind.Tree,
-                Schedule = Schedule.Sync,
-            }
-        );
-        new InlineEngine.Deployment(run).Solve(
-            new Begin(problem, recorder) { WantsVariances = withVariances },
-            cancellation
-        );
+        var begin = new Begin(problem, recorder) { WantsVariances = withVariances };
+        new InlineEngine.Deployment(run).Solve(begin, cancellation);
         return recorder.Solution;
     }
 }

@@ -25,17 +25,21 @@ public class CostTests
         long BytesOf(int rounds)
         {
             long before = GC.GetAllocatedBytesForCurrentThread();
-            post.Send(run.Graph.Nodes.Count, new Command(0, Stage.Exact, 0, rounds, false, false));
+            post.Send(run.HubAddress(0), new Command(0, Stage.Exact, 0, rounds, false, false));
             while (post.Queue.TryDequeue(out var next))
             {
-                (next.Address < nodes.Length ? nodes[next.Address] : null)?.Receive(next.Message, post);
+                if (next.Address < nodes.Length)
+                {
+                    nodes[next.Address].Receive(next.Message, post);
+                }
             }
 
             return GC.GetAllocatedBytesForCurrentThread() - before;
         }
 
         BytesOf(50);
-        (long few, long sent) = (BytesOf(10), post.Sent);
+        long few = BytesOf(10);
+        long sent = post.Sent;
         Assert.InRange(BytesOf(500), 0, few);
         Assert.True(post.Sent - sent >= 500 * run.Graph.EdgeCount);
     }

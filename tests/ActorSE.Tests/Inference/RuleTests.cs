@@ -5,7 +5,9 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace ActorSE.Tests.Inference;
 
-/// <summary>Every message rule against dense algebra. A Gaussian is given by rows [A b], and compared as [AᵀA Aᵀb].</summary>
+/// <summary>
+/// Every message rule against dense algebra. A Gaussian is given by rows [A b], and compared as [AᵀA Aᵀb].
+/// </summary>
 public class RuleTests
 {
     [Theory]
@@ -20,18 +22,18 @@ public class RuleTests
             Matrix<double> rows = Rows(random, size + 3, size);
             Workspace workspace = Load(rows, stiff);
             Assert.Equal(-1, workspace.Eliminate(pivots));
-            double[] conditional = new double[Packed.Length(size, 1)],
-                marginal = new double[Packed.Length(size - pivots, 1)];
-            workspace.CopyRows(0, pivots, conditional);
-            workspace.CopyRows(pivots, size, marginal);
+            PackedGaussian conditional = new StoredGaussian(size, PackedGaussian.StepOnly).View;
+            PackedGaussian marginal = new StoredGaussian(size - pivots, PackedGaussian.StepOnly).View;
+            workspace.CopyConditional(pivots, conditional);
+            workspace.CopyTo(marginal);
             AssertClose(
                 Marginal(Information(rows), [.. Enumerable.Range(pivots, size - pivots)]),
-                Unpack(marginal, size - pivots, stiff)
+                Unpack(marginal, stiff)
             );
 
             Vector<double> mean = rows.SubMatrix(0, rows.RowCount, 0, size).Solve(rows.Column(size));
             double[] solution = [.. mean.Select((value, i) => i < pivots ? 0 : value)];
-            Packed.BackSubstitute(conditional, pivots, 1, 0, solution);
+            conditional.BackSubstitute(pivots, Side.Step, solution);
             AssertClose(mean.ToRowMatrix(), Matrix<double>.Build.DenseOfRowArrays(solution));
         });
 
@@ -57,10 +59,10 @@ public class RuleTests
                 .. edges.Select(edge => Rows(random, random.Next(1, edge.Length + 2), edge.Length)),
             ];
             var rule = new LeaveOneOut(size, edges, 1, stiff);
-            Load(own, stiff).CopyRows(0, size, rule.Factor);
+            Load(own, stiff).CopyTo(rule.Factor.View);
             for (int slot = 0; slot < edges.Length; slot++)
             {
-                Load(messages[slot], stiff).CopyRows(0, edges[slot].Length, rule.Incoming[slot]);
+                Load(messages[slot], stiff).CopyTo(rule.Incoming[slot].View);
             }
 
             rule.Update();
@@ -78,10 +80,7 @@ public class RuleTests
                             )
                         )
                     );
-                AssertClose(
-                    Marginal(Information(all), edges[slot]),
-                    Unpack(rule.Outgoing[slot], edges[slot].Length, stiff)
-                );
+                AssertClose(Marginal(Information(all), edges[slot]), Unpack(rule.Outgoing[slot].View, stiff));
             }
         });
 
@@ -94,12 +93,29 @@ public class RuleTests
             int size = random.Next(1, 9);
             Matrix<double> rows = Rows(random, size + 2, size);
             Vector<double> shift = Rows(random, size, 0).Column(0);
-            double[] packed = new double[Packed.Length(size, 1)];
-            Load(rows, stiff).CopyRows(0, size, packed);
-            Workspace.Of(stiff).MoveOrigin(packed, shift.ToArray(), 1);
+            PackedGaussian packed = new StoredGaussian(size, PackedGaussian.StepOnly).View;
+            Load(rows, stiff).CopyTo(packed);
+            Workspace.Of(stiff).MoveOrigin(packed, shift.ToArray());
             rows.SetColumn(size, rows.Column(size) - (rows.SubMatrix(0, rows.RowCount, 0, size) * shift));
-            AssertClose(Information(rows), Unpack(packed, size, stiff));
+            AssertClose(Information(rows), Unpack(packed, stiff));
         });
+
+    [Fact]
+    public void A_belief_names_its_precision_its_mean_and_its_probe()
+    {
+        Workspace workspace = Workspace.Of(stiff: false);
+        workspace.Reset(2, PackedGaussian.WithProbe);
+        workspace.AddRow([0, 1], [2, 3], residual: 5, probe: 7);
+        Belief spare = null;
+        Belief belief = Belief.Reuse(ref spare, PackedGaussian.Length(2, PackedGaussian.WithProbe));
+        workspace.CopyTo(belief.AsGaussian(2, PackedGaussian.WithProbe));
+
+        PackedGaussian received = belief.Copy().AsGaussian(2, PackedGaussian.WithProbe);
+        Assert.Equal([4, 6], received.Row(0).Precision.ToArray());
+        Assert.Equal([9], received.Row(1).Precision.ToArray());
+        Assert.Equal(15, received.Row(1).PrecisionTimesMean);
+        Assert.Equal([21], received.Row(1).PrecisionTimesProbeMean.ToArray());
+    }
 
     [Fact]
     public void A_scalar_factor_marginalises_its_row_times_all_other_messages() => Seeded.ForSeeds(200, seed =>
@@ -190,12 +206,21 @@ public class RuleTests
         return workspace;
     }
 
-    private static Matrix<double> Unpack(double[] packed, int size, bool stiff)
+    private static Matrix<double> Unpack(PackedGaussian gaussian, bool stiff)
     {
-        double Cell(int row, int column) => packed[Packed.RowStart(row, size, 1) + column - row];
-        var matrix = Matrix<double>.Build.Dense(size, size + 1, (row, column) => column >= row ? Cell(row, column)
-            : stiff ? 0
-            : Cell(column, row));
+        var matrix = Matrix<double>.Build.Dense(gaussian.Size, gaussian.Size + 1);
+        for (int i = 0; i < gaussian.Size; i++)
+        {
+            GaussianRow row = gaussian.Row(i);
+            matrix[i, gaussian.Size] = row.PrecisionTimesMean;
+            for (int j = i; j < gaussian.Size; j++)
+            {
+                // A precision is symmetric, and its square root triangular.
+                matrix[j, i] = stiff ? 0 : row.Precision[j - i];
+                matrix[i, j] = row.Precision[j - i];
+            }
+        }
+
         return stiff ? Information(matrix) : matrix;
     }
 

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace ActorSE.Inference.Algebra;
 
 /// <summary>
@@ -8,16 +10,8 @@ internal readonly struct Covariance(double[] cells, int size, bool factored)
 {
     public double[] Cells => cells;
 
-    /// <summary>Extends the covariance of a separator to the variables that a conditional eliminated before it.</summary>
-    public static Covariance Extend(
-        ReadOnlySpan<double> conditional,
-        int size,
-        int pivots,
-        int sides,
-        ReadOnlySpan<double> separator,
-        bool factored,
-        double[] cells
-    )
+    /// <summary>Fills it from the covariance of a separator, and the conditional of the pivots before it.</summary>
+    public void Extend(PackedGaussian conditional, int pivots, ReadOnlySpan<double> separator)
     {
         int shared = size - pivots;
         cells.AsSpan(0, size * size).Clear();
@@ -26,50 +20,38 @@ internal readonly struct Covariance(double[] cells, int size, bool factored)
             separator.Slice(i * shared, shared).CopyTo(cells.AsSpan(((pivots + i) * size) + pivots));
         }
 
-        // Takahashi's recurrence, from the last pivot back to the first.
-        for (int i = pivots - 1; i >= 0; i--)
+        for (int pivot = pivots - 1; pivot >= 0; pivot--)
         {
-            ReadOnlySpan<double> row = conditional.Slice(Packed.RowStart(i, size, sides), size - i);
-            if (row[0] == 0)
+            GaussianRow row = conditional.Row(pivot);
+            if (row.Diagonal != 0)
             {
-                continue;
-            }
-
-            double inverse = 1 / row[0];
-            Span<double> tail = cells.AsSpan((i * size) + i + 1, size - i - 1);
-            for (int k = i + 1; k < size; k++)
-            {
-                if (row[k - i] != 0)
-                {
-                    Kernels.AddScaled(tail, -row[k - i] * inverse, cells.AsSpan((k * size) + i + 1));
-                }
-            }
-
-            cells[(i * size) + i] = factored ? inverse : inverse * (inverse - Kernels.Dot(row[1..], tail));
-            for (int k = i + 1; k < size && !factored; k++)
-            {
-                cells[(k * size) + i] = tail[k - i - 1];
+                ExtendTo(pivot, row);
             }
         }
-
-        return new Covariance(cells, size, factored);
     }
+
+    public double VarianceOf(int position) => VarianceOf([position], [1]);
 
     /// <summary>The variance of a linear combination of the variables.</summary>
     public double VarianceOf(ReadOnlySpan<int> positions, ReadOnlySpan<double> weights)
     {
         double variance = 0;
-        int count = factored ? size : positions.Length;
-        for (int j = 0; j < count; j++)
+        if (factored)
         {
-            int column = factored ? j : positions[j];
-            double sum = 0;
-            for (int i = 0; i < positions.Length; i++)
+            // |Sᵀw|²
+            for (int column = 0; column < size; column++)
             {
-                sum += weights[i] * cells[(positions[i] * size) + column];
+                double entry = WeightedSum(column, positions, weights);
+                variance += entry * entry;
             }
-
-            variance += sum * (factored ? sum : weights[j]);
+        }
+        else
+        {
+            // wᵀΣw
+            for (int j = 0; j < positions.Length; j++)
+            {
+                variance += WeightedSum(positions[j], positions, weights) * weights[j];
+            }
         }
 
         return Math.Max(variance, 0);
@@ -95,14 +77,54 @@ internal readonly struct Covariance(double[] cells, int size, bool factored)
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double WeightedSum(int column, ReadOnlySpan<int> rows, ReadOnlySpan<double> weights)
+    {
+        double sum = 0;
+        for (int i = 0; i < rows.Length; i++)
+        {
+            sum += weights[i] * cells[(rows[i] * size) + column];
+        }
+
+        return sum;
+    }
+
+    // Takahashi's recurrence: a pivot's row of the covariance follows from the rows below it.
+    private void ExtendTo(int pivot, GaussianRow row)
+    {
+        double inverse = 1 / row.Diagonal;
+        ReadOnlySpan<double> couplings = row.OffDiagonal;
+        int next = pivot + 1;
+        Span<double> tail = cells.AsSpan((pivot * size) + next, couplings.Length);
+        for (int k = 0; k < couplings.Length; k++)
+        {
+            if (couplings[k] != 0)
+            {
+                Kernels.AddScaled(tail, -couplings[k] * inverse, cells.AsSpan(((next + k) * size) + next));
+            }
+        }
+
+        if (factored)
+        {
+            cells[(pivot * size) + pivot] = inverse;
+            return;
+        }
+
+        cells[(pivot * size) + pivot] = inverse * (inverse - Kernels.Dot(couplings, tail));
+        for (int k = 0; k < tail.Length; k++)
+        {
+            cells[((next + k) * size) + pivot] = tail[k];
+        }
+    }
+
     // The chosen rows of S are a factor already, but too wide. A QR of their transpose makes it square.
     private void Compress(ReadOnlySpan<int> positions, Span<double> target)
     {
         int count = positions.Length;
         int[] all = [.. Enumerable.Range(0, count)];
-        double[] line = new double[count + 1];
+        double[] line = new double[count];
         Workspace triangle = Workspace.Of(stiff: true);
-        triangle.Reset(count, 1);
+        triangle.Reset(count, PackedGaussian.StepOnly);
         for (int column = 0; column < size; column++)
         {
             for (int i = 0; i < count; i++)
@@ -110,16 +132,16 @@ internal readonly struct Covariance(double[] cells, int size, bool factored)
                 line[i] = cells[(positions[i] * size) + column];
             }
 
-            triangle.AddRow(all, line, 0, 0);
+            triangle.AddRow(all, line, residual: 0, probe: 0);
         }
 
         target.Clear();
         for (int i = 0; i < count; i++)
         {
-            triangle.CopyRows(i, i + 1, line);
+            ReadOnlySpan<double> row = triangle.Row(i).Precision;
             for (int j = i; j < count; j++)
             {
-                target[(j * count) + i] = line[j - i];
+                target[(j * count) + i] = row[j - i];
             }
         }
     }

@@ -1,6 +1,8 @@
 namespace ActorSE.Inference.Algebra;
 
-/// <summary>Holds the precision Λ and the vector Λμ, and eliminates by Cholesky. Fast, but it squares the condition number.</summary>
+/// <summary>
+/// Holds the precision Λ and the vector Λμ, and eliminates by Cholesky. Fast, but it squares the condition number.
+/// </summary>
 internal sealed class InformationWorkspace : Workspace
 {
     // A pivot this far below the diagonal it started from is rounding error.
@@ -24,31 +26,33 @@ internal sealed class InformationWorkspace : Workspace
             }
 
             cells[(row * stride) + size] += value * residual;
-            if (Sides > 1)
+            if (Sides == PackedGaussian.WithProbe)
             {
                 cells[(row * stride) + size + 1] += value * probe;
             }
         }
     }
 
-    public override void Add(ReadOnlySpan<double> gaussian, ReadOnlySpan<int> positions, double power = 1)
+    public override void Add(PackedGaussian gaussian, ReadOnlySpan<int> positions, double power = 1)
     {
         double[] cells = Cells;
-        int stride = Stride,
-            size = Size,
-            sides = Sides,
-            read = 0;
+        int stride = Stride;
+        int size = Size;
         for (int i = 0; i < positions.Length; i++)
         {
             int row = positions[i];
-            for (int j = i; j < positions.Length; j++)
+            GaussianRow source = gaussian.Row(i);
+            ReadOnlySpan<double> precision = source.Precision;
+            ReadOnlySpan<int> columns = positions.Slice(i, precision.Length);
+            for (int k = 0; k < precision.Length; k++)
             {
-                cells[Cell(row, positions[j], stride)] += power * gaussian[read++];
+                cells[Cell(row, columns[k], stride)] += power * precision[k];
             }
 
-            for (int side = 0; side < sides; side++)
+            ReadOnlySpan<double> rightSides = source.RightSides;
+            for (int side = 0; side < rightSides.Length; side++)
             {
-                cells[(row * stride) + size + side] += power * gaussian[read++];
+                cells[(row * stride) + size + side] += power * rightSides[side];
             }
         }
     }
@@ -65,37 +69,39 @@ internal sealed class InformationWorkspace : Workspace
             diagonal[i] = Cells[(i * Stride) + i];
         }
 
-        int lost = -1;
-        for (int block = 0; block < Size && pivots > 0; block += 4)
+        int firstLost = -1;
+        for (int block = 0; block < Size && pivots > 0; block += Kernels.BlockRows)
         {
             if (block > 0)
             {
                 Kernels.UpdateFourRows(Cells, Stride, block, Math.Min(block, pivots));
             }
 
-            for (int pivot = block; pivot < Math.Min(block + 4, pivots); pivot++)
+            int blockEnd = Math.Min(block + Kernels.BlockRows, Size);
+            for (int pivot = block; pivot < Math.Min(blockEnd, pivots); pivot++)
             {
-                if (!EliminateInBlock(pivot, Math.Min(block + 4, Size)) && lost < 0)
+                bool isInformed = EliminateInBlock(pivot, blockEnd);
+                if (!isInformed && firstLost < 0)
                 {
-                    lost = pivot;
+                    firstLost = pivot;
                 }
             }
         }
 
-        return lost;
+        return firstLost;
     }
 
-    public override void MoveOrigin(Span<double> gaussian, ReadOnlySpan<double> shift, int sides)
+    // Λμ becomes Λ(μ - shift). Each entry of the triangle stands for its mirror image too.
+    public override void MoveOrigin(PackedGaussian gaussian, ReadOnlySpan<double> shift)
     {
-        int size = shift.Length;
-        for (int i = 0; i < size; i++)
+        for (int i = 0; i < shift.Length; i++)
         {
-            Span<double> row = gaussian.Slice(Packed.RowStart(i, size, sides), size - i + sides);
-            row[size - i] -= Kernels.Dot(row[..(size - i)], shift[i..]);
-            row[(size - i + 1)..].Clear();
-            for (int j = i + 1; j < size; j++)
+            GaussianRow row = gaussian.Row(i);
+            row.PrecisionTimesMean -= Kernels.Dot(row.Precision, shift[i..]);
+            row.PrecisionTimesProbeMean.Clear();
+            for (int j = i + 1; j < shift.Length; j++)
             {
-                gaussian[Packed.RowStart(j, size, sides) + size - j] -= row[j - i] * shift[i];
+                gaussian.Row(j).PrecisionTimesMean -= row.Precision[j - i] * shift[i];
             }
         }
     }
@@ -103,13 +109,14 @@ internal sealed class InformationWorkspace : Workspace
     // The index in the upper triangle, without a branch that the processor could not predict.
     private static int Cell(int row, int column, int stride)
     {
+        // The difference if the cell is below the diagonal, and otherwise zero.
         int swap = (column - row) & ((column - row) >> 31);
         return ((row + swap) * stride) + column - swap;
     }
 
     private bool EliminateInBlock(int pivot, int blockEnd)
     {
-        int first = pivot & -Kernels.Width;
+        int first = Kernels.RoundDown(pivot);
         Span<double> row = Cells.AsSpan((pivot * Stride) + first, Stride - first);
         double value = row[pivot - first];
         if (value <= LostPivot * diagonal[pivot])
@@ -121,11 +128,8 @@ internal sealed class InformationWorkspace : Workspace
         Kernels.Scale(row, 1 / Math.Sqrt(value));
         for (int below = pivot + 1; below < blockEnd; below++)
         {
-            Kernels.AddScaled(
-                Cells.AsSpan((below * Stride) + first, row.Length),
-                -Cells[(pivot * Stride) + below],
-                row
-            );
+            Span<double> target = Cells.AsSpan((below * Stride) + first, row.Length);
+            Kernels.AddScaled(target, -Cells[(pivot * Stride) + below], row);
         }
 
         return true;

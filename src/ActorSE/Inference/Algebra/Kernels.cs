@@ -10,9 +10,36 @@ namespace ActorSE.Inference.Algebra;
 /// </summary>
 internal static class Kernels
 {
+    /// <summary>Scratch for more variables than this goes on the heap.</summary>
+    public const int MostOnStack = 128;
+
+    /// <summary>The rows that <see cref="UpdateFourRows"/> works on at once.</summary>
+    public const int BlockRows = 4;
+
     public static int Width => Vector<double>.Count;
 
     public static int RoundUp(int length) => (length + Width - 1) & -Width;
+
+    /// <summary>The first column of the vector that holds a column.</summary>
+    public static int RoundDown(int column) => column & -Width;
+
+    /// <summary>target[k] = source[positions[k]].</summary>
+    public static void Gather(ReadOnlySpan<double> source, ReadOnlySpan<int> positions, Span<double> target)
+    {
+        for (int k = 0; k < positions.Length; k++)
+        {
+            target[k] = source[positions[k]];
+        }
+    }
+
+    /// <summary>target[positions[k]] += source[k].</summary>
+    public static void ScatterAdd(ReadOnlySpan<double> source, ReadOnlySpan<int> positions, Span<double> target)
+    {
+        for (int k = 0; k < source.Length; k++)
+        {
+            target[positions[k]] += source[k];
+        }
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double Dot(ReadOnlySpan<double> left, ReadOnlySpan<double> right)
@@ -91,9 +118,9 @@ internal static class Kernels
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void UpdateFourRows(Span<double> matrix, int stride, int row, int pivots)
     {
-        ref double origin = ref MemoryMarshal.GetReference(matrix[..((row + 4) * stride)]);
+        ref double origin = ref MemoryMarshal.GetReference(matrix[..((row + BlockRows) * stride)]);
         nuint step = (nuint)stride;
-        for (int column = row & -Width; column < stride; column += Width)
+        for (int column = RoundDown(row); column < stride; column += Width)
         {
             Vector<double> sum0 = default,
                 sum1 = default,

@@ -6,24 +6,25 @@ namespace ActorSE.Inference.Algebra;
 /// </summary>
 internal sealed class SquareRootWorkspace : Workspace
 {
+    // Smaller entries would vanish when squared.
+    private const double Negligible = 1e-140;
+
     private Span<double> Incoming => Cells.AsSpan(Size * Stride, Stride);
 
-    public override void AddRow(
-        ReadOnlySpan<int> positions,
-        ReadOnlySpan<double> values,
-        double residual,
-        double probe
-    ) => RotateIn(positions, values, ((ReadOnlySpan<double>)[residual, probe])[..Sides], 1);
-
-    public override void Add(ReadOnlySpan<double> gaussian, ReadOnlySpan<int> positions, double power = 1)
+    public override void AddRow(ReadOnlySpan<int> positions, ReadOnlySpan<double> values, double residual, double probe)
     {
-        int size = positions.Length;
-        for (int i = 0; i < size; i++)
+        ReadOnlySpan<double> rightSides = [residual, probe];
+        RotateIn(positions, values, rightSides[..Sides], scale: 1);
+    }
+
+    public override void Add(PackedGaussian gaussian, ReadOnlySpan<int> positions, double power = 1)
+    {
+        for (int i = 0; i < positions.Length; i++)
         {
-            ReadOnlySpan<double> row = gaussian.Slice(Packed.RowStart(i, size, Sides), size - i + Sides);
-            if (row[0] != 0)
+            GaussianRow row = gaussian.Row(i);
+            if (row.Diagonal != 0)
             {
-                RotateIn(positions[i..], row, row[(size - i)..], Math.Sqrt(power));
+                RotateIn(positions[i..], row.Precision, row.RightSides, Math.Sqrt(power));
             }
         }
     }
@@ -42,14 +43,13 @@ internal sealed class SquareRootWorkspace : Workspace
         return -1;
     }
 
-    public override void MoveOrigin(Span<double> gaussian, ReadOnlySpan<double> shift, int sides)
+    public override void MoveOrigin(PackedGaussian gaussian, ReadOnlySpan<double> shift)
     {
-        int size = shift.Length;
-        for (int i = 0; i < size; i++)
+        for (int i = 0; i < shift.Length; i++)
         {
-            Span<double> row = gaussian.Slice(Packed.RowStart(i, size, sides), size - i + sides);
-            row[size - i] -= Kernels.Dot(row[..(size - i)], shift[i..]);
-            row[(size - i + 1)..].Clear();
+            GaussianRow row = gaussian.Row(i);
+            row.PrecisionTimesMean -= Kernels.Dot(row.Precision, shift[i..]);
+            row.PrecisionTimesProbeMean.Clear();
         }
     }
 
@@ -77,15 +77,13 @@ internal sealed class SquareRootWorkspace : Workspace
         for (int pivot = leading; pivot < Size; pivot++)
         {
             double below = incoming[pivot];
-
-            // Smaller entries would vanish when squared.
-            if (Math.Abs(below) < 1e-140)
+            if (Math.Abs(below) < Negligible)
             {
                 incoming[pivot] = 0;
                 continue;
             }
 
-            int first = pivot & -Kernels.Width;
+            int first = Kernels.RoundDown(pivot);
             Span<double> row = Cells.AsSpan((pivot * Stride) + first, Stride - first);
             double above = row[pivot - first];
             if (above == 0)

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace ActorSE.Inference.Algebra;
 
 /// <summary>
@@ -21,16 +23,25 @@ internal abstract class Workspace
 
     protected int Stride { get; private set; }
 
-    public static Workspace Of(bool stiff) =>
-        stiff ? squareRoot ??= new SquareRootWorkspace() : information ??= new InformationWorkspace();
+    public static Workspace Of(bool stiff)
+    {
+        if (stiff)
+        {
+            return squareRoot ??= new SquareRootWorkspace();
+        }
+
+        return information ??= new InformationWorkspace();
+    }
 
     /// <summary>Starts again from a Gaussian that knows nothing.</summary>
     public void Reset(int size, int sides)
     {
-        (Size, Sides, Stride) = (size, sides, Kernels.RoundUp(size + sides));
+        Size = size;
+        Sides = sides;
+        Stride = Kernels.RoundUp(size + sides);
 
         // The rows beyond the last are scratch: padding for the blocked kernel, or the row being rotated in.
-        int length = checked(((size + 4) * Stride) + 4);
+        int length = checked(((size + Kernels.BlockRows) * Stride) + Kernels.BlockRows);
         if (Cells.Length < length)
         {
             Cells = new double[Math.Max(length, Cells.Length + (Cells.Length / 2))];
@@ -47,24 +58,40 @@ internal abstract class Workspace
         double probe
     );
 
-    /// <summary>Multiplies in a packed Gaussian over the variables at <paramref name="positions"/>, raised to a power.</summary>
-    public abstract void Add(ReadOnlySpan<double> gaussian, ReadOnlySpan<int> positions, double power = 1);
+    /// <summary>
+    /// Multiplies in a packed Gaussian over the variables at <paramref name="positions"/>, raised to a power.
+    /// </summary>
+    public abstract void Add(PackedGaussian gaussian, ReadOnlySpan<int> positions, double power = 1);
 
     /// <summary>Integrates out the first variables. Returns the first about which nothing was known, or -1.</summary>
     public abstract int Eliminate(int pivots);
 
-    /// <summary>Rewrites a packed Gaussian for an origin moved by <paramref name="shift"/>, and restarts its probe at zero.</summary>
-    public abstract void MoveOrigin(Span<double> gaussian, ReadOnlySpan<double> shift, int sides);
+    /// <summary>
+    /// Rewrites a packed Gaussian for an origin moved by <paramref name="shift"/>, and restarts its probe at zero.
+    /// </summary>
+    public abstract void MoveOrigin(PackedGaussian gaussian, ReadOnlySpan<double> shift);
 
-    /// <summary>Packs the rows from <paramref name="first"/> up to <paramref name="end"/>.</summary>
-    public void CopyRows(int first, int end, Span<double> target)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public GaussianRow Row(int row) => new(Cells.AsSpan((row * Stride) + row, Size + Sides - row), Size - row);
+
+    /// <summary>After <see cref="Eliminate"/>, packs the conditional of the pivots.</summary>
+    public void CopyConditional(int pivots, PackedGaussian target)
     {
-        int written = 0;
-        for (int row = first; row < end; row++)
+        for (int row = 0; row < pivots; row++)
         {
-            int length = Size + Sides - row;
-            Cells.AsSpan((row * Stride) + row, length).CopyTo(target[written..]);
-            written += length;
+            Row(row).Cells.CopyTo(target.Row(row).Cells);
+        }
+    }
+
+    /// <summary>
+    /// Packs the Gaussian of the last variables, as many as the target has. Those before must be eliminated.
+    /// </summary>
+    public void CopyTo(PackedGaussian target)
+    {
+        int first = Size - target.Size;
+        for (int row = 0; row < target.Size; row++)
+        {
+            Row(first + row).Cells.CopyTo(target.Row(row).Cells);
         }
     }
 }

@@ -14,6 +14,17 @@ internal static class Arnoldi
     private const int Basis = 30;
     private const double Accuracy = 1e-9;
 
+    // Plain powers take at most a quarter of the budget, and at most this many.
+    private const int MostPlainPowers = 200;
+
+    // High powers of a map that grows this fast would swamp the basis.
+    private const double FastGrowth = 1.1;
+    private const int HighestPowerOfFastGrowth = 3;
+    private const int HighestPower = 127;
+
+    // A vector that loses all but this share of its length to the basis already lay within it.
+    private const double Breakdown = 1e-13;
+
     /// <param name="apply">Replaces a vector by its image.</param>
     /// <param name="vector">Where to start. It is left close to the dominant eigenvector.</param>
     /// <param name="budget">About how often the map may be applied.</param>
@@ -21,7 +32,7 @@ internal static class Arnoldi
     public static Radius Find(Action<double[]> apply, double[] vector, int budget, CancellationToken cancellation)
     {
         // Plain powers come first. They end at zero on a graph without loops, where eigenvalues are mere rounding.
-        for (int power = 0; power < Math.Min(budget / 4, 200); power++)
+        for (int done = 0; done < Math.Min(budget / 4, MostPlainPowers); done++)
         {
             apply(vector);
             if (Normalise(vector) == 0)
@@ -32,16 +43,16 @@ internal static class Arnoldi
 
         // The method works on a rising power of the map, which draws the largest eigenvalues apart at little cost.
         Radius radius = new(double.NaN, double.PositiveInfinity);
-        for (
-            int power = 1, spent = 0;
-            !(radius.Uncertainty <= Accuracy) && spent < budget;
-            spent += power * Basis, power = Math.Min(2 * power + 1, radius.Value > 1.1 ? 3 : 127)
-        )
+        int power = 1;
+        int spent = 0;
+        while (!(radius.Uncertainty <= Accuracy) && spent < budget)
         {
             cancellation.ThrowIfCancellationRequested();
             (double largest, double residual) = Cycle(apply, power, vector);
             double value = Math.Pow(largest, 1.0 / power);
             radius = new Radius(value, largest == 0 ? 0 : value * residual / largest / power);
+            spent += power * Basis;
+            power = Math.Min((2 * power) + 1, value > FastGrowth ? HighestPowerOfFastGrowth : HighestPower);
         }
 
         return radius;
@@ -61,7 +72,8 @@ internal static class Arnoldi
         List<double[]> basis = [start];
         Matrix<double> projection = Matrix<double>.Build.Dense(Basis + 1, Basis);
         int count = 0;
-        for (bool isWhole = false; count < Basis && !isWhole; count++)
+        bool isInvariant = false;
+        while (count < Basis && !isInvariant)
         {
             double[] next = [.. basis[count]];
             for (int k = 0; k < power; k++)
@@ -70,23 +82,16 @@ internal static class Arnoldi
             }
 
             double length = Math.Sqrt(Kernels.Dot(next, next));
-            for (int k = 0; k < 2 * basis.Count; k++)
-            {
-                double share = Kernels.Dot(basis[k % basis.Count], next);
-                projection[k % basis.Count, count] += share;
-                Kernels.AddScaled(next, -share, basis[k % basis.Count]);
-            }
-
-            projection[count + 1, count] = Normalise(next);
-            isWhole = !(projection[count + 1, count] > 1e-13 * length);
+            Orthogonalise(next, basis, projection);
+            double newLength = Normalise(next);
+            projection[count + 1, count] = newLength;
+            isInvariant = !(newLength > Breakdown * length);
             basis.Add(next);
+            count++;
         }
 
         Evd<double> ritz = projection.SubMatrix(0, count, 0, count).Evd(Symmetricity.Asymmetric);
         (int top, Complex value) = ritz.EigenValues.Index().MaxBy(entry => entry.Item.Magnitude);
-
-        // The real and imaginary parts of a complex pair's vector stand in two columns.
-        int[] columns = value.Imaginary == 0 ? [top] : [top, top + Math.Sign(value.Imaginary)];
         double[] restart = new double[start.Length];
         for (int k = 0; k < count; k++)
         {
@@ -95,8 +100,33 @@ internal static class Arnoldi
 
         Normalise(restart);
         restart.CopyTo(start, 0);
-        double last = columns.Sum(column => Math.Pow(ritz.EigenVectors[count - 1, column], 2)),
-            whole = columns.Sum(column => Math.Pow(ritz.EigenVectors.Column(column).L2Norm(), 2));
-        return (value.Magnitude, projection[count, count - 1] * Math.Sqrt(last / whole));
+        return (value.Magnitude, projection[count, count - 1] * ShareOfLastEntry(ritz, top));
+    }
+
+    // Gram-Schmidt, done twice since once leaves rounding error. It writes the projection's next column.
+    private static void Orthogonalise(double[] vector, List<double[]> basis, Matrix<double> projection)
+    {
+        int column = basis.Count - 1;
+        for (int pass = 0; pass < 2; pass++)
+        {
+            for (int k = 0; k < basis.Count; k++)
+            {
+                double share = Kernels.Dot(basis[k], vector);
+                projection[k, column] += share;
+                Kernels.AddScaled(vector, -share, basis[k]);
+            }
+        }
+    }
+
+    // The magnitude of an eigenvector's last entry, over the vector's length.
+    private static double ShareOfLastEntry(Evd<double> ritz, int index)
+    {
+        // The real and imaginary parts of a complex pair's vector stand in two columns.
+        double imaginary = ritz.EigenValues[index].Imaginary;
+        int[] columns = imaginary == 0 ? [index] : [index, index + Math.Sign(imaginary)];
+        Matrix<double> vectors = ritz.EigenVectors;
+        double last = columns.Sum(column => Math.Pow(vectors[vectors.RowCount - 1, column], 2));
+        double whole = columns.Sum(column => Math.Pow(vectors.Column(column).L2Norm(), 2));
+        return Math.Sqrt(last / whole);
     }
 }

@@ -7,7 +7,6 @@ namespace ActorSE.Inference.Analysis;
 internal sealed class MeanMap
 {
     // By edge, in the order of the factors.
-    private readonly double[] coefficients;
     private readonly double[] inverses;
     private readonly double[] terms;
 
@@ -28,38 +27,50 @@ internal sealed class MeanMap
     /// <param name="locals">By variable, precision times mean of its factors that have no other variable.</param>
     public MeanMap(ScalarRows rows, double[] precisions, double[] variances, double[] locals)
     {
-        (coefficients, rowStarts, residuals, this.locals) = (rows.Coefficients, rows.Starts, rows.Residuals, locals);
+        double[] coefficients = rows.Coefficients;
+        rowStarts = rows.Starts;
+        residuals = rows.Residuals;
+        this.locals = locals;
         inverses = [.. coefficients.Zip(precisions, (coefficient, precision) => precision > 0 ? 1 / coefficient : 0)];
         edges = [.. rows.EdgesOf.SelectMany(own => own)];
-        (weights, scales) = (
-            Array.ConvertAll(edges, edge => precisions[edge]),
-            Array.ConvertAll(edges, edge => coefficients[edge] * variances[edge])
-        );
-        (terms, sums, variableStarts) = (
-            new double[edges.Length],
-            new double[edges.Length],
-            new int[locals.Length + 1]
-        );
+        weights = Array.ConvertAll(edges, edge => precisions[edge]);
+        scales = Array.ConvertAll(edges, edge => coefficients[edge] * variances[edge]);
+        terms = new double[edges.Length];
+        sums = new double[edges.Length];
+        variableStarts = new int[locals.Length + 1];
         for (int variable = 0; variable < locals.Length; variable++)
         {
             variableStarts[variable + 1] = variableStarts[variable] + rows.EdgesOf[variable].Length;
         }
     }
 
-    /// <summary>Writes the undamped means that follow from the last. Sums over "all the others" come from a pass in each direction, as in the full rules.</summary>
+    /// <summary>
+    /// Writes the undamped means that follow from the last. Sums over "all the others" come from a pass in each
+    /// direction, as in the full rules.
+    /// </summary>
     public void Apply(double[] means, double[] next)
     {
         SendToFactors(means);
-        (double[] terms, double[] inverses, int[] starts) = (this.terms, this.inverses, rowStarts);
+        SendToVariables(next);
+    }
+
+    private void SendToVariables(double[] next)
+    {
+        // Local copies stay in registers, where fields would be read again after each store.
+        double[] terms = this.terms;
+        double[] inverses = this.inverses;
         for (int row = 0; row < residuals.Length; row++)
         {
-            (int first, int end, double before, double after) = (starts[row], starts[row + 1], residuals[row], 0);
+            int first = rowStarts[row];
+            int end = rowStarts[row + 1];
+            double before = residuals[row];
             for (int edge = first; edge < end; edge++)
             {
                 next[edge] = before;
                 before -= terms[edge];
             }
 
+            double after = 0;
             for (int edge = end - 1; edge >= first; edge--)
             {
                 next[edge] = inverses[edge] * (next[edge] - after);
@@ -70,28 +81,23 @@ internal sealed class MeanMap
 
     private void SendToFactors(double[] means)
     {
-        (int[] edges, int[] starts, double[] weights, double[] scales, double[] sums, double[] terms) = (
-            this.edges,
-            variableStarts,
-            this.weights,
-            this.scales,
-            this.sums,
-            this.terms
-        );
+        int[] edges = this.edges;
+        double[] weights = this.weights;
+        double[] scales = this.scales;
+        double[] sums = this.sums;
+        double[] terms = this.terms;
         for (int variable = 0; variable < locals.Length; variable++)
         {
-            (int first, int end, double before, double after) = (
-                starts[variable],
-                starts[variable + 1],
-                locals[variable],
-                0
-            );
+            int first = variableStarts[variable];
+            int end = variableStarts[variable + 1];
+            double before = locals[variable];
             for (int k = first; k < end; k++)
             {
                 sums[k] = before;
                 before += weights[k] * means[edges[k]];
             }
 
+            double after = 0;
             for (int k = end - 1; k >= first; k--)
             {
                 int edge = edges[k];

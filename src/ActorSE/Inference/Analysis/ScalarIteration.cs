@@ -8,6 +8,13 @@ namespace ActorSE.Inference.Analysis;
 /// </summary>
 internal sealed class ScalarIteration
 {
+    // One hash decides the damping of four edges.
+    private const int BitsPerDraw = 16;
+    private const int DrawsPerHash = 64 / BitsPerDraw;
+
+    // A precision that changes by less than this share stands still.
+    private const double Standstill = 1e-12;
+
     private readonly ScalarRows rows;
     private readonly double[] means;
     private readonly double[] next;
@@ -16,21 +23,23 @@ internal sealed class ScalarIteration
     private readonly ScalarGaussian[] scattered;
     private MeanMap? settled;
 
-    /// <summary>Begins with no messages, as the paper does in each step. The rows must stay as they are linearised now.</summary>
+    /// <summary>
+    /// Begins with no messages, as the paper does in each step. The rows must stay as they are linearised now.
+    /// </summary>
     public ScalarIteration(ScalarRows rows)
     {
-        int count = rows.Coefficients.Length,
-            most =
-                rows.EdgesOf.Select(own => own.Length)
-                    .Concat(rows.Starts.Zip(rows.Starts.Skip(1), (first, end) => end - first))
-                    .Append(0)
-                    .Max() + 1;
-        (this.rows, means, next, Precisions) = (rows, new double[count], new double[count], new double[count]);
-        (toFactors, gathered, scattered) = (
-            new ScalarGaussian[count],
-            new ScalarGaussian[most],
-            new ScalarGaussian[most]
-        );
+        this.rows = rows;
+        int edgeCount = rows.Coefficients.Length;
+        means = new double[edgeCount];
+        next = new double[edgeCount];
+        Precisions = new double[edgeCount];
+        toFactors = new ScalarGaussian[edgeCount];
+
+        // Scratch for the messages of any one node. A variable has one more, from its local factors.
+        int mostOfVariable = rows.EdgesOf.Select(own => own.Length).DefaultIfEmpty().Max();
+        int mostOfRow = Enumerable.Range(0, rows.Residuals.Length).Select(rows.CountEdges).DefaultIfEmpty().Max();
+        gathered = new ScalarGaussian[Math.Max(mostOfVariable, mostOfRow) + 1];
+        scattered = new ScalarGaussian[gathered.Length];
     }
 
     /// <summary>By edge, of the message to the variable.</summary>
@@ -46,18 +55,22 @@ internal sealed class ScalarIteration
         return new ScalarIteration(rows);
     }
 
-    /// <summary>Moves the means towards the next, less far where a draw damps them, and returns the largest move.</summary>
+    /// <summary>
+    /// Moves the means towards the next, less far where a draw damps them, and returns the largest move.
+    /// </summary>
     public static double Damp(double[] means, double[] next, Damping damping, ulong draw)
     {
         ReadOnlySpan<double> shares = [1, 1 - damping.Weight];
         double change = 0;
-
-        // One hash decides four edges, with 16 bits each.
-        (ulong bits, int limit) = (0, (int)(65_536 * damping.Probability));
-        for (int edge = 0; edge < means.Length; edge++, bits >>= 16)
+        int limit = (int)((1 << BitsPerDraw) * damping.Probability);
+        ulong bits = 0;
+        for (int edge = 0; edge < means.Length; edge++)
         {
-            bits = edge % 4 == 0 ? Hashed.InStream(draw, edge) : bits;
-            double move = shares[((ushort)bits - limit) >>> 31] * (next[edge] - means[edge]);
+            bits = edge % DrawsPerHash == 0 ? Hashed.InStream(draw, edge) : bits >> BitsPerDraw;
+
+            // The sign bit is 1 for a draw below the limit. A branch on a random draw could not be predicted.
+            int isDamped = ((ushort)bits - limit) >>> 31;
+            double move = shares[isDamped] * (next[edge] - means[edge]);
             means[edge] += move;
             change = double.MaxNative(change, Math.Abs(move));
         }
@@ -72,7 +85,9 @@ internal sealed class ScalarIteration
         bool isFirst = toFactors is [{ Precision: 0 }, ..];
         if (settled is null)
         {
-            settled = ApplyRules() ? Freeze() : null;
+            SendToFactors();
+            bool variancesStand = SendToVariables();
+            settled = variancesStand ? Freeze() : null;
         }
         else
         {
@@ -95,20 +110,20 @@ internal sealed class ScalarIteration
     public ScalarGaussian BeliefOf(int variable) => ScalarRules.Product(Gather(variable));
 
     /// <summary>The variance of a row's value by its own factor's belief, over its sigma squared.</summary>
-    public double VarianceOfRow(int row) =>
-        1
-        / (
-            1
-            + (
-                1
-                / Enumerable
-                    .Range(rows.Starts[row], rows.Starts[row + 1] - rows.Starts[row])
-                    .Sum(edge => Math.Pow(rows.Coefficients[edge], 2) * toFactors[edge].Variance)
-            )
-        );
+    public double VarianceOfRow(int row)
+    {
+        double fromVariables = 0;
+        for (int edge = rows.Starts[row]; edge < rows.Starts[row + 1]; edge++)
+        {
+            fromVariables += Math.Pow(rows.Coefficients[edge], 2) * toFactors[edge].Variance;
+        }
 
-    // Returns whether the variances stood still.
-    private bool ApplyRules()
+        // The reading itself has a precision of 1.
+        double precision = 1 + (1 / fromVariables);
+        return 1 / precision;
+    }
+
+    private void SendToFactors()
     {
         foreach ((int variable, int[] edges) in rows.EdgesOf.Index())
         {
@@ -118,22 +133,29 @@ internal sealed class ScalarIteration
                 toFactors[edges[k]] = scattered[k];
             }
         }
+    }
 
+    // Returns whether the variances stood still.
+    private bool SendToVariables()
+    {
         bool stand = true;
         for (int row = 0; row < rows.Residuals.Length; row++)
         {
-            (int first, int count) = (rows.Starts[row], rows.Starts[row + 1] - rows.Starts[row]);
+            int first = rows.Starts[row];
+            int count = rows.CountEdges(row);
             ScalarRules.FactorToVariables(
                 rows.Coefficients.AsSpan(first, count),
                 rows.Residuals[row],
-                0,
+                probe: 0,
                 toFactors.AsSpan(first, count),
                 scattered
             );
             for (int k = 0; k < count; k++)
             {
-                stand &= Math.Abs(scattered[k].Precision - Precisions[first + k]) <= 1e-12 * scattered[k].Precision;
-                (Precisions[first + k], next[first + k], _) = scattered[k];
+                ScalarGaussian message = scattered[k];
+                stand &= Math.Abs(message.Precision - Precisions[first + k]) <= Standstill * message.Precision;
+                Precisions[first + k] = message.Precision;
+                next[first + k] = message.Mean;
             }
         }
 

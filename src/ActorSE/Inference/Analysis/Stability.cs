@@ -1,13 +1,19 @@
 namespace ActorSE.Inference.Analysis;
 
 /// <summary>
-/// Whether the `scalar` graph converges, by sections IV-D and IV-E of Cosovic and Vukobratovic. The variances always settle.
-/// The means then follow a linear map, and converge exactly if its spectral radius is below 1. No matrix is formed.
+/// Whether the `scalar` graph converges, by sections IV-D and IV-E of Cosovic and Vukobratovic. The variances always
+/// settle. The means then follow a linear map, and converge exactly if its spectral radius is below 1. No matrix is
+/// formed.
 /// </summary>
 internal sealed class Stability
 {
     // Each figure may cost this many updates of an edge: a few seconds.
     private const double Work = 2e8;
+
+    // The limits on the rounds that this buys.
+    private const int FewestRounds = 400;
+    private const int MostRounds = 30_000;
+    private const int MostRandomRounds = 4000;
 
     private readonly MeanMap map;
     private readonly double[] deviations;
@@ -20,19 +26,19 @@ internal sealed class Stability
     public Stability(Problem problem, double[] state, CancellationToken cancellation)
     {
         var iteration = ScalarIteration.At(problem, state, withResiduals: false);
-        (this.cancellation, next) = (cancellation, new double[iteration.Precisions.Length]);
-        budget = (int)Math.Clamp(Work / Math.Max(Size, 1), 400, 30_000);
-        for (; !iteration.VariancesStand && VarianceRounds < budget; VarianceRounds++)
+        this.cancellation = cancellation;
+        next = new double[iteration.Precisions.Length];
+        budget = (int)Math.Clamp(Work / Math.Max(Size, 1), FewestRounds, MostRounds);
+        while (!iteration.VariancesStand && VarianceRounds < budget)
         {
             cancellation.ThrowIfCancellationRequested();
-            iteration.Advance(Damping.None, 0);
+            iteration.Advance(Damping.None, draw: 0);
+            VarianceRounds++;
         }
 
-        (map, VariancesSettle, precisionRoots) = (
-            iteration.Freeze(),
-            iteration.VariancesStand,
-            Array.ConvertAll(iteration.Precisions, Math.Sqrt)
-        );
+        map = iteration.Freeze();
+        VariancesSettle = iteration.VariancesStand;
+        precisionRoots = Array.ConvertAll(iteration.Precisions, Math.Sqrt);
         deviations = Array.ConvertAll(precisionRoots, root => root > 0 ? 1 / root : 0);
         Variances = [.. state.Select((_, variable) => iteration.BeliefOf(variable).Variance)];
     }
@@ -52,30 +58,32 @@ internal sealed class Stability
     public Radius RadiusWith(Damping damping, int seed) =>
         Arnoldi.Find(means => Apply(means, damping, Hashed.Bits(seed, 0)), Noise(), budget, cancellation);
 
-    /// <summary>The factor by which an error grows in a round when the damping is drawn afresh each time, as in a run.</summary>
+    /// <summary>
+    /// The factor by which an error grows in a round when the damping is drawn afresh each time, as in a run.
+    /// </summary>
     public Radius RateWith(Damping damping, int seed)
     {
         // From noise, the slowest error would take very long to stand out. That of the mean damping is close to it.
         double[] means = Noise();
-        Radius expected = Arnoldi.Find(
-            vector => Apply(vector, new Damping(1, damping.Probability * damping.Weight), 0),
-            means,
-            budget,
-            cancellation
-        );
+        var meanDamping = new Damping(Probability: 1, damping.Probability * damping.Weight);
+        Radius expected = Arnoldi.Find(vector => Apply(vector, meanDamping, draw: 0), means, budget, cancellation);
         if (damping.Probability is 0 or 1 || expected.Value == 0)
         {
             return expected;
         }
 
-        int half = Math.Min(budget, 4000) / 2;
+        // The rounds before 0 only let the error settle into its shape.
+        int half = Math.Min(budget, MostRandomRounds) / 2;
         double growth = 0;
         for (int round = -half; round < half; round++)
         {
             cancellation.ThrowIfCancellationRequested();
             Apply(means, damping, Hashed.Bits(seed, round));
             double length = Arnoldi.Normalise(means);
-            growth += round < 0 ? 0 : Math.Log(length);
+            if (round >= 0)
+            {
+                growth += Math.Log(length);
+            }
         }
 
         return expected with

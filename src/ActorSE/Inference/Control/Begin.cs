@@ -2,7 +2,9 @@ using ActorSE.Inference.Nodes;
 
 namespace ActorSE.Inference.Control;
 
-/// <summary>Tells the coordinator to solve a problem. After the first, each hub must have been sent its <see cref="Reload"/>.</summary>
+/// <summary>
+/// Tells the coordinator to solve a problem. After the first, each hub must have been sent its <see cref="Reload"/>.
+/// </summary>
 /// <param name="Problem">Of which the coordinator reads the stages and the names.</param>
 /// <param name="Observer">Receives what it publishes.</param>
 internal sealed record Begin(Problem Problem, IRunObserver Observer) : Message

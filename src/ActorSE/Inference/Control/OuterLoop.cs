@@ -3,7 +3,9 @@ using static System.FormattableString;
 
 namespace ActorSE.Inference.Control;
 
-/// <summary>The Gauss-Newton loop: which model comes next, how far to step, and when to stop. Every solver uses it.</summary>
+/// <summary>
+/// The Gauss-Newton loop: which model comes next, how far to step, and when to stop. Every solver uses it.
+/// </summary>
 internal sealed class OuterLoop(Problem problem, SolverOptions options, bool canKeepGain, bool hasGain = false)
 {
     // Steps this small mean that the rows left out of the approach will behave.
@@ -14,6 +16,13 @@ internal sealed class OuterLoop(Problem problem, SolverOptions options, bool can
 
     // Steps with an old gain matrix go on only while each is at most this share of the one before.
     private const double GoodContraction = 0.2;
+
+    // AC-BP only jitters once its steps are this small, and each is over this share of the one before.
+    private const double JitterSize = 1e-5;
+    private const double JitterContraction = 0.5;
+
+    // Far below the tolerance the ratio of two steps is noise, so what remains counts as at most this many steps.
+    private const double MostStepsRemaining = 100;
 
     private readonly bool mayKeepGain = canKeepGain && problem is { IsStiff: false, HasSteadyWeights: true };
     private readonly Relaxation relaxation = new(problem.HasSharpBends);
@@ -32,7 +41,9 @@ internal sealed class OuterLoop(Problem problem, SolverOptions options, bool can
     /// <summary>The share of the last step to take.</summary>
     public double StepLength { get; private set; }
 
-    /// <summary>The next step reuses the last factorisation. It ends at the same optimum, since the gradient is always fresh.</summary>
+    /// <summary>
+    /// The next step reuses the last factorisation. It ends at the same optimum, since the gradient is always fresh.
+    /// </summary>
     public bool KeepsGain => mayKeepGain && hasGoodGain && Stage == Stage.Exact;
 
     public bool Converged { get; private set; } = problem.Stages[0] == Stage.Readout;
@@ -47,60 +58,91 @@ internal sealed class OuterLoop(Problem problem, SolverOptions options, bool can
     {
         Stage stage = Stage;
         double size = progress.StepSize;
-        hasGoodGain =
-            stage == Stage.Exact
-            && size <= SmallStep
-            && size <= GoodContraction * lastSize
-            && (KeepsGain || NewtonSteps > 0 || problem.Stages is [Stage.Exact]);
+        hasGoodGain = LeavesGoodGain(size);
         Steps++;
-        NewtonSteps += stage == Stage.Start ? 0 : 1;
+        if (stage != Stage.Start)
+        {
+            NewtonSteps++;
+        }
+
         if (!double.IsFinite(size) || !double.IsFinite(progress.Cost))
         {
             Failure = $"The iteration diverged in step {Steps}.";
             return;
         }
 
-        // A huge step from unsettled messages is noise, and is left until they have settled.
-        StepLength =
-            stage == Stage.Start ? 1
-            : size > problem.StepLimit && !isAccurate ? 0
-            : Math.Min(relaxation.Next(progress, isAccurate), problem.StepLimit / size);
-        if (stage == Stage.Start || (stage == Stage.Approach && isAccurate && size < CloseEnough))
+        StepLength = stage == Stage.Start ? 1 : ChooseStepLength(progress, isAccurate);
+        if (stage == Stage.Exact && isAccurate && (Remaining(size) <= options.Tolerance || IsJitter(size)))
         {
-            stageIndex++;
-            size = double.PositiveInfinity;
-            relaxation.Forget();
-        }
-        else if (stage == Stage.Exact && isAccurate && (Remaining(size) <= options.Tolerance || IsJitter(size)))
-        {
-            Converged = progress.Uninformed < 0;
-            Failure = Converged
-                ? null
-                : $"At the state reached, the readings say nothing about {problem.Describe(progress.Uninformed)}.";
+            Finish(progress.Uninformed);
             return;
         }
 
         lastSize = size;
+        bool endsApproach = stage == Stage.Approach && isAccurate && size < CloseEnough;
+        if (stage == Stage.Start || endsApproach)
+        {
+            BeginNextStage();
+        }
+
         if (Steps >= options.MaxOuter)
         {
-            Failure = Invariant(
-                $"After {Steps} Gauss-Newton steps, the last still moved {Name(progress.Mover)} by {progress.StepSize:G2}."
-            );
+            string move = Invariant($"{Name(progress.Mover)} by {progress.StepSize:G2}");
+            Failure = $"After {Steps} Gauss-Newton steps, the last still moved {move}.";
         }
     }
 
     public void GiveUp(string reason) => Failure = reason;
 
-    // An inverted row jumps where its root comes and goes, so those messages may never rest. The method's own error is larger than this.
+    private bool LeavesGoodGain(double size)
+    {
+        // Straight after the linear start, there is no earlier step to show that the iteration contracts.
+        bool followsLinearStart = !KeepsGain && NewtonSteps == 0 && problem.Stages is not [Stage.Exact];
+        bool contractsWell = size <= SmallStep && size <= GoodContraction * lastSize;
+        return Stage == Stage.Exact && contractsWell && !followsLinearStart;
+    }
+
+    private double ChooseStepLength(in Progress progress, bool isAccurate)
+    {
+        // A huge step from unsettled messages is noise, and is left until they have settled.
+        if (progress.StepSize > problem.StepLimit && !isAccurate)
+        {
+            return 0;
+        }
+
+        return Math.Min(relaxation.Next(progress, isAccurate), problem.StepLimit / progress.StepSize);
+    }
+
+    private void BeginNextStage()
+    {
+        stageIndex++;
+        lastSize = double.PositiveInfinity;
+        relaxation.Forget();
+    }
+
+    private void Finish(int uninformed)
+    {
+        Converged = uninformed < 0;
+        if (!Converged)
+        {
+            Failure = $"At the state reached, the readings say nothing about {problem.Describe(uninformed)}.";
+        }
+    }
+
+    // An inverted row jumps where its root comes and goes, so those messages may never rest. The method's own error is
+    // larger than this.
     private bool IsJitter(double size) =>
         problem.InvertsRows
         && options.Graph == GraphKind.Scalar
-        && Math.Max(size, lastSize) <= 1e-5
-        && size > 0.5 * lastSize;
+        && Math.Max(size, lastSize) <= JitterSize
+        && size > JitterContraction * lastSize;
 
     private string Name(int variable) => variable < 0 ? "the state" : problem.Describe(variable);
 
-    // Steps that shrink by a ratio r add up to r / (1 - r) times the last. Far below the tolerance the ratio is noise.
-    private double Remaining(double size) =>
-        size * Math.Clamp(size / Math.Max(lastSize - size, double.Epsilon), 1, 100);
+    // Steps that shrink by a ratio r add up to r / (1 - r) times the last.
+    private double Remaining(double size)
+    {
+        double stepsRemaining = size / Math.Max(lastSize - size, double.Epsilon);
+        return size * Math.Clamp(stepsRemaining, 1, MostStepsRemaining);
+    }
 }

@@ -12,7 +12,8 @@ internal sealed class ReportTally(int senders)
     public Report? Add(Report report)
     {
         reports[report.Slot] = report;
-        if (++received < reports.Length)
+        received++;
+        if (received < reports.Length)
         {
             return null;
         }
@@ -24,7 +25,7 @@ internal sealed class ReportTally(int senders)
             progress.Include(part.Progress);
         }
 
-        return new Report(0, progress)
+        return new Report(Slot: 0, progress)
         {
             Values = Join(part => part.Values),
             Variances = Join(part => part.Variances),

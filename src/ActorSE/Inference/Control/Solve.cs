@@ -25,7 +25,7 @@ internal sealed class Solve(Run run, Begin begin, int firstStep)
         if (message is Begin && run.Hubs.Length == 0)
         {
             observer.Converged();
-            Finish(new Report(0, default));
+            Finish(new Report(Slot: 0, default));
         }
         else if (message is Begin)
         {
@@ -33,25 +33,39 @@ internal sealed class Solve(Run run, Begin begin, int firstStep)
         }
         else if (tally.Add((Report)message) is { } report)
         {
-            messages += report.Progress.Messages;
-            if (outer.Converged)
-            {
-                cost = begin.WantsVariances ? report.Progress.Cost : cost;
-                Finish(report);
-            }
-            else
-            {
-                Judge(report, post);
-            }
+            TakeReport(report, post);
         }
+    }
+
+    private void TakeReport(Report report, IPost post)
+    {
+        messages += report.Progress.Messages;
+        if (!outer.Converged)
+        {
+            Judge(report, post);
+            return;
+        }
+
+        // The nodes linearise at the final state only if they are to give variances.
+        if (begin.WantsVariances)
+        {
+            cost = report.Progress.Cost;
+        }
+
+        Finish(report);
     }
 
     private void BeginStep(IPost post)
     {
-        batch =
-            outer.Converged ? 0
-            : run.Graph.IsExact ? 1
-            : inner.Begin(outer);
+        if (outer.Converged)
+        {
+            batch = 0;
+        }
+        else
+        {
+            batch = run.Graph.IsExact ? 1 : inner.Begin(outer);
+        }
+
         Instruct(post);
     }
 
@@ -61,9 +75,9 @@ internal sealed class Solve(Run run, Begin begin, int firstStep)
             firstStep + outer.Steps,
             outer.Stage,
             outer.StepLength,
-            batch,
-            outer.Converged || begin.TracesValues,
-            outer.Converged && begin.WantsVariances
+            Rounds: batch,
+            WantsValues: outer.Converged || begin.TracesValues,
+            WantsVariances: outer.Converged && begin.WantsVariances
         )
         {
             KeepsGain = outer.KeepsGain,
@@ -71,49 +85,23 @@ internal sealed class Solve(Run run, Begin begin, int firstStep)
         };
         for (int hub = 0; hub < run.Hubs.Length; hub++)
         {
-            post.Send(run.Graph.Nodes.Count + hub, command);
+            post.Send(run.HubAddress(hub), command);
         }
     }
 
     private void Judge(Report report, IPost post)
     {
         Progress progress = report.Progress;
-        (int step, Stage stage) = (outer.Steps + 1, outer.Stage);
+        int step = outer.Steps + 1;
+        Stage stage = outer.Stage;
         cost = progress.Cost;
-        batch = run.Graph.IsExact ? 0 : inner.Continue(progress, batch, outer);
+        ContinueOrConcludeStep(progress);
 
-        // Where every row holds already, as in pipes at rest, the state is the optimum however slowly the messages would settle.
-        bool allRowsHold =
-            !begin.WantsVariances && stage == Stage.Exact && progress is { Cost: 0, StepSize: 0, Uninformed: < 0 };
-        batch = allRowsHold ? 0 : batch;
-        if (inner.Failure is { } failure)
-        {
-            outer.GiveUp(failure);
-        }
-        else if (batch == 0)
-        {
-            // Messages that begin from nothing have no error for the probe to lose, so such a step proves nothing.
-            outer.Conclude(
-                progress,
-                run.Graph.IsExact
-                    || allRowsHold
-                    || (outer.NewtonSteps > 0 && progress.ProbeError <= InnerLoop.AccurateProbe)
-            );
-        }
-
-        observer.Checked(
-            new Checkpoint(
-                step,
-                stage,
-                Rounds,
-                messages,
-                progress,
-                begin.TracesValues ? run.Spread(report.Values) : null
-            )
-        );
+        double[]? state = begin.TracesValues ? run.Spread(report.Values) : null;
+        observer.Checked(new Checkpoint(step, stage, Rounds, messages, progress, state));
         if (outer.Failure is not null)
         {
-            Finish(new Report(0, progress));
+            Finish(new Report(Slot: 0, progress));
         }
         else if (batch > 0)
         {
@@ -127,6 +115,32 @@ internal sealed class Solve(Run run, Begin begin, int firstStep)
             }
 
             BeginStep(post);
+        }
+    }
+
+    // Sets the next batch, which is 0 if the step is over.
+    private void ContinueOrConcludeStep(in Progress progress)
+    {
+        batch = run.Graph.IsExact ? 0 : inner.Continue(progress, batch, outer);
+
+        // Where every row holds already, as in pipes at rest, the state is the optimum however slowly the messages
+        // would settle.
+        bool isAtRest = progress is { Cost: 0, StepSize: 0, Uninformed: < 0 };
+        bool allRowsHold = isAtRest && outer.Stage == Stage.Exact && !begin.WantsVariances;
+        if (allRowsHold)
+        {
+            batch = 0;
+        }
+
+        if (inner.Failure is { } failure)
+        {
+            outer.GiveUp(failure);
+        }
+        else if (batch == 0)
+        {
+            // Messages that begin from nothing have no error for the probe to lose, so such a step proves nothing.
+            bool probeIsAccurate = outer.NewtonSteps > 0 && progress.ProbeError <= InnerLoop.AccurateProbe;
+            outer.Conclude(progress, isAccurate: run.Graph.IsExact || allRowsHold || probeIsAccurate);
         }
     }
 

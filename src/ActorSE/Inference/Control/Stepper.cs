@@ -19,10 +19,19 @@ internal sealed class Stepper : IPost
     {
         run = new Run(problem, FactorGraph.Build(problem, options.Graph), options with { Schedule = Schedule.Sync });
         nodes = [.. Enumerable.Range(0, run.CoordinatorAddress).Select(run.Create)];
-        command = new Command(0, problem.Stages[0], 0, 0, WantsValues: true, WantsVariances: false);
+        command = new Command(
+            Step: 0,
+            problem.Stages[0],
+            StepLength: 0,
+            Rounds: 0,
+            WantsValues: true,
+            WantsVariances: false
+        );
     }
 
-    /// <summary>Runs more rounds of the first step, and returns the state that it leads to so far. On a tree, it is done in one.</summary>
+    /// <summary>
+    /// Runs more rounds of the first step, and returns the state that it leads to so far. On a tree, it is done in one.
+    /// </summary>
     public double[] Advance(int rounds) => run.Spread(Ask(command with { Rounds = rounds }).Values);
 
     /// <summary>The variances of the present beliefs, on a graph with loops.</summary>
@@ -37,7 +46,7 @@ internal sealed class Stepper : IPost
         var tally = new ReportTally(run.Hubs.Length);
         for (int hub = 0; hub < run.Hubs.Length; hub++)
         {
-            Send(run.Graph.Nodes.Count + hub, next);
+            Send(run.HubAddress(hub), next);
         }
 
         while (true)

@@ -1,6 +1,8 @@
 namespace ActorSE.Inference.Control;
 
-/// <summary>Messages between areas, by sender and receiver. Resends and acknowledgements count; heartbeats do not.</summary>
+/// <summary>
+/// Messages between areas, by sender and receiver. Resends and acknowledgements count; heartbeats do not.
+/// </summary>
 internal sealed class Traffic(int areas)
 {
     public long[][] Messages { get; } = [.. Enumerable.Range(0, areas).Select(_ => new long[areas])];
@@ -20,12 +22,8 @@ internal sealed class Traffic(int areas)
         var counted = new Traffic(Messages.Length) { Lost = Lost };
         for (int from = 0; from < Messages.Length; from++)
         {
-            (counted.Messages[from], Messages[from], counted.Bytes[from], Bytes[from]) = (
-                Messages[from],
-                counted.Messages[from],
-                Bytes[from],
-                counted.Bytes[from]
-            );
+            (counted.Messages[from], Messages[from]) = (Messages[from], counted.Messages[from]);
+            (counted.Bytes[from], Bytes[from]) = (Bytes[from], counted.Bytes[from]);
         }
 
         Lost = 0;

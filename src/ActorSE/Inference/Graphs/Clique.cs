@@ -1,6 +1,8 @@
 namespace ActorSE.Inference.Graphs;
 
-/// <summary>The shape of one dense elimination inside a factor node. It holds no numbers, so snapshots share it.</summary>
+/// <summary>
+/// The shape of one dense elimination inside a factor node. It holds no numbers, so snapshots share it.
+/// </summary>
 internal sealed class Clique
 {
     /// <summary>First the variables that are eliminated here, then the separator.</summary>
@@ -22,7 +24,9 @@ internal sealed class Clique
     public int SeparatorSize => Size - Pivots;
 }
 
-/// <summary>Something added to a clique, and where its variables stand there. Those of one node share an array.</summary>
+/// <summary>
+/// Something added to a clique, and where its variables stand there. Those of one node share an array.
+/// </summary>
 internal readonly struct Attachment(int index, int[] shared, int start, int count)
 {
     public int Index => index;

@@ -9,7 +9,7 @@ internal sealed class CliqueLayout(Problem problem) : IDisposable
     private readonly int[] positionOf = ArrayPool<int>.Shared.Rent(problem.SiteCount);
 
     /// <summary>
-    /// Lays out <paramref name="cliques"/>, given children first. Their children that are the tops of other nodes
+    /// Lays out <paramref name="cliques"/>, given children first. Their children that are the roots of other nodes
     /// become inputs, with their index in <paramref name="outside"/> as their slot.
     /// </summary>
     public Clique[] Lay(List<SiteClique> cliques, List<SiteClique> outside)
@@ -29,14 +29,19 @@ internal sealed class CliqueLayout(Problem problem) : IDisposable
         for (int i = 0; i < laid.Length; i++)
         {
             SiteClique clique = cliques[i];
-            int pivots = Number(clique.Sites, clique.Pivots);
+            NumberVariables(clique.Sites);
             children.Clear();
             inputs.Clear();
             foreach (SiteClique child in clique.Children)
             {
-                (child.IsTop ? inputs : children).Add(
-                    Attach(child.IsTop ? outside.IndexOf(child) : child.Place, child.Separator)
-                );
+                if (child.IsNodeRoot)
+                {
+                    inputs.Add(Attach(outside.IndexOf(child), child.Separator));
+                }
+                else
+                {
+                    children.Add(Attach(child.Place, child.Separator));
+                }
             }
 
             var terms = new Attachment[clique.Members.Count];
@@ -49,7 +54,7 @@ internal sealed class CliqueLayout(Problem problem) : IDisposable
             laid[i] = new Clique
             {
                 Variables = problem.VariablesOf(clique.Sites),
-                Pivots = pivots,
+                Pivots = problem.CountVariables(clique.Sites.AsSpan(0, clique.Pivots)),
                 Terms = terms,
                 Children = [.. children],
                 Inputs = [.. inputs],
@@ -90,7 +95,8 @@ internal sealed class CliqueLayout(Problem problem) : IDisposable
         int written = 0;
         foreach (int site in sites)
         {
-            for (int k = 0, count = problem.DimensionOf(site); k < count; k++)
+            int dimension = problem.DimensionOf(site);
+            for (int k = 0; k < dimension; k++)
             {
                 positions[written++] = positionOf[site] + k;
             }
@@ -99,17 +105,13 @@ internal sealed class CliqueLayout(Problem problem) : IDisposable
         return written;
     }
 
-    private int Number(int[] sites, int pivotSites)
+    private void NumberVariables(int[] sites)
     {
-        int position = 0,
-            pivots = 0;
-        for (int i = 0; i < sites.Length; i++)
+        int position = 0;
+        foreach (int site in sites)
         {
-            positionOf[sites[i]] = position;
-            position += problem.DimensionOf(sites[i]);
-            pivots = i < pivotSites ? position : pivots;
+            positionOf[site] = position;
+            position += problem.DimensionOf(site);
         }
-
-        return pivots;
     }
 }

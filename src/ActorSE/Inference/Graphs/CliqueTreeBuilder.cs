@@ -46,33 +46,50 @@ internal sealed class CliqueTreeBuilder(Problem problem)
     private static SiteClique[] Assemble(Elimination elimination, int[] order, int[] kept)
     {
         int eliminated = order.Length - kept.Length;
-        int[] topOf = new int[eliminated],
-            unwritten = [.. elimination.Pivots];
         var cliqueOf = new SiteClique[eliminated + 1];
-        cliqueOf[eliminated] = new SiteClique(kept, 0);
+        cliqueOf[eliminated] = new SiteClique(kept, pivots: 0);
+
+        // A clique is known by its last rank, and its pivots are written from the back.
+        int[] lastRankOf = new int[eliminated];
+        int[] unwritten = [.. elimination.Pivots];
         for (int rank = eliminated - 1; rank >= 0; rank--)
         {
-            SiteClique parent = cliqueOf[Math.Min(elimination.Parents[rank], eliminated)];
-            int pivots = elimination.Pivots[rank];
-            SiteClique clique = cliqueOf[rank] =
-                pivots == 0 ? parent : new SiteClique(new int[pivots + elimination.SeparatorOf(rank).Length], pivots);
-
-            // A clique is known by its last rank, and its pivots are written from the back.
-            int top = topOf[rank] = pivots == 0 ? topOf[elimination.Parents[rank]] : rank;
-            clique.Sites[--unwritten[top]] = order[rank];
-            if (pivots > 0)
+            int parentRank = elimination.Parents[rank];
+            SiteClique parent = cliqueOf[Math.Min(parentRank, eliminated)];
+            bool hasMerged = elimination.Pivots[rank] == 0;
+            if (hasMerged)
             {
-                parent.Children.Add(clique);
-                Span<int> separator = elimination.SeparatorOf(rank);
-                separator.Sort();
-                for (int k = 0; k < separator.Length; k++)
-                {
-                    clique.Sites[pivots + k] = order[separator[k]];
-                }
+                cliqueOf[rank] = parent;
+                lastRankOf[rank] = lastRankOf[parentRank];
             }
+            else
+            {
+                cliqueOf[rank] = CliqueWithSeparator(elimination, rank, order);
+                lastRankOf[rank] = rank;
+                parent.Children.Add(cliqueOf[rank]);
+            }
+
+            ref int place = ref unwritten[lastRankOf[rank]];
+            place--;
+            cliqueOf[rank].Sites[place] = order[rank];
         }
 
         return cliqueOf;
+    }
+
+    // Its pivots are still to be written.
+    private static SiteClique CliqueWithSeparator(Elimination elimination, int rank, int[] order)
+    {
+        int pivots = elimination.Pivots[rank];
+        Span<int> separator = elimination.SeparatorOf(rank);
+        separator.Sort();
+        int[] sites = new int[pivots + separator.Length];
+        for (int k = 0; k < separator.Length; k++)
+        {
+            sites[pivots + k] = order[separator[k]];
+        }
+
+        return new SiteClique(sites, pivots);
     }
 
     private int[] EliminationOrder(IReadOnlyList<int[]> sets, int[] kept)
@@ -91,16 +108,15 @@ internal sealed class CliqueTreeBuilder(Problem problem)
             }
         }
 
-        return sites.Count == kept.Length
-            ? kept
-            :
-            [
-                .. SiteOrdering
-                    .MinimumDegree(sites.Count, all, localOf)
-                    .Where(local => local >= kept.Length)
-                    .Select(local => sites[local]),
-                .. kept,
-            ];
+        if (sites.Count == kept.Length)
+        {
+            return kept;
+        }
+
+        // The kept sites have the lowest local numbers, and go last.
+        int[] byDegree = SiteOrdering.MinimumDegree(sites.Count, all, localOf);
+        IEnumerable<int> eliminated = byDegree.Where(local => local >= kept.Length).Select(local => sites[local]);
+        return [.. eliminated, .. kept];
     }
 
     private int FirstRank(int[] sites)
@@ -116,11 +132,13 @@ internal sealed class CliqueTreeBuilder(Problem problem)
 
     private Elimination Eliminate(IReadOnlyList<int[]> sets, int[] homes, int[] order, int eliminated)
     {
+        // The sets of each rank, as linked lists.
         int[] firstSet = [.. Enumerable.Repeat(-1, eliminated + 1)],
             nextSet = new int[homes.Length];
         for (int set = 0; set < homes.Length; set++)
         {
-            (nextSet[set], firstSet[homes[set]]) = (firstSet[homes[set]], set);
+            nextSet[set] = firstSet[homes[set]];
+            firstSet[homes[set]] = set;
         }
 
         var elimination = new Elimination(order.Length);

@@ -30,7 +30,10 @@ internal sealed class Cluster(int id)
 
                 if (!home.Ties.TryGetValue(groupOf[site], out SortedSet<int>? shared))
                 {
-                    shared = home.Ties[groupOf[site]] = At(site).Ties[home.Id] = [];
+                    // Both groups hold the same set.
+                    shared = [];
+                    home.Ties[groupOf[site]] = shared;
+                    At(site).Ties[home.Id] = shared;
                 }
 
                 shared.Add(site);

@@ -8,7 +8,9 @@ namespace ActorSE.Inference.Graphs;
 /// </summary>
 internal sealed class Elimination(int siteCount)
 {
-    private readonly List<int> separators = new(8 * siteCount);
+    private const int TypicalSeparator = 8;
+
+    private readonly List<int> separators = new(TypicalSeparator * siteCount);
     private readonly int[] separatorStarts = new int[siteCount + 1];
     private readonly int[] seenAt = [.. Enumerable.Repeat(-1, siteCount)];
     private readonly int[] firstChild = [.. Enumerable.Repeat(-1, siteCount)];
@@ -63,7 +65,8 @@ internal sealed class Elimination(int siteCount)
         Parents[current] = parent;
         if (parent < siteCount)
         {
-            (nextSibling[current], firstChild[parent]) = (firstChild[parent], current);
+            nextSibling[current] = firstChild[parent];
+            firstChild[parent] = current;
         }
 
         current++;
@@ -78,14 +81,17 @@ internal sealed class Elimination(int siteCount)
         children.Sort();
         for (int i = children.Count - 1; i >= 0; i--)
         {
-            (int size, int child, int pivots) = (children[i].Size, -children[i].NegatedRank, Pivots[current]);
-            if (
-                addsZeros
-                    ? Work(own, pivots + Pivots[child]) <= Work(own, pivots) + Work(size, Pivots[child])
-                    : size == own + pivots
-            )
+            int child = -children[i].NegatedRank;
+            int childSeparator = children[i].Size;
+            int pivots = Pivots[current];
+            int mergedPivots = pivots + Pivots[child];
+            bool merges = addsZeros
+                ? Work(own, mergedPivots) <= Work(own, pivots) + Work(childSeparator, Pivots[child])
+                : childSeparator == own + pivots;
+            if (merges)
             {
-                (Pivots[current], Pivots[child]) = (pivots + Pivots[child], 0);
+                Pivots[current] = mergedPivots;
+                Pivots[child] = 0;
             }
         }
     }

@@ -24,7 +24,7 @@ internal sealed class FactorGraph(IReadOnlyList<NodeSpec> nodes, bool isExact, i
     public static FactorGraph Build(Problem problem, GraphKind kind) =>
         kind switch
         {
-            _ when problem.Terms.Length == 0 => new FactorGraph([], isExact: true, 0, 0),
+            _ when problem.Terms.Length == 0 => new FactorGraph([], isExact: true, edgeCount: 0, roundCost: 0),
             GraphKind.Tree => TreeGraph.Build(problem),
             GraphKind.Area => ClusterGraph.Build(problem, problem.AreaOf),
             GraphKind.Link => ClusterGraph.Build(problem, [.. Enumerable.Range(0, problem.SiteCount)]),

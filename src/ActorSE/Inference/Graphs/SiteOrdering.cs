@@ -13,7 +13,8 @@ internal static class SiteOrdering
     /// <param name="numberOf">The number that each site of a set has here, if not its own.</param>
     public static int[] MinimumDegree(int siteCount, IReadOnlyList<int[]> sets, int[]? numberOf = null)
     {
-        if (siteCount < 3)
+        // With two sites, no order makes any fill.
+        if (siteCount <= 2)
         {
             return [.. Enumerable.Range(0, siteCount)];
         }
@@ -25,7 +26,8 @@ internal static class SiteOrdering
         }
 
         int[] members = new int[starts[^1]];
-        for (int i = 0, written = 0; i < sets.Count; i++)
+        int written = 0;
+        for (int i = 0; i < sets.Count; i++)
         {
             foreach (int site in sets[i])
             {

@@ -10,59 +10,87 @@ internal static class TreeGraph
 {
     private const int WantedFactors = 24;
 
+    // About how long it takes to linearise a term, in nanoseconds.
+    private const int WorkOfTerm = 400;
+
+    // A separator's numbers for its two edges.
+    private const int ChildSide = 0;
+    private const int ParentSide = 1;
+
     public static FactorGraph Build(Problem problem)
     {
         SiteClique root = JoinAreas(problem);
-        ChooseTops(problem, root);
+        ChooseNodeRoots(problem, root);
 
-        // Factor k has address 2k, and the separator above it 2k - 1.
+        // The list grows as each factor finds the ones below it.
+        List<(SiteClique Root, Edge Parent)> factors = [(root, default)];
         List<NodeSpec> nodes = [];
-        List<(SiteClique Top, Edge Parent)> factors = [(root, default)];
-        for (int k = 0; k < factors.Count; k++)
+        for (int factor = 0; factor < factors.Count; factor++)
         {
-            (SiteClique top, Edge parent) = factors[k];
-            List<SiteClique> own = top.PostOrder(child => !child.IsTop);
-            own = [.. own.Where(clique => !clique.IsTrunk), .. own.Where(clique => clique.IsTrunk)];
-            List<SiteClique> below = [];
-            List<int> eliminated = [],
-                terms = [];
-            foreach (SiteClique clique in own)
+            (SiteClique nodeRoot, Edge parent) = factors[factor];
+            List<SiteClique> own = CliquesOfNode(nodeRoot);
+            List<SiteClique> below = NodeRootsBelow(own);
+            var children = new Edge[below.Count];
+            for (int slot = 0; slot < below.Count; slot++)
             {
-                eliminated.AddRange(clique.Sites.AsSpan(0, clique.Pivots));
-                terms.AddRange(clique.Members);
-                for (int c = clique.Children.Count - 1; c >= 0; c--)
-                {
-                    if (clique.Children[c].IsTop)
-                    {
-                        below.Add(clique.Children[c]);
-                    }
-                }
+                children[slot] = new Edge(SeparatorAddress(factors.Count), ParentSide);
+                factors.Add((below[slot], new Edge(FactorAddress(factor), slot)));
+            }
+
+            int area = nodeRoot.Area;
+            int home = own.SelectMany(clique => clique.Sites).FirstOrDefault(site => problem.AreaOf[site] == area, -1);
+            Edge? above = null;
+            if (factor > 0)
+            {
+                above = new Edge(SeparatorAddress(factor), ChildSide);
+                var child = new Edge(FactorAddress(factor), children.Length);
+                nodes.Add(
+                    new NodeSpec(IsFactor: false, area, home, _ => new RelayNode(child, parent, waitsForBoth: false))
+                );
             }
 
             // Each node lays out its own cliques: side by side with the others, and only in the area that runs it.
             Lazy<Clique[]> cliques = LayLater(problem, own, below);
-            Edge[] children = [.. below.Select((_, slot) => new Edge((2 * (factors.Count + slot)) - 1, 1))];
-            factors.AddRange(below.Select((child, slot) => (child, new Edge(2 * k, slot))));
-
-            int home = own.SelectMany(clique => clique.Sites)
-                .FirstOrDefault(site => problem.AreaOf[site] == top.Area, -1);
-            Edge? above = k == 0 ? null : new Edge((2 * k) - 1, 0);
-            if (k > 0)
-            {
-                var child = new Edge(2 * k, children.Length);
-                nodes.Add(new NodeSpec(false, top.Area, home, _ => new RelayNode(child, parent, waitsForBoth: false)));
-            }
-
+            Node Create(NodeContext context) => new CliqueNode(context, cliques.Value, children, above);
             nodes.Add(
-                new NodeSpec(true, top.Area, home, context => new CliqueNode(context, cliques.Value, children, above))
+                new NodeSpec(IsFactor: true, area, home, Create)
                 {
-                    Variables = problem.VariablesOf([.. eliminated]),
-                    Terms = [.. terms],
+                    Variables = problem.VariablesOf(SiteClique.EliminatedBy(own)),
+                    Terms = SiteClique.MembersOf(own),
                 }
             );
         }
 
-        return new FactorGraph(nodes, isExact: true, nodes.Count - 1, 2 * nodes.Count);
+        return new FactorGraph(nodes, isExact: true, edgeCount: nodes.Count - 1, roundCost: 2 * nodes.Count);
+    }
+
+    private static int FactorAddress(int factor) => 2 * factor;
+
+    // Of the separator between a factor and its parent.
+    private static int SeparatorAddress(int factor) => FactorAddress(factor) - 1;
+
+    // Children first, and those that wait for no message before all the others.
+    private static List<SiteClique> CliquesOfNode(SiteClique nodeRoot)
+    {
+        List<SiteClique> own = nodeRoot.PostOrder(child => !child.IsNodeRoot);
+        return [.. own.Where(clique => !clique.IsDependent), .. own.Where(clique => clique.IsDependent)];
+    }
+
+    private static List<SiteClique> NodeRootsBelow(List<SiteClique> cliques)
+    {
+        List<SiteClique> below = [];
+        foreach (SiteClique clique in cliques)
+        {
+            for (int c = clique.Children.Count - 1; c >= 0; c--)
+            {
+                if (clique.Children[c].IsNodeRoot)
+                {
+                    below.Add(clique.Children[c]);
+                }
+            }
+        }
+
+        return below;
     }
 
     private static Lazy<Clique[]> LayLater(Problem problem, List<SiteClique> cliques, List<SiteClique> below) =>
@@ -75,17 +103,22 @@ internal static class TreeGraph
     private static SiteClique JoinAreas(Problem problem)
     {
         var builder = new CliqueTreeBuilder(problem);
-        List<SiteClique> areas = [];
+        List<SiteClique> borders = [];
         foreach (Cluster area in Cluster.Of(problem, problem.AreaOf))
         {
-            areas.Add(area.EliminateInterior(problem, builder));
-            areas[^1].PostOrder().ForEach(clique => clique.Area = area.Id);
+            SiteClique border = area.EliminateInterior(problem, builder);
+            foreach (SiteClique clique in border.PostOrder())
+            {
+                clique.Area = area.Id;
+            }
+
+            borders.Add(border);
         }
 
-        SiteClique root = builder.Build([.. areas.Select(area => area.Sites)], []);
+        SiteClique root = builder.Build([.. borders.Select(border => border.Sites)], kept: []);
         foreach (SiteClique clique in root.PostOrder())
         {
-            clique.Children.AddRange(clique.Members.Select(member => areas[member]));
+            clique.Children.AddRange(clique.Members.Select(member => borders[member]));
             clique.Members.Clear();
 
             // The largest message then stays at home.
@@ -95,39 +128,41 @@ internal static class TreeGraph
         return root;
     }
 
-    private static void ChooseTops(Problem problem, SiteClique root)
+    // Cuts the tree at each border between areas, and wherever enough work has gathered below.
+    private static void ChooseNodeRoots(Problem problem, SiteClique root)
     {
         double Work(SiteClique clique)
         {
             int dimension = clique.Sites.Length == 0 ? 0 : problem.DimensionOf(clique.Sites[0]);
-            return SiteClique.Work(dimension * clique.Sites.Length, dimension * clique.Pivots)
-                + (400 * clique.Members.Count);
+            double elimination = SiteClique.Work(dimension * clique.Sites.Length, dimension * clique.Pivots);
+            return elimination + (WorkOfTerm * clique.Members.Count);
         }
 
         List<SiteClique> cliques = root.PostOrder();
-        double grain = cliques.Sum(Work) / WantedFactors;
-        var uncut = new Stack<double>();
+        double workOfNode = cliques.Sum(Work) / WantedFactors;
+        var uncutWork = new Stack<double>();
         foreach (SiteClique clique in cliques)
         {
             double work = Work(clique);
+            bool onlyPassesOn = clique.Sites.Length == 0 && clique.Children.Count <= 1;
             for (int c = clique.Children.Count - 1; c >= 0; c--)
             {
                 SiteClique child = clique.Children[c];
-                double below = uncut.Pop();
-                bool worthANode = below >= grain && (clique.Sites.Length > 0 || clique.Children.Count > 1);
-                if (worthANode || child.Area != clique.Area)
+                double below = uncutWork.Pop();
+                bool isWorthANode = below >= workOfNode && !onlyPassesOn;
+                if (isWorthANode || child.Area != clique.Area)
                 {
-                    child.IsTop = true;
+                    child.IsNodeRoot = true;
                 }
                 else
                 {
                     work += below;
                 }
 
-                clique.IsTrunk |= child.IsTop || child.IsTrunk;
+                clique.IsDependent |= child.IsNodeRoot || child.IsDependent;
             }
 
-            uncut.Push(work);
+            uncutWork.Push(work);
         }
     }
 }

@@ -6,223 +6,150 @@ namespace ActorSE.Inference.Nodes;
 
 /// <summary>
 /// The arithmetic inside a factor node: it linearises the node's terms and eliminates clique after clique,
-/// children first, down to the separator of the last. Each clique has its own copy of its variables.
+/// children first, down to the separator of the last.
 /// </summary>
 internal sealed class CliqueGroup
 {
     private readonly Clique[] cliques;
     private readonly int sides;
-    private readonly int[] variableStarts;
-    private readonly int[] conditionalStarts;
-    private readonly int[] termStarts;
-    private readonly Term[] terms;
-    private readonly int[] marginalStarts;
-    private readonly double[] state;
-    private readonly double[][] solutions;
-    private readonly double[] conditionals;
-    private readonly double[] marginals;
+    private readonly int last;
+    private readonly CliqueStorage storage;
+    private readonly CliqueTerms terms;
     private Problem problem;
-    private double[]? gradients;
 
     public CliqueGroup(Problem problem, Clique[] cliques, int sides)
     {
-        (this.problem, this.cliques, this.sides) = (problem, cliques, sides);
-        variableStarts = new int[cliques.Length + 1];
-        conditionalStarts = new int[cliques.Length + 1];
-        termStarts = new int[cliques.Length + 1];
-        marginalStarts = new int[cliques.Length];
-        int trunk = Array.FindIndex(cliques, clique => clique.Inputs.Length > 0) is >= 0 and int first
-            ? first
-            : cliques.Length - 1;
-        (Twigs, Trunk) = (..trunk, trunk..);
+        this.problem = problem;
+        this.cliques = cliques;
+        this.sides = sides;
+        last = cliques.Length - 1;
 
-        // Marginals wait on a stack. Those that the trunk takes from the twigs stay, since it may be worked through again.
-        int height = 0,
-            greatestHeight = 0;
-        foreach ((int i, Clique clique) in cliques.Index())
-        {
-            variableStarts[i + 1] = variableStarts[i] + clique.Size;
-            termStarts[i + 1] = termStarts[i] + clique.Terms.Length;
-            conditionalStarts[i + 1] = conditionalStarts[i] + Packed.RowStart(clique.Pivots, clique.Size, sides);
-            foreach (Attachment child in clique.Children)
-            {
-                height -= i < trunk || child.Index >= trunk ? Packed.Length(child.Positions.Length, sides) : 0;
-            }
+        int firstWithInput = Array.FindIndex(cliques, clique => clique.Inputs.Length > 0);
+        int firstDependent = firstWithInput >= 0 ? firstWithInput : last;
+        Independent = ..firstDependent;
+        Dependent = firstDependent..;
 
-            marginalStarts[i] = height;
-            height += i < cliques.Length - 1 ? Packed.Length(clique.SeparatorSize, sides) : 0;
-            greatestHeight = Math.Max(greatestHeight, height);
-        }
-
-        terms = new Term[termStarts[^1]];
-        state = new double[variableStarts[^1]];
-        solutions = [.. Enumerable.Range(0, sides).Select(_ => new double[state.Length])];
-        conditionals = GC.AllocateUninitializedArray<double>(conditionalStarts[^1]);
-        marginals = GC.AllocateUninitializedArray<double>(greatestHeight);
+        storage = new CliqueStorage(cliques, sides, firstDependent);
+        terms = new CliqueTerms(cliques);
         Load(problem);
     }
 
-    /// <summary>The cliques that need no other node's message on the way in, and that no other node waits for on the way out.</summary>
-    public Range Twigs { get; }
+    /// <summary>The cliques that need no other node's message on the way in, and owe none on the way out.</summary>
+    public Range Independent { get; }
 
     /// <summary>The rest, which end with the last.</summary>
-    public Range Trunk { get; }
+    public Range Dependent { get; }
 
     /// <summary>The variables of the last separator, at the point of linearisation.</summary>
-    public Span<double> SeparatorState => Of(state, cliques.Length - 1)[cliques[^1].Pivots..];
+    public Span<double> SeparatorState => storage.State(last)[cliques[last].Pivots..];
+
+    private bool HasProbe => sides == PackedGaussian.WithProbe;
 
     private int EliminatedCount => cliques.Sum(clique => clique.Pivots);
 
-    public static int[] EliminatedBy(Clique[] cliques)
-    {
-        List<int> variables = [];
-        foreach (Clique clique in cliques)
-        {
-            variables.AddRange(clique.Variables.AsSpan(0, clique.Pivots));
-        }
-
-        return [.. variables];
-    }
-
-    public static int[] TermsOf(Clique[] cliques) =>
-        [.. cliques.SelectMany(clique => clique.Terms).Select(term => term.Index)];
-
-    /// <summary>The step (side 0) or probe (side 1) of the last separator, to be set before <see cref="Distribute"/>.</summary>
-    public Span<double> SeparatorSolution(int side) => Of(solutions[side], cliques.Length - 1)[cliques[^1].Pivots..];
+    /// <summary>The step or the probe of the last separator, to be set before <see cref="Distribute"/>.</summary>
+    public Span<double> SeparatorMean(Side side) => storage.Mean(side, last)[cliques[last].Pivots..];
 
     /// <summary>Takes the terms and the start of a problem of the same shape. The conditionals stay.</summary>
     public void Load(Problem next)
     {
         problem = next;
-        Array.Clear(solutions[0]);
+        storage.ClearStep();
         for (int i = 0; i < cliques.Length; i++)
         {
-            Gather(next.Start, cliques[i].Variables, Of(state, i));
-            for (int t = 0; t < cliques[i].Terms.Length; t++)
-            {
-                ref Term term = ref terms[termStarts[i] + t];
-                term = term is not null && next.TryRenew(term) ? term : next.Terms[cliques[i].Terms[t].Index].Copy();
-            }
+            Kernels.Gather(next.Start, cliques[i].Variables, storage.State(i));
+            terms.Load(next, i);
         }
     }
 
-    /// <summary>Moves the eliminated variables along the last step. The caller has already moved <see cref="SeparatorState"/>.</summary>
+    /// <summary>
+    /// Moves the eliminated variables along the last step. The caller has already moved <see cref="SeparatorState"/>.
+    /// </summary>
     public void Advance(double stepLength)
     {
-        for (int i = cliques.Length - 1; i >= 0; i--)
+        for (int i = last; i >= 0; i--)
         {
-            Kernels.AddScaled(Of(state, i)[..cliques[i].Pivots], stepLength, Of(solutions[0], i));
-            HandDown(state, i);
+            Kernels.AddScaled(storage.State(i)[..cliques[i].Pivots], stepLength, storage.Mean(Side.Step, i));
+            storage.HandDownState(i);
         }
     }
 
     /// <summary>Linearises and eliminates some cliques. The last of all writes <paramref name="marginal"/>.</summary>
-    public Progress Collect(Range part, Stage stage, ReadOnlySpan<Belief?> inputs, Span<double> marginal)
+    public Progress Collect(Range part, Stage stage, ReadOnlySpan<Belief?> inputs, PackedGaussian marginal)
     {
         var progress = new Progress();
         Workspace workspace = Workspace.Of(problem.IsStiff);
-        for (int i = part.Start.Value, end = part.End.GetOffset(cliques.Length); i < end; i++)
+        int end = part.End.GetOffset(cliques.Length);
+        for (int i = part.Start.Value; i < end; i++)
         {
             Clique clique = cliques[i];
             workspace.Reset(clique.Size, sides);
-            foreach (Attachment child in clique.Children)
+            AddMessages(clique, inputs, workspace);
+            progress.Cost += terms.AddRows(i, stage, storage.State(i), workspace, HasProbe);
+
+            int uninformed = workspace.Eliminate(clique.Pivots);
+            if (uninformed >= 0)
             {
-                workspace.Add(marginals.AsSpan(marginalStarts[child.Index]), child.Positions);
+                progress.Uninformed = Math.Max(progress.Uninformed, clique.Variables[uninformed]);
             }
 
-            foreach (Attachment input in clique.Inputs)
-            {
-                if (inputs[input.Index] is { } belief)
-                {
-                    workspace.Add(belief.Data, input.Positions);
-                }
-            }
-
-            progress.Cost += AddTerms(stage, i, workspace);
-            int lost = workspace.Eliminate(clique.Pivots);
-            progress.Uninformed =
-                lost < 0 ? progress.Uninformed : Math.Max(progress.Uninformed, clique.Variables[lost]);
-            workspace.CopyRows(0, clique.Pivots, conditionals.AsSpan(conditionalStarts[i]));
-            workspace.CopyRows(
-                clique.Pivots,
-                clique.Size,
-                i == cliques.Length - 1 ? marginal : marginals.AsSpan(marginalStarts[i])
-            );
+            workspace.CopyConditional(clique.Pivots, storage.Conditional(i));
+            workspace.CopyTo(i == last ? marginal : storage.Marginal(i));
         }
 
         return progress;
     }
 
-    /// <summary>As <see cref="Collect"/> at the exact stage, but with the precisions of the last one: only their vectors are made anew.</summary>
-    public Progress CollectGradient(Range part, ReadOnlySpan<Belief?> inputs, Span<double> marginal)
+    /// <summary>
+    /// As <see cref="Collect"/> at the exact stage, but with the precisions of the last one: only their vectors are
+    /// made anew.
+    /// </summary>
+    public Progress CollectGradient(Range part, ReadOnlySpan<Belief?> inputs, Span<double> precisionTimesMean)
     {
         var progress = new Progress();
-        double[] gradients = this.gradients ??= new double[state.Length];
-        for (int i = part.Start.Value, end = part.End.GetOffset(cliques.Length); i < end; i++)
+        int end = part.End.GetOffset(cliques.Length);
+        for (int i = part.Start.Value; i < end; i++)
         {
             Clique clique = cliques[i];
-            Span<double> gradient = Of(gradients, i);
+            Span<double> state = storage.State(i);
+            Span<double> gradient = storage.Gradient(i);
             gradient.Clear();
-            foreach (Attachment child in clique.Children)
+            AddMessageGradients(clique, inputs, gradient);
+            for (int term = 0; term < clique.Terms.Length; term++)
             {
-                Scatter(Of(gradients, child.Index)[cliques[child.Index].Pivots..], child.Positions, gradient);
+                progress.Cost += terms.AddGradient(i, term, state, gradient);
             }
 
-            foreach (Attachment input in clique.Inputs)
+            storage.Conditional(i).ForwardSubstitute(clique.Pivots, gradient);
+            if (i == last)
             {
-                Scatter(inputs[input.Index] is { } belief ? belief.Data : [], input.Positions, gradient);
-            }
-
-            for (int t = 0; t < clique.Terms.Length; t++)
-            {
-                progress.Cost += AddGradient(
-                    terms[termStarts[i] + t],
-                    clique.Terms[t].Positions,
-                    Of(state, i),
-                    gradient
-                );
-            }
-
-            Packed.ForwardSubstitute(conditionals.AsSpan(conditionalStarts[i]), clique.Pivots, gradient);
-            if (i == cliques.Length - 1)
-            {
-                gradient[clique.Pivots..].CopyTo(marginal);
+                gradient[clique.Pivots..].CopyTo(precisionTimesMean);
             }
         }
 
         return progress;
     }
 
-    /// <summary>Solves for the eliminated variables of some cliques, and notes the step and the probe's error.</summary>
+    /// <summary>
+    /// Solves for the eliminated variables of some cliques, and notes the step and the probe's error.
+    /// </summary>
     public void Distribute(Range part, Stage stage, ref Progress progress)
     {
         for (int i = part.End.GetOffset(cliques.Length) - 1; i >= part.Start.Value; i--)
         {
-            Clique clique = cliques[i];
-            for (int side = 0; side < sides; side++)
+            ReadOnlySpan<int> pivots = cliques[i].Variables.AsSpan(0, cliques[i].Pivots);
+            ReadOnlySpan<double> step = SolveFor(Side.Step, i);
+            for (int k = 0; k < pivots.Length; k++)
             {
-                Packed.BackSubstitute(
-                    conditionals.AsSpan(conditionalStarts[i]),
-                    clique.Pivots,
-                    sides,
-                    side,
-                    Of(solutions[side], i)
-                );
-                HandDown(solutions[side], i);
+                progress.Observe(pivots[k], step[k]);
             }
 
-            for (int k = 0; k < clique.Pivots; k++)
+            if (HasProbe)
             {
-                progress.Observe(clique.Variables[k], solutions[0][variableStarts[i] + k]);
-                if (sides > 1)
+                ReadOnlySpan<double> probe = SolveFor(Side.Probe, i);
+                for (int k = 0; k < pivots.Length; k++)
                 {
-                    double error = Probe.Error(
-                        problem,
-                        stage,
-                        clique.Variables[k],
-                        solutions[1][variableStarts[i] + k]
-                    );
-                    progress.ProbeError = Math.Max(progress.ProbeError, error);
+                    progress.ObserveProbe(Probe.Error(problem, stage, pivots[k], probe[k]));
                 }
             }
         }
@@ -230,17 +157,20 @@ internal sealed class CliqueGroup
 
     /// <summary>The step of the variables at some positions of a clique.</summary>
     public void CopyStep(int clique, ReadOnlySpan<int> positions, Span<double> target) =>
-        Gather(Of(solutions[0], clique), positions, target);
+        Kernels.Gather(storage.Mean(Side.Step, clique), positions, target);
 
     /// <summary>The estimates of the eliminated variables, with a share of the present step.</summary>
     public double[] Values(double stepLength)
     {
         double[] values = new double[EliminatedCount];
-        for (int i = 0, written = 0; i < cliques.Length; i++)
+        int written = 0;
+        for (int i = 0; i < cliques.Length; i++)
         {
-            for (int k = variableStarts[i]; k < variableStarts[i] + cliques[i].Pivots; k++)
+            ReadOnlySpan<double> state = storage.State(i);
+            ReadOnlySpan<double> step = storage.Mean(Side.Step, i);
+            for (int k = 0; k < cliques[i].Pivots; k++)
             {
-                values[written++] = state[k] + (stepLength * solutions[0][k]);
+                values[written++] = state[k] + (stepLength * step[k]);
             }
         }
 
@@ -258,49 +188,37 @@ internal sealed class CliqueGroup
     )
     {
         ArrayPool<double> pool = ArrayPool<double>.Shared;
-        double[] variances = new double[EliminatedCount];
-        double[] readouts = withReadouts ? new double[terms.Sum(term => term.ReadoutCount)] : [];
-        int variancesLeft = variances.Length,
-            readoutsLeft = readouts.Length;
         double[][] separators = new double[cliques.Length][];
-        for (int i = cliques.Length - 1; i >= 0; i--)
+
+        // Parents come first, so both results are filled from the back.
+        double[] variances = new double[EliminatedCount];
+        double[] readouts = withReadouts ? new double[terms.CountReadouts()] : [];
+        int variancesLeft = variances.Length;
+        int readoutsLeft = readouts.Length;
+        for (int i = last; i >= 0; i--)
         {
             Clique clique = cliques[i];
-            bool isLast = i == cliques.Length - 1;
-            var covariance = Covariance.Extend(
-                conditionals.AsSpan(conditionalStarts[i]),
-                clique.Size,
-                clique.Pivots,
-                sides,
-                isLast ? separatorCovariance : separators[i],
-                problem.IsStiff,
-                pool.Rent(clique.Size * clique.Size)
-            );
-            if (!isLast)
+            var covariance = new Covariance(pool.Rent(clique.Size * clique.Size), clique.Size, problem.IsStiff);
+            covariance.Extend(storage.Conditional(i), clique.Pivots, i == last ? separatorCovariance : separators[i]);
+            if (i != last)
             {
                 pool.Return(separators[i]);
             }
 
             for (int k = clique.Pivots - 1; k >= 0; k--)
             {
-                variances[--variancesLeft] = covariance.VarianceOf([k], [1]);
+                variances[--variancesLeft] = covariance.VarianceOf(k);
             }
 
-            for (int t = clique.Terms.Length - 1; withReadouts && t >= 0; t--)
+            if (withReadouts)
             {
-                RowBuffer rows = Evaluate(null, i, t);
-                for (int row = rows.Count - 1; row >= 0; row--)
-                {
-                    readouts[--readoutsLeft] = covariance.VarianceOf(rows.Columns(row), rows.Values(row));
-                }
+                readoutsLeft -= WriteReadoutsAtEnd(i, covariance, readouts.AsSpan(0, readoutsLeft));
             }
 
             foreach (Attachment child in clique.Children)
             {
-                covariance.Restrict(
-                    child.Positions,
-                    separators[child.Index] = pool.Rent(child.Positions.Length * child.Positions.Length)
-                );
+                separators[child.Index] = pool.Rent(child.Positions.Length * child.Positions.Length);
+                covariance.Restrict(child.Positions, separators[child.Index]);
             }
 
             visit?.Invoke(clique, covariance);
@@ -310,90 +228,61 @@ internal sealed class CliqueGroup
         return (variances, readouts);
     }
 
-    private static void Gather(ReadOnlySpan<double> source, ReadOnlySpan<int> positions, Span<double> target)
+    private void AddMessages(Clique clique, ReadOnlySpan<Belief?> inputs, Workspace workspace)
     {
-        for (int k = 0; k < positions.Length; k++)
+        foreach (Attachment child in clique.Children)
         {
-            target[k] = source[positions[k]];
+            workspace.Add(storage.Marginal(child.Index), child.Positions);
         }
-    }
 
-    private static void Scatter(ReadOnlySpan<double> source, ReadOnlySpan<int> positions, Span<double> target)
-    {
-        for (int k = 0; k < source.Length; k++)
+        foreach (Attachment input in clique.Inputs)
         {
-            target[positions[k]] += source[k];
-        }
-    }
-
-    private static double AddGradient(
-        Term term,
-        ReadOnlySpan<int> positions,
-        ReadOnlySpan<double> cliqueState,
-        Span<double> gradient
-    )
-    {
-        int size = positions.Length;
-        Span<double> local = size <= 128 ? stackalloc double[2 * size] : new double[2 * size];
-        Gather(cliqueState, positions, local);
-        double cost = term.AddGradient(local[..size], local[size..]);
-        Scatter(local[size..], positions, gradient);
-        return cost;
-    }
-
-    private Span<double> Of(double[] values, int clique) => values.AsSpan(variableStarts[clique], cliques[clique].Size);
-
-    private void HandDown(double[] values, int clique)
-    {
-        foreach (Attachment child in cliques[clique].Children)
-        {
-            Gather(Of(values, clique), child.Positions, Of(values, child.Index)[cliques[child.Index].Pivots..]);
-        }
-    }
-
-    private double AddTerms(Stage stage, int clique, Workspace workspace)
-    {
-        double cost = 0;
-        int[] variables = cliques[clique].Variables;
-        for (int term = 0; term < cliques[clique].Terms.Length; term++)
-        {
-            RowBuffer rows = Evaluate(stage, clique, term);
-            cost += rows.Cost;
-            for (int row = 0; row < rows.Count; row++)
+            if (inputs[input.Index] is { } belief)
             {
-                ReadOnlySpan<int> columns = rows.Columns(row);
-                ReadOnlySpan<double> values = rows.Values(row);
-                double probe = 0;
-                for (int k = 0; sides > 1 && k < columns.Length; k++)
-                {
-                    probe += values[k] * Probe.Answer(variables[columns[k]]);
-                }
+                workspace.Add(belief.AsGaussian(input.Positions.Length, sides), input.Positions);
+            }
+        }
+    }
 
-                workspace.AddRow(columns, values, rows.Residual(row), probe);
+    private void AddMessageGradients(Clique clique, ReadOnlySpan<Belief?> inputs, Span<double> gradient)
+    {
+        foreach (Attachment child in clique.Children)
+        {
+            Span<double> ofSeparator = storage.Gradient(child.Index)[cliques[child.Index].Pivots..];
+            Kernels.ScatterAdd(ofSeparator, child.Positions, gradient);
+        }
+
+        foreach (Attachment input in clique.Inputs)
+        {
+            if (inputs[input.Index] is { } belief)
+            {
+                Kernels.ScatterAdd(belief.AsPrecisionTimesMean(), input.Positions, gradient);
+            }
+        }
+    }
+
+    // Finds the mean of a clique's pivots from that of its separator, and passes it on to the children.
+    private Span<double> SolveFor(Side side, int clique)
+    {
+        Span<double> mean = storage.Mean(side, clique);
+        storage.Conditional(clique).BackSubstitute(cliques[clique].Pivots, side, mean);
+        storage.HandDownMean(side, clique);
+        return mean;
+    }
+
+    // Returns how many variances it wrote.
+    private int WriteReadoutsAtEnd(int clique, Covariance covariance, Span<double> target)
+    {
+        int left = target.Length;
+        for (int term = cliques[clique].Terms.Length - 1; term >= 0; term--)
+        {
+            RowBuffer rows = terms.Readouts(clique, term, storage.State(clique));
+            for (int row = rows.Count - 1; row >= 0; row--)
+            {
+                target[--left] = covariance.VarianceOf(rows.Columns(row), rows.Values(row));
             }
         }
 
-        return cost;
-    }
-
-    // A term's rows at a stage, or its readouts if there is none, with columns as positions in the clique.
-    private RowBuffer Evaluate(Stage? stage, int clique, int term)
-    {
-        ReadOnlySpan<int> positions = cliques[clique].Terms[term].Positions;
-        Span<double> local =
-            positions.Length <= 128 ? stackalloc double[positions.Length] : new double[positions.Length];
-        Gather(Of(state, clique), positions, local);
-        RowBuffer rows = RowBuffer.Borrow();
-        if (stage is { } model)
-        {
-            terms[termStarts[clique] + term].Linearise(model, local, rows);
-        }
-        else
-        {
-            terms[termStarts[clique] + term].WriteReadouts(local, rows);
-        }
-
-        rows.Renumber(positions);
-        return rows;
+        return target.Length - left;
     }
 }

@@ -9,11 +9,11 @@ namespace ActorSE.Inference.Nodes;
 /// </summary>
 internal sealed class CliqueNode(NodeContext context, Clique[] cliques, Edge[] children, Edge? parent) : Node
 {
-    private readonly CliqueGroup group = new(context.Problem, cliques, sides: 1);
+    private readonly CliqueGroup group = new(context.Problem, cliques, PackedGaussian.StepOnly);
     private readonly Belief?[] inputs = new Belief?[children.Length];
     private Belief? spare;
     private Command? command;
-    private Progress ofTwigs;
+    private Progress ofIndependent;
     private Progress progress;
     private int completeInputs;
     private int round;
@@ -27,37 +27,49 @@ internal sealed class CliqueNode(NodeContext context, Clique[] cliques, Edge[] c
         switch (message)
         {
             case Command next:
-                Kernels.AddScaled(group.SeparatorState, next.StepLength, group.SeparatorSolution(0));
-                group.Advance(next.StepLength);
-                (command, round, sentComplete) = (next, 0, false);
-                if (next is { Stage: Stage.Readout, WantsVariances: false })
-                {
-                    Finish(next, [], post);
-                }
-                else
-                {
-                    // Done while the children work, so that only the trunks of the nodes follow one another.
-                    ofTwigs = Collect(group.Twigs, next, []);
-                }
-
+                BeginStep(next, post);
+                Proceed(post);
                 break;
-            case Belief outward when outward.Slot == children.Length:
+            case Belief fromParent when fromParent.Slot == children.Length:
                 messages++;
-                Finish(command!, outward.Data, post);
-                spare = outward;
-                return;
-            case Belief inward:
-                Take(inward);
+                Finish(command!, fromParent, post);
+                spare = fromParent;
+                break;
+            case Belief fromChild:
+                Take(fromChild);
+                Proceed(post);
                 break;
             case Reload reload:
                 group.Load(reload.Problem);
-                return;
+                break;
             case Wake:
                 wakePending = false;
                 SendInward(post);
-                return;
+                break;
+        }
+    }
+
+    private void BeginStep(Command next, IPost post)
+    {
+        Kernels.AddScaled(group.SeparatorState, next.StepLength, group.SeparatorMean(Side.Step));
+        group.Advance(next.StepLength);
+        command = next;
+        round = 0;
+        sentComplete = false;
+        if (next is { Stage: Stage.Readout, WantsVariances: false })
+        {
+            Finish(next, fromParent: null, post);
+            return;
         }
 
+        // Done while the children work, so that only the dependent cliques of the nodes follow one another.
+        ofIndependent = next.KeepsGain
+            ? group.CollectGradient(group.Independent, inputs, precisionTimesMean: [])
+            : group.Collect(group.Independent, next.Stage, inputs, marginal: default);
+    }
+
+    private void Proceed(IPost post)
+    {
         if (completeInputs == inputs.Length)
         {
             SendInward(post);
@@ -75,7 +87,10 @@ internal sealed class CliqueNode(NodeContext context, Clique[] cliques, Edge[] c
         if (belief.Step > lastStep && belief.Round > (inputs[belief.Slot]?.Round ?? 0))
         {
             inputs[belief.Slot] = belief;
-            completeInputs += belief.IsProvisional ? 0 : 1;
+            if (!belief.IsProvisional)
+            {
+                completeInputs++;
+            }
         }
     }
 
@@ -87,67 +102,90 @@ internal sealed class CliqueNode(NodeContext context, Clique[] cliques, Edge[] c
         }
 
         sentComplete = completeInputs == inputs.Length;
-        int size = cliques[^1].SeparatorSize;
-        Belief belief = Belief.Reuse(ref spare, command.KeepsGain ? size : Packed.Length(size, 1));
-        progress = Collect(group.Trunk, command, belief.Data);
-        progress.Include(ofTwigs);
+        Belief belief = CollectDependent(command);
+        progress.Include(ofIndependent);
         if (parent is { } edge)
         {
             messages++;
-            belief.Send(post, edge, command.Step, ++round, command.Stage, provisional: !sentComplete);
+            round++;
+            belief.Send(post, edge, command.Step, round, command.Stage, provisional: !sentComplete);
         }
         else
         {
-            Finish(command, [], post);
+            Finish(command, fromParent: null, post);
         }
     }
 
-    private Progress Collect(Range part, Command current, Span<double> marginal) =>
-        current.KeepsGain
-            ? group.CollectGradient(part, inputs, marginal)
-            : group.Collect(part, current.Stage, inputs, marginal);
-
-    private void Finish(Command current, ReadOnlySpan<double> separator, IPost post)
+    // Eliminates the cliques that take the children's messages, and returns the message for the parent.
+    private Belief CollectDependent(Command current)
     {
-        double[] variances = [],
-            readouts = [];
+        int size = cliques[^1].SeparatorSize;
+        if (current.KeepsGain)
+        {
+            Belief gradient = Belief.Reuse(ref spare, size);
+            progress = group.CollectGradient(group.Dependent, inputs, gradient.AsPrecisionTimesMean());
+            return gradient;
+        }
+
+        Belief marginal = Belief.Reuse(ref spare, PackedGaussian.Length(size, PackedGaussian.StepOnly));
+        progress = group.Collect(
+            group.Dependent,
+            current.Stage,
+            inputs,
+            marginal.AsGaussian(size, PackedGaussian.StepOnly)
+        );
+        return marginal;
+    }
+
+    // The outward sweep, and the report. The root has no message from a parent.
+    private void Finish(Command current, Belief? fromParent, IPost post)
+    {
+        double[] variances = [];
+        double[] readouts = [];
         if (current.Stage != Stage.Readout)
         {
-            separator.CopyTo(group.SeparatorSolution(0));
-            group.Distribute(group.Trunk, current.Stage, ref progress);
+            fromParent?.AsMean().CopyTo(group.SeparatorMean(Side.Step));
+            group.Distribute(group.Dependent, current.Stage, ref progress);
             SendMeans(current, post);
-            group.Distribute(group.Twigs, current.Stage, ref progress);
+            group.Distribute(group.Independent, current.Stage, ref progress);
         }
         else if (current.WantsVariances)
         {
+            ReadOnlySpan<double> separator = fromParent is null ? [] : fromParent.AsCovariance();
             (variances, readouts) = group.ReadOut(separator, current.WantsReadouts, (clique, covariance) =>
                 SendCovariances(current, clique, covariance, post)
             );
         }
 
-        double[] values = current.WantsValues ? group.Values(current.Stage == Stage.Readout ? 0 : 1) : [];
         progress.Messages = messages;
-        (command, lastStep, completeInputs, messages) = (null, current.Step, 0, 0);
-        post.Send(
-            context.Hub,
-            new Report(context.HubSlot, progress)
-            {
-                Values = values,
-                Variances = variances,
-                Readouts = readouts,
-            }
-        );
+        double stepLength = current.Stage == Stage.Readout ? 0 : 1;
+        var report = new Report(context.HubSlot, progress)
+        {
+            Values = current.WantsValues ? group.Values(stepLength) : [],
+            Variances = variances,
+            Readouts = readouts,
+        };
+        EndStep(current.Step);
+        post.Send(context.Hub, report);
+    }
+
+    private void EndStep(int step)
+    {
+        command = null;
+        lastStep = step;
+        completeInputs = 0;
+        messages = 0;
     }
 
     // Each answer goes back in the message that came, so that the child can use it again.
     private void SendMeans(Command current, IPost post)
     {
-        for (int i = group.Trunk.Start.Value; i < cliques.Length; i++)
+        for (int i = group.Dependent.Start.Value; i < cliques.Length; i++)
         {
             foreach (Attachment input in cliques[i].Inputs)
             {
                 Belief belief = Belief.Reuse(ref inputs[input.Index], input.Positions.Length);
-                group.CopyStep(i, input.Positions, belief.Data);
+                group.CopyStep(i, input.Positions, belief.AsMean());
                 SendOutward(belief, input.Index, current, post);
             }
         }
@@ -158,7 +196,7 @@ internal sealed class CliqueNode(NodeContext context, Clique[] cliques, Edge[] c
         foreach (Attachment input in clique.Inputs)
         {
             Belief belief = Belief.Reuse(ref inputs[input.Index], input.Positions.Length * input.Positions.Length);
-            covariance.Restrict(input.Positions, belief.Data);
+            covariance.Restrict(input.Positions, belief.AsCovariance());
             SendOutward(belief, input.Index, current, post);
         }
     }
@@ -166,6 +204,6 @@ internal sealed class CliqueNode(NodeContext context, Clique[] cliques, Edge[] c
     private void SendOutward(Belief belief, int slot, Command current, IPost post)
     {
         messages++;
-        belief.Send(post, children[slot], current.Step, 1, current.Stage);
+        belief.Send(post, children[slot], current.Step, round: 1, current.Stage);
     }
 }

@@ -5,7 +5,8 @@ namespace ActorSE.Inference.Nodes;
 /// <summary>
 /// The schedule of a node that owns variables on a graph with loops. It begins a step by moving its variables and
 /// telling its neighbours (round 0). Once all have answered it sends round after round: in lock-step with them when
-/// synchronous, and whenever something new has come when asynchronous. Edges from <c>iterated</c> on answer only round 0.
+/// synchronous, and whenever something new has come when asynchronous. Edges from <c>iterated</c> on answer only round
+/// 0.
 /// </summary>
 internal abstract class LeadingNode(NodeContext context, Edge[] edges, int iterated) : Node
 {
@@ -30,33 +31,26 @@ internal abstract class LeadingNode(NodeContext context, Edge[] edges, int itera
 
     public sealed override void Receive(Message message, IPost post)
     {
-        if (message is Belief belief)
+        switch (message)
         {
-            messages++;
-            bool isNews = Take(belief);
-            spares[belief.Slot] = belief;
-            if (!isNews)
-            {
-                return;
-            }
-        }
-        else if (message is Command next)
-        {
-            Obey(next, post);
-        }
-        else
-        {
-            wakePending = false;
-            if (awaitedOrigins == 0)
-            {
-                Fire(post);
-                ReportIfDue(post);
-            }
+            case Belief belief:
+                messages++;
+                bool isNews = Take(belief);
+                spares[belief.Slot] = belief;
+                if (isNews)
+                {
+                    Proceed(post);
+                }
 
-            return;
+                break;
+            case Command next:
+                Obey(next, post);
+                Proceed(post);
+                break;
+            default:
+                WakeUp(post);
+                break;
         }
-
-        Proceed(post);
     }
 
     /// <summary>Moves the node's own variables along the step that it last reported, and sends them.</summary>
@@ -65,12 +59,14 @@ internal abstract class LeadingNode(NodeContext context, Edge[] edges, int itera
     /// <summary>Drops the messages received so far.</summary>
     protected abstract void Forget();
 
-    protected abstract void TakeOrigin(int slot, ReadOnlySpan<double> data);
+    /// <summary>Reads a neighbour's round 0.</summary>
+    protected abstract void TakeOrigin(Belief belief);
 
     /// <summary>Runs once every neighbour has answered round 0.</summary>
     protected abstract void Linearise();
 
-    protected abstract void TakeMessage(int slot, ReadOnlySpan<double> data);
+    /// <summary>Reads a neighbour's later round.</summary>
+    protected abstract void TakeMessage(Belief belief);
 
     protected abstract void SendMessages(IPost post);
 
@@ -90,35 +86,52 @@ internal abstract class LeadingNode(NodeContext context, Edge[] edges, int itera
         command = next;
         if (next.Step != Step)
         {
-            // What the crude model believed would take long to unlearn.
-            if (Stage == Stage.Start)
-            {
-                Forget();
-            }
-
-            (Step, Stage, Round, reportedAt, awaitedOrigins, awaitedAnswers) = (
-                next.Step,
-                next.Stage,
-                0,
-                0,
-                edges.Length,
-                0
-            );
-            Array.Fill(newest, -1);
-            SendOrigin(next.StepLength, post);
-            if (edges.Length == 0)
-            {
-                Linearise();
-            }
+            BeginStep(next, post);
         }
 
         reportAt = Round + next.Rounds;
     }
 
+    private void BeginStep(Command next, IPost post)
+    {
+        // What the crude model believed would take long to unlearn.
+        if (Stage == Stage.Start)
+        {
+            Forget();
+        }
+
+        Step = next.Step;
+        Stage = next.Stage;
+        Round = 0;
+        reportedAt = 0;
+        awaitedOrigins = edges.Length;
+        awaitedAnswers = 0;
+        Array.Fill(newest, -1);
+        SendOrigin(next.StepLength, post);
+        if (edges.Length == 0)
+        {
+            Linearise();
+        }
+    }
+
+    private void WakeUp(IPost post)
+    {
+        wakePending = false;
+        if (awaitedOrigins == 0)
+        {
+            Fire(post);
+            ReportIfDue(post);
+        }
+    }
+
+    // Returns whether the message was news.
     private bool Take(Belief belief)
     {
+        bool isStale = belief.Step != Step || belief.Round <= newest[belief.Slot];
+
         // A message that overtook round 0 is dropped: our own first round will draw another.
-        if (belief.Step != Step || belief.Round <= newest[belief.Slot] || (belief.Round > 0 && awaitedOrigins > 0))
+        bool isEarly = belief.Round > 0 && awaitedOrigins > 0;
+        if (isStale || isEarly)
         {
             return false;
         }
@@ -127,12 +140,13 @@ internal abstract class LeadingNode(NodeContext context, Edge[] edges, int itera
         if (belief.Round > 0)
         {
             awaitedAnswers--;
-            TakeMessage(belief.Slot, belief.Data);
+            TakeMessage(belief);
             return true;
         }
 
-        TakeOrigin(belief.Slot, belief.Data);
-        if (--awaitedOrigins == 0)
+        TakeOrigin(belief);
+        awaitedOrigins--;
+        if (awaitedOrigins == 0)
         {
             Linearise();
         }
@@ -188,18 +202,16 @@ internal abstract class LeadingNode(NodeContext context, Edge[] edges, int itera
             return;
         }
 
-        Report report = Summarise(command, Round - reportedAt);
-        post.Send(
-            Context.Hub,
-            report with
-            {
-                Progress = report.Progress with
-                {
-                    Messages = messages,
-                    Rounds = iterated > 0 ? Round - reportedAt : int.MaxValue,
-                },
-            }
-        );
-        (command, messages, reportedAt) = (null, 0, Round);
+        int rounds = Round - reportedAt;
+        Report report = Summarise(command, rounds);
+        Progress progress = report.Progress with
+        {
+            Messages = messages,
+            Rounds = iterated > 0 ? rounds : Progress.NoRounds,
+        };
+        post.Send(Context.Hub, report with { Progress = progress });
+        command = null;
+        messages = 0;
+        reportedAt = Round;
     }
 }

@@ -21,14 +21,16 @@ internal sealed class LeaveOneOut
     /// <param name="stiff">Work in square-root form.</param>
     public LeaveOneOut(int size, int[][] positions, int sides, bool stiff)
     {
-        (this.positions, this.sides, this.stiff) = (positions, sides, stiff);
-        Factor = new double[Packed.Length(size, sides)];
-        Incoming = [.. positions.Select(edge => new double[Packed.Length(edge.Length, sides)])];
-        Outgoing = [.. Incoming.Select(message => new double[message.Length])];
+        this.positions = positions;
+        this.sides = sides;
+        this.stiff = stiff;
+        Factor = new StoredGaussian(size, sides);
+        Incoming = [.. positions.Select(edge => new StoredGaussian(edge.Length, sides))];
+        Outgoing = [.. positions.Select(edge => new StoredGaussian(edge.Length, sides))];
         int[] border = [.. Enumerable.Range(0, size)];
         if (positions.Length == 1)
         {
-            Plan(Factor, border, 0..1, 0..0);
+            Plan(Factor, border, served: 0..1, absorbed: 0..0);
         }
         else
         {
@@ -37,11 +39,11 @@ internal sealed class LeaveOneOut
     }
 
     /// <summary>The factor's own Gaussian over its border.</summary>
-    public double[] Factor { get; }
+    public StoredGaussian Factor { get; }
 
-    public double[][] Incoming { get; }
+    public StoredGaussian[] Incoming { get; }
 
-    public double[][] Outgoing { get; }
+    public StoredGaussian[] Outgoing { get; }
 
     public void Update()
     {
@@ -49,18 +51,18 @@ internal sealed class LeaveOneOut
         foreach (Half half in halves)
         {
             workspace.Reset(half.SourcePositions.Length, sides);
-            workspace.Add(half.Source, half.SourcePositions);
+            workspace.Add(half.Source.View, half.SourcePositions);
             foreach (Attachment message in half.Absorbed)
             {
-                workspace.Add(Incoming[message.Index], message.Positions);
+                workspace.Add(Incoming[message.Index].View, message.Positions);
             }
 
             workspace.Eliminate(half.Pivots);
-            workspace.CopyRows(half.Pivots, half.SourcePositions.Length, half.Result);
+            workspace.CopyTo(half.Result.View);
         }
     }
 
-    private void Divide(double[] source, int[] variables, int first, int end)
+    private void Divide(StoredGaussian source, int[] variables, int first, int end)
     {
         int middle = (first + end) / 2;
         if (end - first > 1)
@@ -70,32 +72,31 @@ internal sealed class LeaveOneOut
         }
     }
 
-    private void Plan(double[] source, int[] variables, Range served, Range absorbed)
+    // Plans one elimination: the source times the absorbed neighbours' messages, onto the served neighbours' variables.
+    private void Plan(StoredGaussian source, int[] variables, Range served, Range absorbed)
     {
         int[] kept = [.. positions[served].SelectMany(edge => edge).Distinct()];
-        Dictionary<int, int> placeOf = variables
-            .Except(kept)
-            .Concat(kept)
-            .Index()
-            .ToDictionary(entry => entry.Item, entry => entry.Index);
+        int[] eliminatedFirst = [.. variables.Except(kept), .. kept];
+        Dictionary<int, int> placeOf = eliminatedFirst.Index().ToDictionary(entry => entry.Item, entry => entry.Index);
         int[] Places(int[] some) => [.. some.Select(variable => placeOf[variable])];
 
+        List<Attachment> messages = [];
+        for (int slot = absorbed.Start.Value; slot < absorbed.End.Value; slot++)
+        {
+            messages.Add(new Attachment(slot, Places(positions[slot]), 0, positions[slot].Length));
+        }
+
         (int first, int count) = served.GetOffsetAndLength(positions.Length);
-        double[] result = count == 1 ? Outgoing[first] : new double[Packed.Length(kept.Length, sides)];
-        Attachment[] messages =
-        [
-            .. positions[absorbed]
-                .Select((edge, i) => new Attachment(absorbed.Start.Value + i, Places(edge), 0, edge.Length)),
-        ];
-        halves.Add(new Half(source, Places(variables), messages, variables.Length - kept.Length, result));
+        StoredGaussian result = count == 1 ? Outgoing[first] : new StoredGaussian(kept.Length, sides);
+        halves.Add(new Half(source, Places(variables), [.. messages], variables.Length - kept.Length, result));
         Divide(result, kept, first, first + count);
     }
 
     private sealed record Half(
-        double[] Source,
+        StoredGaussian Source,
         int[] SourcePositions,
         Attachment[] Absorbed,
         int Pivots,
-        double[] Result
+        StoredGaussian Result
     );
 }

@@ -1,62 +1,11 @@
-using ActorSE.Inference.Graphs;
-
 namespace ActorSE.Inference.Nodes;
 
 internal abstract record Message
 {
+    protected const int HeaderBytes = 32;
+
     /// <summary>The size on a network: a header, and eight bytes a number.</summary>
-    public virtual long Bytes => 32;
-}
-
-/// <summary>
-/// What one node tells a neighbour. It belongs to its receiver, which may fill it again and send it on:
-/// a synchronous round therefore allocates nothing.
-/// </summary>
-internal sealed record Belief : Message
-{
-    /// <summary>The receiver's number for the edge.</summary>
-    public int Slot { get; set; }
-
-    /// <summary>The Gauss-Newton step.</summary>
-    public int Step { get; set; }
-
-    /// <summary>Rises within a step, and the newest wins. Round 0 carries the point of linearisation.</summary>
-    public int Round { get; set; }
-
-    public Stage Stage { get; set; }
-
-    /// <summary>A newer message on the same edge makes this one needless.</summary>
-    public bool IsProvisional { get; set; }
-
-    public double[] Buffer { get; set; } = [];
-
-    public int Length { get; set; }
-
-    public Span<double> Data => Buffer.AsSpan(0, Length);
-
-    public override long Bytes => 32 + (8L * Length);
-
-    /// <summary>Takes the message kept in <paramref name="spare"/>, or makes one.</summary>
-    public static Belief Reuse(ref Belief? spare, int length)
-    {
-        Belief belief = spare ?? new Belief();
-        spare = null;
-        belief.Length = length;
-        if (belief.Buffer.Length < length)
-        {
-            belief.Buffer = new double[length];
-        }
-
-        return belief;
-    }
-
-    public Belief Copy() => this with { Buffer = Data.ToArray() };
-
-    public void Send(IPost post, Edge edge, int step, int round, Stage stage, bool provisional = false)
-    {
-        (Slot, Step, Round, Stage, IsProvisional) = (edge.Slot, step, round, stage, provisional);
-        post.Send(edge.Address, this);
-    }
+    public virtual long Bytes => HeaderBytes;
 }
 
 /// <summary>A node's reminder to itself to send, once it has read what was waiting.</summary>
@@ -65,7 +14,9 @@ internal sealed record Wake : Message
     public static Wake Instance { get; } = new();
 }
 
-/// <summary>Gives a tree's nodes the next problem, of the same shape. It holds readings, and never leaves its area.</summary>
+/// <summary>
+/// Gives a tree's nodes the next problem, of the same shape. It holds readings, and never leaves its area.
+/// </summary>
 internal sealed record Reload(Problem Problem) : Message;
 
 /// <summary>Tells the nodes to run some rounds of a step and then report.</summary>
@@ -94,6 +45,8 @@ internal sealed record Command(
 /// <summary>The answer to a <see cref="Command"/>, from a node or from a whole area.</summary>
 internal sealed record Report(int Slot, Progress Progress) : Message
 {
+    private const int ProgressBytes = 48;
+
     /// <summary>The estimate of the sender's variables, the present step included.</summary>
     public double[] Values { get; init; } = [];
 
@@ -105,5 +58,7 @@ internal sealed record Report(int Slot, Progress Progress) : Message
     public bool IsResult { get; init; }
 
     // Values sent before the result serve only the trace, and a deployment leaves them out.
-    public override long Bytes => 80 + (IsResult ? 8L * (Values.Length + Variances.Length + Readouts.Length) : 0);
+    public override long Bytes => HeaderBytes + ProgressBytes + (IsResult ? sizeof(double) * NumberCount : 0);
+
+    private long NumberCount => Values.Length + Variances.Length + Readouts.Length;
 }

@@ -19,7 +19,7 @@ internal interface IPost
     void WakeLater();
 }
 
-/// <summary>What a node is told at birth.</summary>
+/// <summary>What a node is given when it is made.</summary>
 /// <param name="Problem">The problem, of which a node reads only its own terms and starting values.</param>
 /// <param name="Options">The settings of the run.</param>
 /// <param name="Address">The node's own address.</param>

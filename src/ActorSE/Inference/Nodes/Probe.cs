@@ -7,7 +7,9 @@ namespace ActorSE.Inference.Nodes;
 /// </summary>
 internal static class Probe
 {
-    /// <summary>The known answer: a common shift, which is usually the slowest mode, plus noise for all the others.</summary>
+    /// <summary>
+    /// The known answer: a common shift, which is usually the slowest mode, plus noise for all the others.
+    /// </summary>
     public static double Answer(int variable) => 0.5 + Hashed.Uniform(0, variable);
 
     public static double Error(Problem problem, Stage stage, int variable, double mean) =>

@@ -3,6 +3,9 @@ namespace ActorSE.Inference.Nodes;
 /// <summary>How far some nodes have got within a step.</summary>
 internal record struct Progress()
 {
+    /// <summary>The <see cref="Rounds"/> of nodes that have no rounds to run.</summary>
+    public const int NoRounds = int.MaxValue;
+
     /// <summary>The weighted sum of squared residuals where the step began.</summary>
     public double Cost { get; set; }
 
@@ -27,16 +30,19 @@ internal record struct Progress()
     public long Messages { get; set; }
 
     /// <summary>The fewest times that any node has sent since the last report.</summary>
-    public int Rounds { get; set; } = int.MaxValue;
+    public int Rounds { get; set; } = NoRounds;
 
     public void Observe(int variable, double step)
     {
         // Written so that a NaN wins and stays.
         if (!(Math.Abs(step) <= StepSize) && !double.IsNaN(StepSize))
         {
-            (Move, Mover) = (step, variable);
+            Move = step;
+            Mover = variable;
         }
     }
+
+    public void ObserveProbe(double error) => ProbeError = Math.Max(ProbeError, error);
 
     public void Include(in Progress other)
     {

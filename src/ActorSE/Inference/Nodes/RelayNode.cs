@@ -31,13 +31,9 @@ internal sealed class RelayNode(Edge first, Edge second, bool waitsForBoth) : No
         }
     }
 
-    private void Pass(Belief belief, IPost post) =>
-        belief.Send(
-            post,
-            belief.Slot == 0 ? second : first,
-            belief.Step,
-            belief.Round,
-            belief.Stage,
-            belief.IsProvisional
-        );
+    private void Pass(Belief belief, IPost post)
+    {
+        Edge otherSide = belief.Slot == 0 ? second : first;
+        belief.Send(post, otherSide, belief.Step, belief.Round, belief.Stage, belief.IsProvisional);
+    }
 }

@@ -2,7 +2,9 @@ using ActorSE.Inference.Graphs;
 
 namespace ActorSE.Inference.Nodes;
 
-/// <summary>A factor node of the `scalar` graph: one row, which it linearises at the values that its variables send.</summary>
+/// <summary>
+/// A factor node of the `scalar` graph: one row, which it linearises at the values that its variables send.
+/// </summary>
 internal class ScalarFactorNode(NodeContext context, SingleRow source, Edge[] edges) : Node
 {
     private readonly int[] variables = context.Problem.VariablesOf(source.Term.Sites);
@@ -49,14 +51,7 @@ internal class ScalarFactorNode(NodeContext context, SingleRow source, Edge[] ed
 
         if (belief.Step > step)
         {
-            if (Stage == Stage.Start)
-            {
-                Array.Clear(incoming);
-                Array.Clear(sent);
-            }
-
-            (step, Stage, round, awaitedOrigins, arrived) = (belief.Step, belief.Stage, 0, edges.Length, 0);
-            Array.Fill(newest, -1);
+            BeginStep(belief);
         }
 
         int slot = belief.Slot;
@@ -69,20 +64,19 @@ internal class ScalarFactorNode(NodeContext context, SingleRow source, Edge[] ed
         newest[slot] = belief.Round;
         if (belief.Round == 0)
         {
-            TakeOrigin(slot, belief.Buffer[0], post);
+            TakeOrigin(slot, belief.AsOrigin()[0], post);
             return;
         }
 
-        incoming[slot] = ScalarGaussian.Read(belief.Buffer);
-        if (isAsync && !wakePending)
+        incoming[slot] = belief.ReadScalar();
+        if (!isAsync)
+        {
+            FireOnceAllHaveArrived(post);
+        }
+        else if (!wakePending)
         {
             wakePending = true;
             post.WakeLater();
-        }
-        else if (!isAsync && ++arrived == edges.Length)
-        {
-            arrived = 0;
-            Fire(post);
         }
     }
 
@@ -92,28 +86,63 @@ internal class ScalarFactorNode(NodeContext context, SingleRow source, Edge[] ed
     protected virtual void Compute(ReadOnlySpan<ScalarGaussian> incoming, Span<ScalarGaussian> outgoing) =>
         ScalarRules.FactorToVariables(row, residual, probe, incoming, outgoing);
 
-    private void TakeOrigin(int slot, double value, IPost post)
+    private void BeginStep(Belief first)
     {
-        incoming[slot] = incoming[slot].MoveOrigin(value - origin[source.Columns[slot]]);
-        sent[slot] = sent[slot].MoveOrigin(value - origin[source.Columns[slot]]);
-        origin[source.Columns[slot]] = value;
-        if (--awaitedOrigins > 0)
+        // What the crude model believed would take long to unlearn.
+        if (Stage == Stage.Start)
         {
-            return;
+            Array.Clear(incoming);
+            Array.Clear(sent);
         }
 
-        double cost = Linearise();
-        for (int i = 0; i < edges.Length; i++)
+        step = first.Step;
+        Stage = first.Stage;
+        round = 0;
+        awaitedOrigins = edges.Length;
+        arrived = 0;
+        Array.Fill(newest, -1);
+    }
+
+    private void TakeOrigin(int slot, double value, IPost post)
+    {
+        int column = source.Columns[slot];
+        double shift = value - origin[column];
+        incoming[slot] = incoming[slot].MoveOrigin(shift);
+        sent[slot] = sent[slot].MoveOrigin(shift);
+        origin[column] = value;
+        awaitedOrigins--;
+        if (awaitedOrigins == 0)
         {
-            Belief belief = Belief.Reuse(ref spares[i], edges.Length == 1 ? 1 + ScalarGaussian.Length : 1);
-            belief.Buffer[0] = cost / edges.Length;
-            if (edges.Length == 1)
+            double cost = Linearise();
+            Reply(cost, post);
+        }
+    }
+
+    private void Reply(double cost, IPost post)
+    {
+        bool hasOneVariable = edges.Length == 1;
+        for (int slot = 0; slot < edges.Length; slot++)
+        {
+            Belief belief = Belief.Reuse(ref spares[slot], FactorReply.Length(hasMessage: hasOneVariable));
+            FactorReply reply = belief.AsFactorReply();
+            reply.CostShare = cost / edges.Length;
+            if (hasOneVariable)
             {
                 ScalarRules.FactorToVariables(row, residual, probe, incoming, fresh);
-                fresh[0].Write(belief.Data[1..]);
+                reply.WriteMessage(fresh[0]);
             }
 
-            belief.Send(post, edges[i], step, 0, Stage);
+            belief.Send(post, edges[slot], step, round: 0, Stage);
+        }
+    }
+
+    private void FireOnceAllHaveArrived(IPost post)
+    {
+        arrived++;
+        if (arrived == edges.Length)
+        {
+            arrived = 0;
+            Fire(post);
         }
     }
 
@@ -138,7 +167,8 @@ internal class ScalarFactorNode(NodeContext context, SingleRow source, Edge[] ed
             // Equation 37 of Cosovic and Vukobratovic: only means are damped.
             ScalarGaussian now = fresh[slot],
                 before = sent[slot];
-            double weight = before.Precision > 0 && damping.Strikes(context, slot, step, round) ? damping.Weight : 0;
+            bool isDamped = before.Precision > 0 && damping.AppliesTo(context, slot, step, round);
+            double weight = isDamped ? damping.Weight : 0;
             sent[slot] = new ScalarGaussian(
                 now.Precision,
                 now.Mean + (weight * (before.Mean - now.Mean)),
@@ -146,7 +176,7 @@ internal class ScalarFactorNode(NodeContext context, SingleRow source, Edge[] ed
             );
 
             Belief belief = Belief.Reuse(ref spares[slot], ScalarGaussian.Length);
-            sent[slot].Write(belief.Buffer);
+            belief.WriteScalar(sent[slot]);
             belief.Send(post, edges[slot], step, round, Stage, provisional: isAsync);
         }
     }

@@ -17,7 +17,9 @@ internal static class ScalarRules
         return total.Normalise();
     }
 
-    /// <summary>Writes the messages of a variable to its first factors, as many as <paramref name="outgoing"/> holds.</summary>
+    /// <summary>
+    /// Writes the messages of a variable to its first factors, as many as <paramref name="outgoing"/> holds.
+    /// </summary>
     public static void VariableToFactors(ReadOnlySpan<ScalarGaussian> incoming, Span<ScalarGaussian> outgoing)
     {
         Sums before = default,
@@ -26,7 +28,7 @@ internal static class ScalarRules
         {
             if (i < outgoing.Length)
             {
-                outgoing[i] = after.Park();
+                outgoing[i] = after.Store();
             }
 
             after += Sums.OfVariable(incoming[i]);
@@ -34,7 +36,7 @@ internal static class ScalarRules
 
         for (int i = 0; i < outgoing.Length; i++)
         {
-            outgoing[i] = (before + Sums.Unpark(outgoing[i])).Normalise();
+            outgoing[i] = (before + Sums.Restore(outgoing[i])).Normalise();
             before += Sums.OfVariable(incoming[i]);
         }
     }
@@ -52,13 +54,13 @@ internal static class ScalarRules
             after = default;
         for (int i = row.Length - 1; i >= 0; i--)
         {
-            outgoing[i] = after.Park();
+            outgoing[i] = after.Store();
             after += Sums.OfFactor(row[i], incoming[i]);
         }
 
         for (int i = 0; i < row.Length; i++)
         {
-            Sums others = before + Sums.Unpark(outgoing[i]);
+            Sums others = before + Sums.Restore(outgoing[i]);
             double inverse = 1 / row[i],
                 precision = row[i] * row[i] / (1 + others.Weight);
             outgoing[i] =
@@ -90,10 +92,10 @@ internal static class ScalarRules
                     coefficient * message.ProbeMean
                 );
 
-        public static Sums Unpark(ScalarGaussian parked) => new(parked.Precision, parked.Mean, parked.ProbeMean);
+        public static Sums Restore(ScalarGaussian stored) => new(stored.Precision, stored.Mean, stored.ProbeMean);
 
         // Between the two passes, a partial sum waits in the place of the message.
-        public ScalarGaussian Park() => new(Weight, Mean, Probe);
+        public ScalarGaussian Store() => new(Weight, Mean, Probe);
 
         public ScalarGaussian Normalise() => Weight > 0 ? new(Weight, Mean / Weight, Probe / Weight) : default;
     }

@@ -19,29 +19,29 @@ internal sealed class ScalarVariableNode(NodeContext context, int variable, Edge
         {
             incoming[slot] = incoming[slot].MoveOrigin(moved - value);
             Belief belief = Compose(slot, 1);
-            belief.Buffer[0] = moved;
+            belief.AsOrigin()[0] = moved;
             Send(slot, belief, post);
         }
 
-        (value, step) = (moved, 0);
+        value = moved;
+        step = 0;
     }
 
     protected override void Forget() => Array.Clear(incoming);
 
-    // A factor answers with its share of the cost and, if it has no other variable, with its one message.
-    protected override void TakeOrigin(int slot, ReadOnlySpan<double> data)
+    protected override void TakeOrigin(Belief belief)
     {
-        costs[slot] = data[0];
-        if (data.Length > 1)
+        FactorReply reply = belief.AsFactorReply();
+        costs[belief.Slot] = reply.CostShare;
+        if (reply.HasMessage)
         {
-            TakeMessage(slot, data[1..]);
+            incoming[belief.Slot] = reply.ReadMessage();
         }
     }
 
     protected override void Linearise() { }
 
-    protected override void TakeMessage(int slot, ReadOnlySpan<double> data) =>
-        incoming[slot] = ScalarGaussian.Read(data);
+    protected override void TakeMessage(Belief belief) => incoming[belief.Slot] = belief.ReadScalar();
 
     protected override void SendMessages(IPost post)
     {
@@ -49,7 +49,7 @@ internal sealed class ScalarVariableNode(NodeContext context, int variable, Edge
         for (int slot = 0; slot < outgoing.Length; slot++)
         {
             Belief belief = Compose(slot, ScalarGaussian.Length);
-            outgoing[slot].Write(belief.Buffer);
+            belief.WriteScalar(outgoing[slot]);
             Send(slot, belief, post);
         }
     }

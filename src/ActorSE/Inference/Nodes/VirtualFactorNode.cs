@@ -13,9 +13,10 @@ internal sealed class VirtualFactorNode(Edge variable) : Node
     public override void Receive(Message message, IPost post)
     {
         var origin = (Belief?)message;
-        Belief answer = Belief.Reuse(ref origin, 1 + ScalarGaussian.Length);
-        answer.Buffer[0] = 0;
-        new ScalarGaussian(Precision, 0, 0).Write(answer.Data[1..]);
-        answer.Send(post, variable, answer.Step, 0, answer.Stage);
+        Belief answer = Belief.Reuse(ref origin, FactorReply.Length(hasMessage: true));
+        FactorReply reply = answer.AsFactorReply();
+        reply.CostShare = 0;
+        reply.WriteMessage(new ScalarGaussian(Precision, Mean: 0, ProbeMean: 0));
+        answer.Send(post, variable, answer.Step, round: 0, answer.Stage);
     }
 }

@@ -7,7 +7,8 @@ internal sealed class Division
     public Division(int[] numberOfSite)
     {
         int[] numbers = [.. numberOfSite.Distinct().Order()];
-        (Numbers, AreaOf) = (numbers, Array.ConvertAll(numberOfSite, number => Array.BinarySearch(numbers, number)));
+        Numbers = numbers;
+        AreaOf = Array.ConvertAll(numberOfSite, number => Array.BinarySearch(numbers, number));
     }
 
     /// <summary>The numbers of the areas, in rising order.</summary>
@@ -18,7 +19,9 @@ internal sealed class Division
 
     public static Division Single(int sites) => new([.. Enumerable.Repeat(1, sites)]);
 
-    /// <summary>Connected areas of about equal size with few ties, numbered from 1 in the order of their first sites.</summary>
+    /// <summary>
+    /// Connected areas of about equal size with few ties, numbered from 1 in the order of their first sites.
+    /// </summary>
     /// <exception cref="InputException">The network has fewer sites than that.</exception>
     public static Division Split(string network, int[][] neighbours, int count)
     {
@@ -29,21 +32,29 @@ internal sealed class Division
             );
         }
 
+        int[] partOf = Partitioner.Split(neighbours, count);
         Dictionary<int, int> numberOf = [];
-        return new(
-            Array.ConvertAll(Partitioner.Split(neighbours, count), part =>
-                numberOf.TryAdd(part, numberOf.Count + 1) ? numberOf.Count : numberOf[part]
-            )
-        );
+        foreach (int part in partOf)
+        {
+            numberOf.TryAdd(part, numberOf.Count + 1);
+        }
+
+        return new Division(Array.ConvertAll(partOf, part => numberOf[part]));
     }
 
     public int NumberOf(int site) => Numbers[AreaOf[site]];
 
     /// <exception cref="InputException">There is no area of that number. The message has no place.</exception>
-    public int IndexOf(int areaNumber) =>
-        Array.BinarySearch(Numbers, areaNumber) is >= 0 and int index
-            ? index
-            : throw new InputException(
+    public int IndexOf(int areaNumber)
+    {
+        int index = Array.BinarySearch(Numbers, areaNumber);
+        if (index < 0)
+        {
+            throw new InputException(
                 $"there is no area {areaNumber}. Use {Spelling.List(Numbers, "or")}, or set other areas."
             );
+        }
+
+        return index;
+    }
 }

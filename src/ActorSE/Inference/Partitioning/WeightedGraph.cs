@@ -1,6 +1,8 @@
 namespace ActorSE.Inference.Partitioning;
 
-/// <summary>A graph whose vertices stand for connected groups of sites, and whose edges count the links between them.</summary>
+/// <summary>
+/// A graph whose vertices stand for connected groups of sites, and whose edges count the links between them.
+/// </summary>
 internal sealed class WeightedGraph(int[] weights, (int Other, int Weight)[][] edges)
 {
     public int[] Weights { get; } = weights;
@@ -14,6 +16,8 @@ internal sealed class WeightedGraph(int[] weights, (int Other, int Weight)[][] e
             [.. neighbours.Select(_ => 1)],
             Array.ConvertAll(neighbours, others => Array.ConvertAll(others, other => (other, 1)))
         );
+
+    public IEnumerable<int> NeighboursOf(int vertex) => Edges[vertex].Select(edge => edge.Other);
 
     /// <summary>Merges the vertices of each group into one. A vertex of group -1 is left out.</summary>
     public WeightedGraph Contract(int[] groupOf, int groups)
@@ -52,15 +56,31 @@ internal sealed class WeightedGraph(int[] weights, (int Other, int Weight)[][] e
         {
             foreach ((int other, _) in Edges[vertex])
             {
-                _ = partOf[other] == partOf[vertex] && pieces.Join(vertex, other);
+                if (partOf[other] == partOf[vertex])
+                {
+                    pieces.Join(vertex, other);
+                }
             }
         }
 
         return pieces.Labels();
     }
 
-    public int CutOf(int[] partOf) =>
-        Enumerable
-            .Range(0, Count)
-            .Sum(vertex => Edges[vertex].Sum(edge => partOf[edge.Other] == partOf[vertex] ? 0 : edge.Weight)) / 2;
+    /// <summary>The number of links between different parts.</summary>
+    public int CutOf(int[] partOf)
+    {
+        int ends = 0;
+        for (int vertex = 0; vertex < Count; vertex++)
+        {
+            foreach ((int other, int weight) in Edges[vertex])
+            {
+                if (partOf[other] != partOf[vertex])
+                {
+                    ends += weight;
+                }
+            }
+        }
+
+        return ends / 2;
+    }
 }
