@@ -43,10 +43,7 @@ public class ActorEngineTests
             default
         );
         Assert.True(inline.Converged);
-        Assert.Equal(
-            inline.Trace.Select(point => point.Checkpoint.State),
-            onActors.Trace.Select(point => point.Checkpoint.State)
-        );
+        AssertSameIterates(inline, onActors);
         Assert.Equal(inline.Buses, onActors.Buses);
         Assert.Equal((inline.Wrss, inline.Messages), (onActors.Wrss, onActors.Messages));
     }
@@ -85,10 +82,7 @@ public class ActorEngineTests
             default
         );
         Assert.True(inline.Trace.Count > 3);
-        Assert.Equal(
-            inline.Trace.Select(point => point.Checkpoint.State),
-            shared.Trace.Select(point => point.Checkpoint.State)
-        );
+        AssertSameIterates(inline, shared);
     }
 
     [Theory]
@@ -139,6 +133,17 @@ public class ActorEngineTests
         );
         await Assert.ThrowsAsync<DivideByZeroException>(() =>
             nodes.SolveAsync(new Begin(problem, new Recorder()), default)
+        );
+    }
+
+    // A trace keeps no states, but each report's cost, step and distance from the optimum follow from them.
+    private static void AssertSameIterates(Estimate expected, Estimate actual)
+    {
+        Assert.Contains(expected.Trace, point => point.Error > 0);
+        Assert.Equal(expected.Trace.Select(point => point.Error), actual.Trace.Select(point => point.Error));
+        Assert.Equal(
+            expected.Trace.Select(point => point.Checkpoint.Progress),
+            actual.Trace.Select(point => point.Checkpoint.Progress)
         );
     }
 

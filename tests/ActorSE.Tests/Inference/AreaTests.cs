@@ -65,6 +65,7 @@ public class AreaTests
             .SelectMany(branch => new[] { branch.From, branch.To })
             .Distinct()
             .Count();
+        Assert.Equal(problem.Terms.Length, run.Graph.Nodes.Sum(node => node.Terms.Length));
         Assert.All(run.Graph.Nodes, node =>
             Assert.All(node.Terms, term => Assert.Equal(node.Area, areas.IndexOfBus[problem.Terms[term].Home]))
         );
@@ -80,15 +81,15 @@ public class AreaTests
 
         Node[] nodes = [.. Enumerable.Range(0, run.AddressCount).Select(run.Create)];
         var post = new WatchingPost(run);
-        for (
-            post.Queue.Enqueue((run.CoordinatorAddress, new Begin(problem, new Recorder())));
-            post.Queue.TryDequeue(out var next);
-
-        )
+        var recorder = new Recorder();
+        post.Queue.Enqueue((run.CoordinatorAddress, new Begin(problem, recorder)));
+        while (post.Queue.TryDequeue(out var next))
         {
-            nodes[post.Sender = next.Address].Receive(next.Message, post);
+            post.Sender = next.Address;
+            nodes[next.Address].Receive(next.Message, post);
         }
 
+        Assert.Null(recorder.Solution.Failure);
         Assert.InRange(post.LargestCrossing, 1, 2 * border * ((2 * border) + 2));
     }
 
@@ -109,6 +110,7 @@ public class AreaTests
             return model.Describe(new PlanId(0, 1, 1), []).Placement;
         }
 
+        Assert.NotEmpty(Placement(1));
         Assert.Equal(Placement(1), Placement(2));
     }
 
@@ -127,10 +129,11 @@ public class AreaTests
 
         public void Send(int address, Message message)
         {
-            LargestCrossing =
-                message is Belief belief && run.AreaOf(Sender) != run.AreaOf(address)
-                    ? Math.Max(LargestCrossing, belief.Length)
-                    : LargestCrossing;
+            if (message is Belief belief && run.AreaOf(Sender) != run.AreaOf(address))
+            {
+                LargestCrossing = Math.Max(LargestCrossing, belief.Length);
+            }
+
             Queue.Enqueue((address, message));
         }
 

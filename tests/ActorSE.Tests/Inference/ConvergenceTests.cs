@@ -28,11 +28,9 @@ public class ConvergenceTests
             Inner = exponential ? InnerScheme.Exponential() : InnerScheme.Threshold,
             Areas = Areas.Split(Grids.Ieee14, 3),
         };
-        Assert.InRange(
-            new DenseEstimator(Estimator.Estimate(Grids.Ieee14, meters, options)).DistanceToOptimum,
-            0,
-            1e-8
-        );
+        Estimate estimate = Estimator.Estimate(Grids.Ieee14, meters, options);
+        Assert.True(estimate.Converged, estimate.Failure);
+        Assert.InRange(new DenseEstimator(estimate).DistanceToOptimum, 0, 1e-8);
     }
 
     [Fact]
@@ -78,10 +76,12 @@ public class ConvergenceTests
         });
 
     [Fact]
-    public void A_loopy_run_that_says_converged_is_within_its_tolerance() => Seeded.ForSeeds(60, seed =>
+    public void A_loopy_run_that_says_converged_is_within_its_tolerance()
+    {
+        List<Schedule> converged = [];
+        Seeded.ForSeeds(60, seed =>
         {
             Grid grid = Grids.Random(seed, 4 + (seed % 9), 1 + (seed % 5));
-            Measurement[] meters = grid.Meters((MeterPlan)(seed % 3), seed);
             var options = new EstimatorOptions
             {
                 Graph = seed % 4 == 0 ? GraphKind.Scalar : GraphKind.Link,
@@ -90,17 +90,36 @@ public class ConvergenceTests
                 MaxInner = 20 << (seed % 7),
                 MaxOuter = 15,
             };
-            Estimate estimate = Estimator.Estimate(grid, meters, options);
-            if (estimate.Converged)
+            if (ConvergesHonestly(grid, grid.Meters((MeterPlan)(seed % 3), seed), options))
             {
-                Grids.AssertSameVoltages(Estimator.Estimate(grid, meters), estimate, options.Tolerance);
-            }
-            else
-            {
-                Assert.Empty(estimate.Buses);
-                Assert.Contains("--graph tree", estimate.Failure);
+                converged.Add(options.Schedule);
             }
         });
+
+        // The limits on rounds are tight, so that both outcomes are common.
+        Assert.InRange(converged.Count, 20, 50);
+        Assert.Equal(Enum.GetValues<Schedule>(), converged.Distinct().Order());
+    }
+
+    // On the random grids above, the scalar graph is too slow ever to say converged.
+    [Theory]
+    [InlineData(Schedule.Sync, 1e-3)]
+    [InlineData(Schedule.Sync, 1e-6)]
+    [InlineData(Schedule.Async, 1e-3)]
+    [InlineData(Schedule.Async, 1e-6)]
+    public void A_scalar_run_converges_to_its_tolerance_only_with_enough_rounds(Schedule schedule, double tolerance)
+    {
+        Measurement[] meters = Grids.Ieee14.Meters(MeterPlan.Pmu);
+        var options = new EstimatorOptions
+        {
+            Graph = GraphKind.Scalar,
+            Schedule = schedule,
+            Tolerance = tolerance,
+            MaxOuter = 15,
+        };
+        Assert.False(ConvergesHonestly(Grids.Ieee14, meters, options with { MaxInner = 5 }));
+        Assert.True(ConvergesHonestly(Grids.Ieee14, meters, options with { MaxInner = 2000 }));
+    }
 
     [Fact]
     public void A_stall_is_not_mistaken_for_convergence()
@@ -160,12 +179,30 @@ public class ConvergenceTests
         Assert.Equal((factors, variables), (nodes.Count(node => node.IsFactor), nodes.Count(node => !node.IsFactor)));
     }
 
+    // Checks that a run is either within its tolerance or says what to try, and returns which.
+    private static bool ConvergesHonestly(Grid grid, Measurement[] meters, EstimatorOptions options)
+    {
+        Estimate estimate = Estimator.Estimate(grid, meters, options);
+        if (estimate.Converged)
+        {
+            Grids.AssertSameVoltages(Estimator.Estimate(grid, meters), estimate, options.Tolerance);
+        }
+        else
+        {
+            Assert.Empty(estimate.Buses);
+            Assert.Contains("--graph tree", estimate.Failure);
+        }
+
+        return estimate.Converged;
+    }
+
     private static void AssertExact(Estimate estimate)
     {
         Assert.True(estimate.Converged, estimate.Failure);
         var dense = new DenseEstimator(estimate);
         Assert.InRange(dense.DistanceToOptimum, 0, 1e-8);
         Assert.Equal(dense.Residuals * dense.Residuals, estimate.Wrss, 1e-6);
+        Assert.Equal(estimate.Grid.Buses.Count, estimate.Buses.Count);
         foreach ((int index, BusEstimate bus) in estimate.Buses.Index())
         {
             Assert.Equal(
@@ -176,6 +213,7 @@ public class ConvergenceTests
             Assert.Equal(1, bus.MagnitudeDeviation / dense.Deviation((2 * index) + 1), 1e-4);
         }
 
+        Assert.Equal(estimate.Grid.Branches.Count, estimate.Branches.Count);
         foreach (BranchEstimate branch in estimate.Branches)
         {
             var flow = new Measurement("", MeterType.ReactivePower, estimate.Grid.Branches[branch.Number - 1].To, 0, 1)
@@ -186,11 +224,9 @@ public class ConvergenceTests
             Assert.Equal(1, branch.ToEnd.ReactiveDeviation / dense.DeviationOf(flow), 1e-4);
         }
 
-        foreach (
-            (int row, MeasurementEstimate fit) in estimate
-                .Measurements.Index()
-                .Where(entry => !double.IsNaN(entry.Item.NormalizedResidual))
-        )
+        var redundant = estimate.Measurements.Index().Where(entry => !double.IsNaN(entry.Item.NormalizedResidual));
+        Assert.NotEmpty(redundant);
+        foreach ((int row, MeasurementEstimate fit) in redundant)
         {
             double share = 1 - Math.Pow(dense.DeviationOf(fit.Measurement) / fit.Measurement.Sigma, 2);
             Assert.Equal(Math.Abs(dense.Residuals[row]) / Math.Sqrt(share), fit.NormalizedResidual, 1e-2);

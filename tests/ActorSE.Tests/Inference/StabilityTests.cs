@@ -104,9 +104,10 @@ public class StabilityTests
         );
         var stability = new Stability(problem, problem.Start, default);
         Assert.Equal(0, stability.RadiusWith(Damping.None, 1).Value);
-        Assert.All(
-            stability.Variances.Zip(TreeSolver.Solve(problem, Dc, withVariances: true, default).Variances),
-            pair => Assert.Equal(1, pair.First / pair.Second, 1e-6)
+        double[] exact = TreeSolver.Solve(problem, Dc, withVariances: true, default).Variances;
+        Assert.Equal(grid.Buses.Count, exact.Length);
+        Assert.All(exact.Index(), variance =>
+            Assert.Equal(1, stability.Variances[variance.Index] / variance.Item, 1e-6)
         );
     }
 

@@ -4,6 +4,9 @@ namespace ActorSE.Tests.Pipes;
 
 public sealed class PipeReferenceTests : IDisposable
 {
+    // What the README says of water, in the units of each file. A pressure follows from its head.
+    private const double ClaimedHead = 1e-5;
+
     private readonly Scratch scratch = new();
 
     public void Dispose() => scratch.Dispose();
@@ -47,7 +50,9 @@ public sealed class PipeReferenceTests : IDisposable
         Assert.Contains("Taken as open and lossless", result.Out, StringComparison.Ordinal);
         var nodes = Table.Read(scratch["nodes.csv"]).ToDictionary(row => row["node"]);
         var excess = nodes.ToDictionary(node => node.Key, node => node.Value.Number("injection_1000m3_h"));
-        foreach (var link in Table.Read(scratch["links.csv"]))
+        var links = Table.Read(scratch["links.csv"]);
+        Assert.Contains(links, link => Math.Abs(link.Number("flow_1000m3_h")) > 1);
+        foreach (var link in links)
         {
             double flow = link.Number("flow_1000m3_h"),
                 loss = link["coefficient"] == "inf"
@@ -79,7 +84,7 @@ public sealed class PipeReferenceTests : IDisposable
         string links = Paths.Reference("water", $"{name}-t0-links.csv");
         double largest = Table.Read(links).Max(row => Math.Abs(row.Number(row.Keys.ElementAt(4))));
         AssertMatches(Paths.Reference("water", $"{name}-t0-nodes.csv"), "nodes.csv", column =>
-            column.StartsWith("demand", StringComparison.Ordinal) ? 1e-3 * largest : 1e-3
+            column.StartsWith("demand", StringComparison.Ordinal) ? 1e-3 * largest : ClaimedHead
         );
         AssertMatches(links, "links.csv", column => column == "open" ? 0 : 1e-3 * largest);
     }
@@ -126,17 +131,16 @@ public sealed class PipeReferenceTests : IDisposable
     private void AssertMatches(string reference, string file, Func<string, double> tolerance)
     {
         (var expected, var actual) = (Table.Read(reference), Table.Read(scratch[file]));
+        Assert.NotEmpty(expected);
         Assert.Equal(expected.Count, actual.Count);
         foreach (var (wanted, found) in expected.Zip(actual))
         {
             foreach (string column in wanted.Keys)
             {
+                bool isName = column is "id" or "from" or "to";
+                bool IsClose() => Math.Abs(wanted.Number(column) - found.Number(column)) <= tolerance(column);
                 Assert.True(
-                    wanted[column] == found[column]
-                        || (
-                            column is not ("id" or "from" or "to")
-                            && Math.Abs(wanted.Number(column) - found.Number(column)) <= tolerance(column)
-                        ),
+                    wanted[column] == found[column] || (!isName && IsClose()),
                     $"{column} of {wanted.Values.First()} is {found[column]}, not {wanted[column]}"
                 );
             }

@@ -51,6 +51,11 @@ public class JacobianTests
             foreach (Stage stage in Enum.GetValues<Stage>())
             {
                 double[] gradient = Evaluate(term, stage, state).Gradient;
+                if (!MayBeSilent(type, stage))
+                {
+                    Assert.Contains(gradient, entry => entry != 0);
+                }
+
                 for (int column = 0; column < state.Length; column++)
                 {
                     double Residual(double step) =>
@@ -80,7 +85,9 @@ public class JacobianTests
                 .. grid.Meters(withPhasors ? MeterPlan.Pmu : MeterPlan.Full, seed),
                 new("va", MeterType.VoltageAngle, grid.Buses[0].Number, 3, 0.1),
             ];
-            foreach (Term term in new Formulation(grid, Reading.From(grid, meters), new()).Problem.Terms)
+            Term[] terms = new Formulation(grid, Reading.From(grid, meters), new()).Problem.Terms;
+            Assert.Equal(grid.Buses.Count, terms.Length);
+            foreach (Term term in terms)
             {
                 double[] state =
                 [
@@ -101,12 +108,17 @@ public class JacobianTests
                     }
                 }
 
+                Assert.Contains(expected, entry => entry != 0);
                 Assert.Equal(rows.Cost, cost, 1e-12 * rows.Cost);
                 Assert.All(expected.Zip(direct), pair =>
                     Assert.Equal(pair.First, pair.Second, 1e-12 * expected.Max(Math.Abs))
                 );
             }
         });
+
+    // The linear start needs only active powers and angles.
+    private static bool MayBeSilent(MeterType type, Stage stage) =>
+        stage == Stage.Start && type is not (MeterType.ActivePower or MeterType.VoltageAngle);
 
     private static (double Residual, double[] Gradient) Evaluate(Term term, Stage stage, double[] state)
     {

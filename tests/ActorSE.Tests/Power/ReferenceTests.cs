@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using ActorSE.Actors;
 using ActorSE.Formats;
 using ActorSE.Inference;
@@ -32,13 +33,10 @@ public class ReferenceTests
                 Angle = bus.Type == BusType.Reference ? bus.Angle : 0,
             }
         );
-        set.AssertMatches(
-            await ActorEstimator.EstimateAsync(
-                new Grid(set.Grid.BaseMva, blank, set.Grid.Branches),
-                set.Meters,
-                set.Options
-            )
-        );
+        var grid = new Grid(set.Grid.BaseMva, blank, set.Grid.Branches);
+        Estimate estimate = await ActorEstimator.EstimateAsync(grid, set.Meters, set.Options);
+        Assert.True(estimate.HasExactDeviations);
+        set.AssertMatches(estimate, ReferenceSet.ClaimedDistance);
     }
 
     [DataTheory]
@@ -83,7 +81,9 @@ public class ReferenceTests
         Grid grid = Matpower.Read(Paths.Data("matpower", name + ".m"));
         Estimate ac = PowerFlow.Solve(grid),
             dc = PowerFlow.Solve(grid, new() { Model = PowerModel.Dc });
-        foreach (var row in Table.Read(Paths.Reference("power-flow", name + ".csv")))
+        var rows = Table.Read(Paths.Reference("power-flow", name + ".csv"));
+        Assert.NotEmpty(rows);
+        foreach (var row in rows)
         {
             int bus = (int)row.Number("bus");
             Assert.Equal(row.Number("vm_pu"), ac.Bus(bus).Magnitude, 1e-7);
@@ -105,15 +105,15 @@ public class ReferenceTests
         set.AssertMatches(Estimator.Estimate(set.Grid, set.Meters, change(set.Options)));
     }
 
-    private static IEnumerable<string> Sets(string pattern) =>
-        Paths.Shared is null
-            ? []
-            : Directory
-                .GetDirectories(Paths.Reference("estimation"))
-                .Select(Path.GetFileName)
-                .Where(name =>
-                    Path.GetExtension(name) is not (".bad" or ".area-lost")
-                    && System.Text.RegularExpressions.Regex.IsMatch(name, pattern)
-                )
-                .Order();
+    private static IEnumerable<string> Sets(string pattern)
+    {
+        if (Paths.Shared is null)
+        {
+            return [];
+        }
+
+        IEnumerable<string> names = Directory.GetDirectories(Paths.Reference("estimation")).Select(Path.GetFileName);
+        IEnumerable<string> faultless = names.Where(name => Path.GetExtension(name) is not (".bad" or ".area-lost"));
+        return faultless.Where(name => Regex.IsMatch(name, pattern)).Order();
+    }
 }

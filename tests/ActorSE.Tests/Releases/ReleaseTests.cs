@@ -21,27 +21,27 @@ public sealed class ReleaseTests : IDisposable
     [InlineData("water-results", "estimate water.inp --measurements water-meters.csv --bad-data")]
     public async Task Its_input_gives_its_results_with_every_column_and_key(string results, string command)
     {
-        await Actorse.Run([
+        CliResult result = await Actorse.Run([
             .. command.Split(' ').Select(word => word.Contains('.') ? Stored(word) : word),
             "--out",
             scratch.Folder,
             "--no-report",
         ]);
+        Assert.True(result.Status == 0, $"Exit status {result.Status}: {result.Error}");
         Assert.Subset(Keys(scratch["summary.json"]), Keys(Stored(results, "summary.json")));
-        foreach (string file in Directory.GetFiles(Stored(results), "*.csv"))
+        string[] files = Directory.GetFiles(Stored(results), "*.csv");
+        Assert.NotEmpty(files);
+        foreach (string file in files)
         {
-            (var before, var now) = (Table.Read(file), Table.Read(scratch[Path.GetFileName(file)]));
+            var before = Table.Read(file);
+            var now = Table.Read(scratch[Path.GetFileName(file)]);
             Assert.Equal(before[0].Keys, now[0].Keys.Take(before[0].Count));
 
             // The way to the answer may change.
             if (!file.EndsWith("trace.csv", StringComparison.Ordinal))
             {
                 Assert.Equal(before.Count, now.Count);
-                Assert.All(before.Zip(now), rows =>
-                    Assert.All(rows.First.Keys.Where(column => rows.First[column] != rows.Second[column]), column =>
-                        Assert.Equal(rows.First.Number(column), rows.Second.Number(column), 1e-4)
-                    )
-                );
+                Assert.All(before.Zip(now), rows => AssertSameCells(rows.First, rows.Second));
             }
         }
     }
@@ -67,6 +67,8 @@ public sealed class ReleaseTests : IDisposable
             "--format",
             "json"
         );
+        Assert.Equal(0, result.Status);
+        Assert.Equal(0, cold.Status);
         Assert.InRange((int)result.Json["outer_iterations"], 1, (int)cold.Json["outer_iterations"] - 1);
     }
 
@@ -76,6 +78,14 @@ public sealed class ReleaseTests : IDisposable
             Flags(App.CreateCommands(), "actorse").ToHashSet(),
             File.ReadLines(Stored("flags.txt")).ToHashSet()
         );
+
+    private static void AssertSameCells(Dictionary<string, string> before, Dictionary<string, string> now)
+    {
+        foreach (string column in before.Keys.Where(column => before[column] != now[column]))
+        {
+            Assert.Equal(before.Number(column), now.Number(column), 1e-4);
+        }
+    }
 
     private static string Stored(params string[] parts) => Path.Combine([Folder, .. parts]);
 
