@@ -6,7 +6,7 @@ namespace ActorSE.Tests.Actors;
 public class LaneTests
 {
     // Only a bound on a hang: nothing here is timed.
-    private static readonly TimeSpan Forever = TimeSpan.FromSeconds(60);
+    private static readonly TimeSpan HangLimit = TimeSpan.FromSeconds(60);
 
     [Fact]
     public void Jobs_that_post_to_any_lane_each_run_once()
@@ -34,7 +34,7 @@ public class LaneTests
             );
 
         Parallel.For(0, Chains, chain => Post(chain * Length));
-        Assert.True(done.Wait(Forever));
+        Assert.True(done.Wait(HangLimit));
         Assert.All(runs, count => Assert.Equal(1, count));
     }
 
@@ -46,7 +46,7 @@ public class LaneTests
         for (int pause = 0; pause < 1000; pause++)
         {
             pool.Post(0, new ActionRunnable(() => ran.Release()));
-            Assert.True(ran.Wait(Forever));
+            Assert.True(ran.Wait(HangLimit));
             Thread.SpinWait(10 * pause);
         }
     }
@@ -63,14 +63,14 @@ public class LaneTests
             new ActionRunnable(() =>
             {
                 begun.Set();
-                taken.Wait(2 * Forever);
+                taken.Wait(2 * HangLimit);
                 ended.Set();
             })
         );
-        Assert.True(begun.Wait(Forever));
+        Assert.True(begun.Wait(HangLimit));
         pool.Post(0, new ActionRunnable(taken.Set));
         pool.Post(1, new ActionRunnable(() => { }));
-        Assert.True(ended.Wait(Forever));
+        Assert.True(ended.Wait(HangLimit));
     }
 
     [Fact]
@@ -80,9 +80,9 @@ public class LaneTests
         using (var pool = new LanePool(2))
         {
             pool.Post(1, new ActionRunnable(() => worker.SetResult(Thread.CurrentThread)));
-            await worker.Task.WaitAsync(Forever);
+            await worker.Task.WaitAsync(HangLimit);
         }
 
-        Assert.True((await worker.Task).Join(Forever));
+        Assert.True((await worker.Task).Join(HangLimit));
     }
 }

@@ -42,7 +42,7 @@ internal sealed class Solve(Run run, Begin begin, int firstStep)
         messages += report.Progress.Messages;
         if (!outer.Converged)
         {
-            Judge(report, post);
+            Assess(report, post);
             return;
         }
 
@@ -89,7 +89,7 @@ internal sealed class Solve(Run run, Begin begin, int firstStep)
         }
     }
 
-    private void Judge(Report report, IPost post)
+    private void Assess(Report report, IPost post)
     {
         Progress progress = report.Progress;
         int step = outer.Steps + 1;

@@ -44,7 +44,7 @@ internal abstract class LeadingNode(NodeContext context, Edge[] edges, int itera
 
                 break;
             case Command next:
-                Obey(next, post);
+                TakeCommand(next, post);
                 Proceed(post);
                 break;
             default:
@@ -81,7 +81,7 @@ internal abstract class LeadingNode(NodeContext context, Edge[] edges, int itera
         belief.Send(post, edges[slot], Step, Round, Stage, provisional: isAsync && Round > 0);
     }
 
-    private void Obey(Command next, IPost post)
+    private void TakeCommand(Command next, IPost post)
     {
         command = next;
         if (next.Step != Step)
