@@ -17,7 +17,8 @@ internal static class SampleProgram
                     return 0;
                 default:
                     Console.Error.WriteLine(
-                        "Give \"capacity\" for a fusion with factors of one's own, or \"simulate FOLDER\" to write the tables of cases/fusion."
+                        "Give \"capacity\" for a fusion with factors of one's own, "
+                            + "or \"simulate FOLDER\" to write the tables of cases/fusion."
                     );
                     return 2;
             }

@@ -5,9 +5,15 @@ using static System.FormattableString;
 
 namespace ActorSE.Samples;
 
-/// <summary>Writes the tables of cases/fusion: five weeks of history and four days of readings, all from formulas and a fixed seed.</summary>
+/// <summary>
+/// Writes the tables of cases/fusion: five weeks of history and four days of readings, all from formulas and a fixed
+/// seed.
+/// </summary>
 internal sealed class SimulatedTown(Grid grid)
 {
+    private const string Disclaimer = "# Simulated: these numbers stand for no real place. See simulated.yaml.";
+
+    // The clocks go forward within the five weeks, which leaves them an hour short.
     private const int HistoryHours = (35 * 24) - 1;
     private const int Hours = HistoryHours + (4 * 24);
 
@@ -15,6 +21,8 @@ internal sealed class SimulatedTown(Grid grid)
     private const double PowerSigma = 0.5;
     private const double MagnitudeSigma = 0.001;
     private const double SmartMeterSigma = 0.6;
+
+    private const double UsualTemperature = 8;
 
     private static readonly DateTimeOffset First = new(2026, 3, 9, 0, 0, 0, TimeSpan.FromHours(1));
     private static readonly DateTimeOffset SummerTime = new(2026, 3, 29, 1, 0, 0, TimeSpan.Zero);
@@ -44,148 +52,170 @@ internal sealed class SimulatedTown(Grid grid)
     public static void Write(string casePath, string folder)
     {
         var town = new SimulatedTown(Matpower.Read(casePath));
-        town.Live();
+        town.Simulate();
+
         Directory.CreateDirectory(folder);
-        foreach (
-            (string name, List<string> rows) in new[]
-            {
-                ("weather", town.weather),
-                ("history", town.history),
-                ("truth", town.truth),
-                ("smart-meters", town.smartMeters),
-                ("grid-meters", town.measurements),
-            }
-        )
-        {
-            File.WriteAllText(
-                Path.Combine(folder, name + ".csv"),
-                $"# Simulated: these numbers stand for no real place. See simulated.yaml.\n{string.Join('\n', rows)}\n"
-            );
-        }
+        void WriteTable(string name, List<string> rows) =>
+            File.WriteAllText(Path.Combine(folder, name), $"{Disclaimer}\n{string.Join('\n', rows)}\n");
+        WriteTable("weather.csv", town.weather);
+        WriteTable("history.csv", town.history);
+        WriteTable("truth.csv", town.truth);
+        WriteTable("smart-meters.csv", town.smartMeters);
+        WriteTable("grid-meters.csv", town.measurements);
     }
+
+    // The faults that the tables hold for a fusion to find. The readings are of 13 to 16 April.
+    private static bool IsMissingFromHistory(int bus, DateTimeOffset time) =>
+        bus == 6 && time is { Month: 3, Day: >= 18 and <= 20 };
+
+    private static bool IsDark(int bus, DateTimeOffset time) =>
+        bus is 9 or 10 && time is { Day: 14, Hour: >= 6 and < 18 };
+
+    private static bool AreSmartMetersDown(DateTimeOffset time) => time is { Day: 13, Hour: >= 20 };
+
+    private static double GrossError(int bus, DateTimeOffset time) =>
+        bus == 13 && time is { Day: 13, Hour: 9 } ? 12 : 0;
+
+    private static FeederPower WithHiddenSolar(FeederPower feeder, DateTimeOffset time) =>
+        feeder.Bus == 4 && time.Day >= 15 ? feeder with { Solar = feeder.Solar * 1.5 } : feeder;
+
+    private static DateTimeOffset LocalTime(int hour)
+    {
+        DateTimeOffset time = First.AddHours(hour);
+        return time < SummerTime ? time : time.ToOffset(TimeSpan.FromHours(2));
+    }
+
+    private static string Label(DateTimeOffset time) => Invariant($"{time:yyyy-MM-ddTHH:mmzzz}");
+
+    private static string Row(DateTimeOffset time, FeederPower feeder) =>
+        Invariant($"{Label(time)},{feeder.Bus},{feeder.Demand:0.##},{feeder.Solar:0.##}");
 
     private static double Bump(double hour, double centre, double width) =>
         Math.Exp(-Math.Pow((hour - centre) / width, 2));
 
-    // As a share of the case's load. Good Friday and Easter Monday are like Sundays.
-    private static double Habit(DateTimeOffset time)
+    /// <summary>Demand as a share of the case's load: a base, a working day's peak and an evening peak.</summary>
+    private static double LoadShape(DateTimeOffset time)
     {
-        double work =
-            time.DayOfWeek == DayOfWeek.Sunday || time is { Month: 4, Day: 3 or 6 } ? 0.3
-            : time.DayOfWeek == DayOfWeek.Saturday ? 0.5
-            : 1;
+        bool isEasterHoliday = time is { Month: 4, Day: 3 or 6 };
+        double work = time.DayOfWeek switch
+        {
+            _ when isEasterHoliday => 0.3,
+            DayOfWeek.Sunday => 0.3,
+            DayOfWeek.Saturday => 0.5,
+            _ => 1,
+        };
         return 0.52 + (0.3 * work * Bump(time.Hour, 11, 4.5)) + (0.25 * Bump(time.Hour, 19, 2.8));
     }
 
-    private void Live()
+    private static HourWeather WeatherAt(int hour, double meanTemperature, double clearness)
     {
-        double mean = 8,
-            clearness = 0;
+        double solarTime = LocalTime(hour).UtcDateTime.Hour + 0.8;
+        double springRise = 0.2 * hour / Hours;
+        double sunHeight = Math.Max(0, (0.6 * Math.Cos(Math.PI * (solarTime - 12) / 12)) - 0.06 + springRise);
+        double temperatureSwing = 2 + (4 * clearness);
+        return new HourWeather(
+            Temperature: meanTemperature + (temperatureSwing * Math.Cos(Math.PI * (solarTime - 15) / 12)),
+            Direct: 850 * sunHeight * clearness * clearness,
+            Diffuse: 320 * sunHeight * (1.2 - (0.8 * clearness))
+        );
+    }
+
+    private void Simulate()
+    {
+        double meanTemperature = UsualTemperature;
+        double clearness = 0;
         for (int hour = 0; hour < Hours; hour++)
         {
-            DateTimeOffset time = First.AddHours(hour);
-            time = time < SummerTime ? time : time.ToOffset(TimeSpan.FromHours(2));
+            DateTimeOffset time = LocalTime(hour);
             if (time.Hour == 0)
             {
-                (mean, clearness) = (
-                    8 + (0.6 * (mean - 8)) + (3 * noise.Sample()),
-                    Math.Clamp(0.65 + (0.22 * noise.Sample()), 0.05, 1)
-                );
+                meanTemperature = UsualTemperature + (0.6 * (meanTemperature - UsualTemperature)) + Noise(3);
+                clearness = Math.Clamp(0.65 + Noise(0.22), 0.05, 1);
             }
 
-            double sunHour = time.UtcDateTime.Hour + 0.8,
-                height = Math.Max(0, (0.6 * Math.Cos(Math.PI * (sunHour - 12) / 12)) - 0.06 + (0.2 * hour / Hours));
-            double direct = 850 * height * clearness * clearness,
-                diffuse = 320 * height * (1.2 - (0.8 * clearness));
-            weather.Add(
-                Invariant(
-                    $"{time:yyyy-MM-ddTHH:mmzzz},{mean + ((2 + (4 * clearness)) * Math.Cos(Math.PI * (sunHour - 15) / 12)):0.0},{direct:0},{diffuse:0}"
-                )
-            );
+            HourWeather now = WeatherAt(hour, meanTemperature, clearness);
+            weather.Add(Invariant($"{Label(time)},{now.Temperature:0.0},{now.Direct:0},{now.Diffuse:0}"));
 
-            double level = Habit(time) + (0.008 * (12 - mean)),
-                yield = ((0.95 * direct) + (0.8 * diffuse)) / 1000;
-            Record(
-                time,
-                hour < HistoryHours,
-                [
-                    .. Feeders.Select(feeder =>
-                        (
-                            feeder.Bus,
-                            grid.Buses[grid.IndexOf(feeder.Bus)].ActiveLoad * level * (1 + (0.03 * noise.Sample())),
-                            feeder.Capacity * yield * (1 + (0.1 * noise.Sample()))
-                        )
-                    ),
-                ]
-            );
+            FeederPower[] feeders = DrawFeeders(time, meanTemperature, now);
+            if (hour < HistoryHours)
+            {
+                RecordHistory(time, feeders);
+            }
+            else
+            {
+                // The grid carries the hidden solar, but the smart meters miss it.
+                FeederPower[] actual = [.. feeders.Select(feeder => WithHiddenSolar(feeder, time))];
+                truth.AddRange(actual.Select(feeder => Row(time, feeder)));
+                RecordSmartMeters(time, feeders);
+                RecordGridMeters(time, actual);
+            }
         }
     }
 
-    private void Record(DateTimeOffset time, bool isHistory, (int Bus, double Demand, double Solar)[] known)
+    private double Noise(double sigma) => sigma * noise.Sample();
+
+    private FeederPower[] DrawFeeders(DateTimeOffset time, double meanTemperature, HourWeather now)
     {
-        string label = Invariant($"{time:yyyy-MM-ddTHH:mmzzz}");
-        string Row((int Bus, double Demand, double Solar) feeder) =>
-            Invariant($"{label},{feeder.Bus},{feeder.Demand:0.##},{feeder.Solar:0.##}");
-        if (isHistory)
+        double heating = 0.008 * (12 - meanTemperature);
+        double loadShare = LoadShape(time) + heating;
+        double solarYield = ((0.95 * now.Direct) + (0.8 * now.Diffuse)) / 1000;
+        List<FeederPower> feeders = [];
+        foreach ((int bus, double capacity) in Feeders)
         {
-            history.AddRange(
-                known.Where(feeder => !(feeder.Bus == 6 && time is { Month: 3, Day: >= 18 and <= 20 })).Select(Row)
-            );
+            double demand = grid.Buses[grid.IndexOf(bus)].ActiveLoad * loadShare * (1 + Noise(0.03));
+            double solar = capacity * solarYield * (1 + Noise(0.1));
+            feeders.Add(new FeederPower(bus, demand, solar));
+        }
+
+        return [.. feeders];
+    }
+
+    private void RecordHistory(DateTimeOffset time, FeederPower[] feeders)
+    {
+        foreach (FeederPower feeder in feeders.Where(feeder => !IsMissingFromHistory(feeder.Bus, time)))
+        {
+            history.Add(Row(time, feeder));
+        }
+    }
+
+    private void RecordSmartMeters(DateTimeOffset time, FeederPower[] feeders)
+    {
+        if (AreSmartMetersDown(time))
+        {
             return;
         }
 
-        bool IsLit(int bus) => !(bus is 9 or 10 && time is { Day: 14, Hour: >= 6 and < 18 });
-        (int Bus, double Demand, double Solar)[] actual =
-        [
-            .. known.Select(feeder =>
-                feeder with
-                {
-                    Solar = feeder.Solar * (feeder.Bus == 4 && time.Day >= 15 ? 1.5 : 1),
-                }
-            ),
-        ];
-        truth.AddRange(actual.Select(Row));
-        smartMeters.AddRange(
-            known
-                .Where(feeder => IsLit(feeder.Bus) && time is not { Day: 13, Hour: >= 20 })
-                .Select(feeder =>
-                    Row(
-                        (
-                            feeder.Bus,
-                            feeder.Demand + (SmartMeterSigma * noise.Sample()),
-                            feeder.Solar + (SmartMeterSigma * noise.Sample())
-                        )
-                    )
-                )
-        );
-
-        Dictionary<int, double> net = actual.ToDictionary(feeder => feeder.Bus, feeder => feeder.Demand - feeder.Solar);
-        Estimate flow = PowerFlow.Solve(
-            new Grid(
-                grid.BaseMva,
-                grid.Buses.Select(bus => bus with { ActiveLoad = net.GetValueOrDefault(bus.Number, bus.ActiveLoad) }),
-                grid.Branches,
-                grid.Generators
-            )
-        );
-        foreach (BusEstimate bus in flow.Buses.Where(bus => IsLit(bus.Number)))
+        foreach (FeederPower feeder in feeders.Where(feeder => !IsDark(feeder.Bus, time)))
         {
-            double spike = bus.Number == 13 && time is { Day: 13, Hour: 9 } ? 12 : 0;
-            measurements.Add(
-                Invariant(
-                    $"{label},p{bus.Number},p,{bus.Number},{bus.ActiveInjection + spike + (PowerSigma * noise.Sample()):0.00},{PowerSigma}"
-                )
-            );
-            measurements.Add(
-                Invariant(
-                    $"{label},q{bus.Number},q,{bus.Number},{bus.ReactiveInjection + (PowerSigma * noise.Sample()):0.00},{PowerSigma}"
-                )
-            );
-            measurements.Add(
-                Invariant(
-                    $"{label},v{bus.Number},vm,{bus.Number},{bus.Magnitude + (MagnitudeSigma * noise.Sample()):0.0000},{MagnitudeSigma}"
-                )
-            );
+            double demand = feeder.Demand + Noise(SmartMeterSigma);
+            double solar = feeder.Solar + Noise(SmartMeterSigma);
+            smartMeters.Add(Row(time, new FeederPower(feeder.Bus, demand, solar)));
         }
     }
+
+    private void RecordGridMeters(DateTimeOffset time, FeederPower[] feeders)
+    {
+        var netLoads = feeders.ToDictionary(feeder => feeder.Bus, feeder => feeder.Demand - feeder.Solar);
+        Bus WithNetLoad(Bus bus) => bus with { ActiveLoad = netLoads.GetValueOrDefault(bus.Number, bus.ActiveLoad) };
+        var loaded = new Grid(grid.BaseMva, grid.Buses.Select(WithNetLoad), grid.Branches, grid.Generators);
+        Estimate flow = PowerFlow.Solve(loaded);
+
+        string label = Label(time);
+        foreach (BusEstimate bus in flow.Buses.Where(bus => !IsDark(bus.Number, time)))
+        {
+            int number = bus.Number;
+            double active = bus.ActiveInjection + GrossError(number, time) + Noise(PowerSigma);
+            double reactive = bus.ReactiveInjection + Noise(PowerSigma);
+            double magnitude = bus.Magnitude + Noise(MagnitudeSigma);
+            measurements.Add(Invariant($"{label},p{number},p,{number},{active:0.00},{PowerSigma}"));
+            measurements.Add(Invariant($"{label},q{number},q,{number},{reactive:0.00},{PowerSigma}"));
+            measurements.Add(Invariant($"{label},v{number},vm,{number},{magnitude:0.0000},{MagnitudeSigma}"));
+        }
+    }
+
+    /// <summary>In MW.</summary>
+    private readonly record struct FeederPower(int Bus, double Demand, double Solar);
+
+    /// <summary>In °C and W/m².</summary>
+    private readonly record struct HourWeather(double Temperature, double Direct, double Diffuse);
 }

@@ -7,8 +7,8 @@ using static System.FormattableString;
 namespace ActorSE.Samples;
 
 /// <summary>
-/// How many panels are installed behind bus 4? Nothing meters them. The grid gives the bus's injection, a smart meter its demand,
-/// and two factors of our own lead from the solar power that must make up the difference to the capacity.
+/// How many panels are installed behind bus 4? Nothing meters them. The grid gives the bus's injection and a smart
+/// meter its demand. Solar power must make up the difference, and two factors of our own lead from it to the capacity.
 /// </summary>
 internal static class SolarCapacity
 {
@@ -35,27 +35,33 @@ internal static class SolarCapacity
     }
 }
 
-/// <summary>Solar power is capacity times irradiance, less 0.4% for each degree above 25 °C, to within 0.2 MW.</summary>
+/// <summary>Solar power is capacity times irradiance, less 0.4% a degree above 25 °C, to within 0.2 MW.</summary>
 internal sealed class Panels(Variable solar, Variable capacity, Variable weather)
     : Factor("panels", [solar, capacity, weather], sigmas: [0.2])
 {
+    private const double RatedIrradiance = 1000;
+    private const double RatedTemperature = 25;
+    private const double LossPerDegree = 0.004;
+
     public override void Evaluate(ReadOnlySpan<double> state, Span<double> residuals, Jacobian jacobian)
     {
-        (double power, double installed, double sun, double efficiency) = (
-            state[0],
-            state[1],
-            state[2] / 1000,
-            1 - (0.004 * (state[3] - 25))
-        );
+        // The state holds the values of the variables in the order given above.
+        double power = state[0];
+        double installed = state[1];
+        double sun = state[2] / RatedIrradiance;
+        double efficiency = 1 - (LossPerDegree * (state[3] - RatedTemperature));
+
         residuals[0] = power - (installed * sun * efficiency);
         jacobian[0, 0] = 1;
         jacobian[0, 1] = -sun * efficiency;
-        jacobian[0, 2] = -installed * efficiency / 1000;
-        jacobian[0, 3] = installed * sun * 0.004;
+        jacobian[0, 2] = -installed * efficiency / RatedIrradiance;
+        jacobian[0, 3] = installed * sun * LossPerDegree;
     }
 }
 
-/// <summary>Two readings, to 30 W/m² and 4 °C. A cloud over the station lowers both, so their errors are correlated.</summary>
+/// <summary>
+/// Two readings, to 30 W/m² and 4 °C. A cloud over the station lowers both, so their errors are correlated.
+/// </summary>
 internal sealed class WeatherStation(Variable weather, double irradiance, double temperature)
     : Factor(
         "weather station",
@@ -69,7 +75,9 @@ internal sealed class WeatherStation(Variable weather, double irradiance, double
 {
     public override void Evaluate(ReadOnlySpan<double> state, Span<double> residuals, Jacobian jacobian)
     {
-        (residuals[0], jacobian[0, 0]) = (irradiance - state[0], -1);
-        (residuals[1], jacobian[1, 1]) = (temperature - state[1], -1);
+        residuals[0] = irradiance - state[0];
+        residuals[1] = temperature - state[1];
+        jacobian[0, 0] = -1;
+        jacobian[1, 1] = -1;
     }
 }

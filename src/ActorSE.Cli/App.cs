@@ -7,7 +7,9 @@ using ActorSE.Cli.Studies;
 
 namespace ActorSE.Cli;
 
-/// <summary>Parses the command line, runs one command, and turns whatever goes wrong into a message and an exit status.</summary>
+/// <summary>
+/// Parses the command line, runs one command, and turns whatever goes wrong into a message and an exit status.
+/// </summary>
 internal static class App
 {
     private const string Examples = """
@@ -46,13 +48,19 @@ internal static class App
     public static async Task<int> RunAsync(string[] arguments, Terminal terminal, CancellationToken cancellation)
     {
         RootCommand root = CreateCommands();
-        Option<bool> verbose = root.Options.OfType<Option<bool>>().Single(option => option.Name == "--verbose");
+        Option<bool> verboseFlag = root.Options.OfType<Option<bool>>().Single(option => option.Name == "--verbose");
         HelpOption help = root.Options.OfType<HelpOption>().Single();
         help.Action = new HelpWithExamples((HelpAction)help.Action!);
 
+        var streams = new InvocationConfiguration { Output = terminal.Out, Error = terminal.Error };
+        if (arguments.Length == 0)
+        {
+            root.Parse(["--help"]).Invoke(streams);
+            return ExitStatus.BadInput;
+        }
+
         ParseResult parsed = root.Parse(arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
-        var command = parsed.CommandResult.Command as CliCommand;
-        if (parsed.Action is ParseErrorAction && arguments.Length > 0)
+        if (parsed.Action is ParseErrorAction)
         {
             terminal.Error.WriteLine(
                 $"error: {UsageError(parsed)} See: actorse {PathOf(parsed.CommandResult.Command)}--help"
@@ -60,18 +68,15 @@ internal static class App
             return ExitStatus.BadInput;
         }
 
-        if (command is null || parsed.Action is not (null or AsynchronousCommandLineAction))
+        bool asksForHelpOrVersion = parsed.Action is not (null or AsynchronousCommandLineAction);
+        if (asksForHelpOrVersion || parsed.CommandResult.Command is not CliCommand command)
         {
-            int status = root.Parse(arguments.Length > 0 ? arguments : ["--help"])
-                .Invoke(new InvocationConfiguration { Output = terminal.Out, Error = terminal.Error });
-            return arguments.Length > 0 ? status : ExitStatus.BadInput;
+            return root.Parse(arguments).Invoke(streams);
         }
 
-        return await RunAsync(
-            command,
-            new Invocation(parsed, terminal, Logs.Create(terminal, parsed.GetValue(verbose)), cancellation),
-            parsed.GetValue(verbose)
-        );
+        bool verbose = parsed.GetValue(verboseFlag);
+        var invocation = new Invocation(parsed, terminal, Logs.Create(terminal, verbose), cancellation);
+        return await RunAsync(command, invocation, verbose);
     }
 
     private static async Task<int> RunAsync(CliCommand command, Invocation invocation, bool verbose)
@@ -98,9 +103,8 @@ internal static class App
         }
         catch (Exception fault)
         {
-            error.WriteLine(
-                $"internal error: {(verbose ? fault.ToString() : fault.Message + " Run again with --verbose for the details.")}"
-            );
+            string details = verbose ? fault.ToString() : $"{fault.Message} Run again with --verbose for the details.";
+            error.WriteLine($"internal error: {details}");
         }
 
         return ExitStatus.Failed;
@@ -112,27 +116,40 @@ internal static class App
     private static string UsageError(ParseResult parsed)
     {
         Command command = parsed.CommandResult.Command;
-        string? flag = parsed
-            .Tokens.Select(token => token.Value.Split('=')[0])
-            .FirstOrDefault(token =>
-                token.StartsWith("--", StringComparison.Ordinal)
-                && token != "--verbose"
-                && !command.Options.Any(option => option.Name == token)
-            );
-        return (flag, parsed.UnmatchedTokens) switch
+        if (command.Subcommands.Count > 0 && parsed.UnmatchedTokens is [string word, ..] && !word.StartsWith('-'))
         {
-            (_, [string word, ..]) when command.Subcommands.Count > 0 && !word.StartsWith('-') =>
-                $"{Spelling.Quote(word)} is not a {(command is RootCommand ? "command" : command.Name)}. Did you mean {Spelling.Nearest(word, command.Subcommands.Select(known => known.Name))}?",
-            _ when command is StudyCommand =>
-                $"name a study: {Spelling.List(command.Subcommands.Select(study => study.Name), "or")}.",
-            (not null, _) =>
-                $"{Spelling.Quote(flag)} is not a flag of {command.Name}. Did you mean {Spelling.Nearest(flag, command.Options.Select(option => option.Name))}?",
-            _ => Spelling.Printable(parsed.Errors[0].Message),
-        };
+            string kind = command is RootCommand ? "command" : command.Name;
+            string nearest = Spelling.Nearest(word, command.Subcommands.Select(known => known.Name));
+            return $"{Spelling.Quote(word)} is not a {kind}. Did you mean {nearest}?";
+        }
+
+        if (command is StudyCommand)
+        {
+            return $"name a study: {Spelling.List(command.Subcommands.Select(study => study.Name), "or")}.";
+        }
+
+        if (UnknownFlag(parsed) is { } flag)
+        {
+            string nearest = Spelling.Nearest(flag, command.Options.Select(option => option.Name));
+            return $"{Spelling.Quote(flag)} is not a flag of {command.Name}. Did you mean {nearest}?";
+        }
+
+        return Spelling.Printable(parsed.Errors[0].Message);
+    }
+
+    private static string? UnknownFlag(ParseResult parsed)
+    {
+        string[] known = ["--verbose", .. parsed.CommandResult.Command.Options.Select(option => option.Name)];
+        IEnumerable<string> words = parsed.Tokens.Select(token => token.Value.Split('=')[0]);
+        return words.FirstOrDefault(word => word.StartsWith("--", StringComparison.Ordinal) && !known.Contains(word));
     }
 
     private sealed class HelpWithExamples(HelpAction standard) : SynchronousCommandLineAction
     {
+        private const string ExitStatuses =
+            "Exit status: 0 done; 2 bad input; 3 not converged; "
+            + "4 some buses or nodes have no estimate; 1 anything else.";
+
         public override bool ClearsParseErrors => true;
 
         public override int Invoke(ParseResult parseResult)
@@ -149,7 +166,7 @@ internal static class App
                 Examples:
                   {examples.ReplaceLineEndings("\n  ")}
 
-                Exit status: 0 done; 2 bad input; 3 not converged; 4 some buses or nodes have no estimate; 1 anything else.
+                {ExitStatuses}
                 """
             );
             return status;

@@ -17,9 +17,8 @@ internal static class Bundled
 
     public static TextFile Open(string name)
     {
-        using Stream stream = typeof(Bundled).Assembly.GetManifestResourceStream(
-            Resources.First(resource => NameOf(resource) == name)
-        )!;
+        string resource = Resources.First(candidate => NameOf(candidate) == name);
+        using Stream stream = typeof(Bundled).Assembly.GetManifestResourceStream(resource)!;
         byte[] bytes = new byte[stream.Length];
         stream.ReadExactly(bytes);
         return TextFile.FromBytes(name, bytes);

@@ -42,19 +42,20 @@ internal sealed record Frame(
     }
 }
 
-/// <summary>Puts one sender's packets together again. Frames come in order; a packet with a gap is dropped, and will be sent again.</summary>
+/// <summary>
+/// Puts one sender's packets together again. Frames come in order; a packet with a gap is dropped, and will be sent
+/// again.
+/// </summary>
 internal sealed class Reassembly
 {
     private const int MostPieces = 10_000;
 
     private readonly List<Frame> pieces = [];
 
+    /// <summary>Returns the whole packet once its last piece has come, and null until then.</summary>
     public byte[]? Add(Frame frame)
     {
-        if (
-            frame.Index != pieces.Count
-            || (pieces.Count > 0 && (frame.StartedAt, frame.Serial) != (pieces[0].StartedAt, pieces[0].Serial))
-        )
+        if (!ContinuesPacket(frame))
         {
             pieces.Clear();
         }
@@ -71,8 +72,18 @@ internal sealed class Reassembly
         }
 
         using var whole = new MemoryStream(pieces.Sum(piece => piece.Bytes.Length));
-        pieces.ForEach(piece => whole.Write(piece.Bytes));
+        foreach (Frame piece in pieces)
+        {
+            whole.Write(piece.Bytes);
+        }
+
         pieces.Clear();
         return whole.GetBuffer();
     }
+
+    private bool ContinuesPacket(Frame frame) =>
+        pieces.Count > 0
+        && frame.Index == pieces.Count
+        && frame.StartedAt == pieces[0].StartedAt
+        && frame.Serial == pieces[0].Serial;
 }

@@ -37,10 +37,13 @@ internal sealed class NumbersSerializer : ValueSerializerFactory
         Span<byte> header = stackalloc byte[sizeof(int)];
         stream.ReadExactly(header);
         int count = BitConverter.ToInt32(header);
-        double[] numbers =
-            count >= 0 && count <= (stream.Length - stream.Position) / sizeof(double)
-                ? GC.AllocateUninitializedArray<double>(count)
-                : throw new SerializationException($"A packet is too short for the {count} numbers that it announces.");
+        long mostThatFit = (stream.Length - stream.Position) / sizeof(double);
+        if (count < 0 || count > mostThatFit)
+        {
+            throw new SerializationException($"A packet is too short for the {count} numbers that it announces.");
+        }
+
+        double[] numbers = GC.AllocateUninitializedArray<double>(count);
         stream.ReadExactly(MemoryMarshal.AsBytes(numbers.AsSpan()));
         return numbers;
     }

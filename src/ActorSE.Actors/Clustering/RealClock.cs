@@ -4,20 +4,24 @@ using Akka.Actor;
 
 namespace ActorSE.Actors.Clustering;
 
-/// <summary>Timers good to about a millisecond, on a thread of their own. Akka's scheduler cannot tick faster than every ten.</summary>
+/// <summary>
+/// Timers good to about a millisecond, on a thread of their own. Akka's scheduler cannot tick faster than every ten.
+/// </summary>
 internal sealed class RealClock : IClock, IDisposable
 {
+    private const double LongestWaitMs = 60_000;
+
     private readonly long started = Stopwatch.GetTimestamp();
-    private readonly PriorityQueue<(IActorRef? Target, object Content), double> agenda = new();
+    private readonly PriorityQueue<Entry, double> agenda = new();
     private bool isDisposed;
 
     public RealClock() => new Thread(Serve) { IsBackground = true, Name = "actorse clock" }.Start();
 
     public double Now => Stopwatch.GetElapsedTime(started).TotalMilliseconds;
 
-    public void Tell(double at, IActorRef target, object message) => Schedule(at, (target, message));
+    public void Tell(double at, IActorRef target, object message) => Schedule(at, new Entry(target, message));
 
-    public void Do(double at, Action action) => Schedule(at, (null, action));
+    public void Do(double at, Action action) => Schedule(at, new Entry(Target: null, action));
 
     public void Dispose()
     {
@@ -28,7 +32,7 @@ internal sealed class RealClock : IClock, IDisposable
         }
     }
 
-    private static void Happen((IActorRef? Target, object Content) entry)
+    private static void Fire(Entry entry)
     {
         if (entry.Target is null)
         {
@@ -40,16 +44,17 @@ internal sealed class RealClock : IClock, IDisposable
         }
     }
 
-    private void Schedule(double at, (IActorRef?, object) entry)
+    private void Schedule(double at, Entry entry)
     {
         if (at <= 0 || at <= Now)
         {
-            Happen(entry);
+            Fire(entry);
             return;
         }
 
         lock (agenda)
         {
+            // The thread sleeps until the first entry is due, so it must be woken for an earlier one.
             if (!agenda.TryPeek(out _, out double first) || at < first)
             {
                 Monitor.Pulse(agenda);
@@ -61,28 +66,32 @@ internal sealed class RealClock : IClock, IDisposable
 
     private void Serve()
     {
-        while (Take() is { } entry)
+        while (WaitForNext() is { } entry)
         {
-            Happen(entry);
+            Fire(entry);
         }
     }
 
-    private (IActorRef?, object)? Take()
+    /// <summary>Blocks until an entry is due. Returns null once the clock is disposed.</summary>
+    private Entry? WaitForNext()
     {
         lock (agenda)
         {
             while (!isDisposed)
             {
-                double wait = agenda.TryPeek(out _, out double first) ? first - Now : 60_000;
+                double wait = agenda.TryPeek(out _, out double first) ? first - Now : LongestWaitMs;
                 if (wait <= 0)
                 {
                     return agenda.Dequeue();
                 }
 
-                Monitor.Wait(agenda, (int)Math.Min(Math.Ceiling(wait), 60_000));
+                Monitor.Wait(agenda, (int)Math.Min(Math.Ceiling(wait), LongestWaitMs));
             }
 
             return null;
         }
     }
+
+    /// <summary>A message for an actor or, with no target, an action to run.</summary>
+    private readonly record struct Entry(IActorRef? Target, object Content);
 }

@@ -19,16 +19,13 @@ internal sealed class CertificatesCommand : CliCommand
 
     public override Task<int> RunAsync(Invocation invocation)
     {
-        int[] numbers = Blaming("--areas", () =>
-            areas(invocation).Split(',').Select(text => SettingValues.Integer(text, int.MinValue)).Distinct().ToArray()
-        );
-        string In(string name) => Path.Combine(folder(invocation), name);
-        if (
-            numbers
-                .SelectMany(area => new[] { In(Certificates.KeyName(area)), In(Certificates.CertificateName(area)) })
-                .FirstOrDefault(Path.Exists) is
-            { } existing
-        )
+        int[] numbers = Blaming("--areas", () => ParseAreas(areas(invocation)));
+        string target = folder(invocation);
+        string KeyPath(int area) => Path.Combine(target, Certificates.KeyName(area));
+        string CertificatePath(int area) => Path.Combine(target, Certificates.CertificateName(area));
+
+        IEnumerable<string> paths = numbers.SelectMany(area => new[] { KeyPath(area), CertificatePath(area) });
+        if (paths.FirstOrDefault(Path.Exists) is { } existing)
         {
             throw new InputException(
                 existing,
@@ -37,24 +34,34 @@ internal sealed class CertificatesCommand : CliCommand
             );
         }
 
-        Directory.CreateDirectory(folder(invocation));
+        Directory.CreateDirectory(target);
         foreach (int area in numbers)
         {
             (string certificate, string key) = Certificates.Create(area);
-            var secret = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write };
-            if (!OperatingSystem.IsWindows())
-            {
-                secret.UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite;
-            }
-
-            using var keyFile = new StreamWriter(In(Certificates.KeyName(area)), secret);
-            keyFile.Write(key);
-            File.WriteAllText(In(Certificates.CertificateName(area)), certificate);
+            WriteSecret(KeyPath(area), key);
+            File.WriteAllText(CertificatePath(area), certificate);
         }
 
         invocation.Terminal.Out.WriteLine(
-            $"Wrote certificates for area {Spelling.List(numbers)} to {folder(invocation)}. Give each member its own .key file and every .crt file."
+            $"Wrote certificates for area {Spelling.List(numbers)} to {target}. "
+                + "Give each member its own .key file and every .crt file."
         );
         return Task.FromResult(ExitStatus.Done);
+    }
+
+    private static int[] ParseAreas(string list) =>
+        [.. list.Split(',').Select(text => SettingValues.Integer(text, int.MinValue)).Distinct()];
+
+    /// <summary>Writes a new file that only its owner can read.</summary>
+    private static void WriteSecret(string path, string text)
+    {
+        var options = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write };
+        if (!OperatingSystem.IsWindows())
+        {
+            options.UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite;
+        }
+
+        using var writer = new StreamWriter(path, options);
+        writer.Write(text);
     }
 }

@@ -8,7 +8,10 @@ namespace ActorSE.Cli.Commands;
 /// <summary>One run of a command.</summary>
 internal sealed record Invocation(ParseResult Parsed, Terminal Terminal, ILogger Log, CancellationToken Cancellation);
 
-/// <summary>A command of the program. Flags are taken as text, so that their errors read like those of scenario keys.</summary>
+/// <summary>
+/// A command of the program. Flags are taken as text, so that their errors read like those of scenario keys.
+/// A method that declares a flag returns a function, which reads that flag's value from an invocation.
+/// </summary>
 internal abstract class CliCommand(string name, string description, bool readsEnvironment = false)
     : Command(name, description)
 {
@@ -82,10 +85,7 @@ internal abstract class CliCommand(string name, string description, bool readsEn
     {
         foreach (Setting setting in names.Select(Setting.Named))
         {
-            Option flag =
-                setting.Values is null ? new Option<bool>("--" + setting.Name)
-                : setting.IsRepeatable ? new Option<string[]>("--" + setting.Name) { HelpName = setting.Values }
-                : new Option<string>("--" + setting.Name) { HelpName = setting.Values };
+            Option flag = CreateFlag(setting);
             flag.Description = setting.Help;
             Options.Add(flag);
             settingFlags.Add((setting, flag));
@@ -96,7 +96,8 @@ internal abstract class CliCommand(string name, string description, bool readsEn
     protected void Narrow(string name, string values, string help)
     {
         Option flag = settingFlags.Single(entry => entry.Setting.Name == name).Flag;
-        (flag.HelpName, flag.Description) = (values, help);
+        flag.HelpName = values;
+        flag.Description = help;
     }
 
     protected void NarrowToPropagation() =>
@@ -109,11 +110,7 @@ internal abstract class CliCommand(string name, string description, bool readsEn
         foreach ((Setting setting, Option flag) in settingFlags)
         {
             settings = setting.IsRepeatable
-                ? Blaming(flag.Name, () =>
-                    (invocation.Parsed.GetResult(flag)?.Tokens ?? [])
-                        .Select(token => token.Value)
-                        .Aggregate(settings, setting.Apply)
-                )
+                ? ApplyEachValue(invocation, setting, flag, settings)
                 : Parse(invocation, flag, text => setting.Apply(settings, text), settings);
         }
 
@@ -124,15 +121,47 @@ internal abstract class CliCommand(string name, string description, bool readsEn
     protected static T Blaming<T>(string flag, Func<T> parse) =>
         InputException.Placing(parse, reason => new InputException($"{flag}: {reason}"));
 
+    private static Option CreateFlag(Setting setting)
+    {
+        string name = "--" + setting.Name;
+        return setting switch
+        {
+            { Values: null } => new Option<bool>(name),
+            { IsRepeatable: true } => new Option<string[]>(name) { HelpName = setting.Values },
+            _ => new Option<string>(name) { HelpName = setting.Values },
+        };
+    }
+
+    private static RunSettings ApplyEachValue(Invocation invocation, Setting setting, Option flag, RunSettings settings)
+    {
+        IEnumerable<string> values = invocation.Parsed.GetResult(flag)?.Tokens.Select(token => token.Value) ?? [];
+        return Blaming(flag.Name, () => values.Aggregate(settings, setting.Apply));
+    }
+
     private static string VariableOf(string name) =>
         $"ACTORSE_{name.TrimStart('-').Replace('-', '_').ToUpperInvariant()}";
 
-    private string? FromEnvironment(string name) =>
-        readsEnvironment && Environment.GetEnvironmentVariable(VariableOf(name)) is { Length: > 0 } text ? text : null;
+    private string? FromEnvironment(string name)
+    {
+        string? text = readsEnvironment ? Environment.GetEnvironmentVariable(VariableOf(name)) : null;
+        return string.IsNullOrEmpty(text) ? null : text;
+    }
 
-    private T Parse<T>(Invocation invocation, Option flag, Func<string, T> parse, T fallback) =>
-        invocation.Parsed.GetResult(flag) is { Implicit: false } given
-            ? Blaming(flag.Name, () => parse(given.Tokens is [.., var last] ? last.Value : "true"))
-        : FromEnvironment(flag.Name) is { } text ? Blaming(VariableOf(flag.Name), () => parse(text))
-        : fallback;
+    /// <summary>A flag's value: from the command line, or else the environment, or else the fallback.</summary>
+    private T Parse<T>(Invocation invocation, Option flag, Func<string, T> parse, T fallback)
+    {
+        if (invocation.Parsed.GetResult(flag) is { Implicit: false } given)
+        {
+            // A switch is given with no value.
+            string text = given.Tokens.Count > 0 ? given.Tokens[^1].Value : "true";
+            return Blaming(flag.Name, () => parse(text));
+        }
+
+        if (FromEnvironment(flag.Name) is { } variable)
+        {
+            return Blaming(VariableOf(flag.Name), () => parse(variable));
+        }
+
+        return fallback;
+    }
 }

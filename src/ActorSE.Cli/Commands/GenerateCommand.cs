@@ -8,9 +8,11 @@ namespace ActorSE.Cli.Commands;
 
 internal sealed class GenerateCommand : CliCommand
 {
+    private const int UsualAreas = 3;
+
     private readonly Func<Invocation, string> outputPath;
     private readonly Func<Invocation, int> buses;
-    private readonly Func<Invocation, int> areas;
+    private readonly Func<Invocation, int?> areas;
 
     public GenerateCommand()
         : base("generate", "Write a synthetic, solvable grid of any size as a MATPOWER case.")
@@ -23,12 +25,12 @@ internal sealed class GenerateCommand : CliCommand
             text => SettingValues.Integer(text, GridGenerator.SmallestArea, 3_000_000),
             120
         );
-        areas = Flag(
+        areas = Flag<int?>(
             "--areas",
             "N",
             "How many areas (3, or fewer in a tiny grid).",
             text => SettingValues.Integer(text, 1),
-            0
+            null
         );
         AddSettings("seed");
     }
@@ -37,16 +39,16 @@ internal sealed class GenerateCommand : CliCommand
 
     public override Task<int> RunAsync(Invocation invocation)
     {
-        int seed = ReadSettings(invocation).Options.Seed,
-            size = buses(invocation);
-        int areaCount = areas(invocation) is > 0 and int given ? given : Math.Min(3, size / GridGenerator.SmallestArea);
+        int seed = ReadSettings(invocation).Options.Seed;
+        int size = buses(invocation);
+        int areaCount = areas(invocation) ?? Math.Min(UsualAreas, size / GridGenerator.SmallestArea);
+
         using var output = OutputFolder.ForFile(outputPath(invocation), []);
         Grid grid = GridGenerator.Generate(size, areaCount, seed);
-        Matpower.Write(
-            output.Writer(Path.GetFileName(outputPath(invocation))),
-            grid,
-            $"A synthetic grid, which stands for no real one.\nMade by: actorse generate --buses {size} --areas {areaCount} --seed {seed}"
-        );
+        string comment =
+            "A synthetic grid, which stands for no real one.\n"
+            + $"Made by: actorse generate --buses {size} --areas {areaCount} --seed {seed}";
+        Matpower.Write(output.Writer(Path.GetFileName(outputPath(invocation))), grid, comment);
         invocation.Cancellation.ThrowIfCancellationRequested();
         output.Commit();
         invocation.Terminal.Out.WriteLine(

@@ -28,20 +28,21 @@ internal sealed class HealthCommand : CliCommand
     {
         IPEndPoint target = http(invocation)
             ?? throw new InputException("--http is missing. Give the port of the member's page.");
-        target.Address = target.Address.Equals(IPAddress.Any) ? IPAddress.Loopback : target.Address;
+        if (target.Address.Equals(IPAddress.Any))
+        {
+            target.Address = IPAddress.Loopback;
+        }
+
         using var client = new HttpClient(new SocketsHttpHandler { UseProxy = false })
         {
             Timeout = TimeSpan.FromSeconds(5),
         };
         try
         {
-            using HttpResponseMessage answer = await client.GetAsync(
-                new Uri($"http://{target}/readyz"),
-                invocation.Cancellation
-            );
-            invocation.Terminal.Out.WriteLine(
-                Spelling.Printable((await answer.Content.ReadAsStringAsync(invocation.Cancellation)).Trim())
-            );
+            var route = new Uri($"http://{target}/readyz");
+            using HttpResponseMessage answer = await client.GetAsync(route, invocation.Cancellation);
+            string body = await answer.Content.ReadAsStringAsync(invocation.Cancellation);
+            invocation.Terminal.Out.WriteLine(Spelling.Printable(body.Trim()));
             return answer.IsSuccessStatusCode ? ExitStatus.Done : ExitStatus.Failed;
         }
         catch (Exception failure)

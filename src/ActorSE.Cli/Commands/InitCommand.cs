@@ -15,29 +15,45 @@ internal sealed class InitCommand : CliCommand
     public override Task<int> RunAsync(Invocation invocation)
     {
         string root = folder(invocation);
-        string[] names = [.. Bundled.Names],
-            present = [.. names.Where(name => Path.Exists(Path.Combine(root, name)))];
-        if (
-            present.FirstOrDefault(name =>
-                Directory.Exists(Path.Combine(root, name))
-                || File.ReadAllText(Path.Combine(root, name)) != Bundled.Open(name).ReadAll()
-            ) is
-            { } changed
-        )
+        string[] present = [.. Bundled.Names.Where(name => Path.Exists(Path.Combine(root, name)))];
+        string[] missing = [.. Bundled.Names.Except(present)];
+        if (present.FirstOrDefault(name => DiffersFromBundled(root, name)) is { } changed)
         {
             throw new InputException(
                 Path.Combine(root, changed),
                 null,
-                "it is there already and differs from the bundled file, so nothing was written. Move it, or choose another folder."
+                "it is there already and differs from the bundled file, so nothing was written. "
+                    + "Move it, or choose another folder."
             );
         }
 
-        foreach (
-            IGrouping<string, string> group in names
-                .Except(present)
-                .GroupBy(name => Path.GetDirectoryName(name)!)
-                .OrderBy(group => group.Key.Length)
-        )
+        WriteFiles(root, missing);
+
+        string Argument(string name) => QuoteForShell(Spelling.Printable(Path.Combine(root, name)));
+        string skipped = present.Length > 0 ? $", where {present.Length} were already" : "";
+        invocation.Terminal.Out.Write(
+            $"""
+            Wrote {missing.Length} files to {Spelling.Printable(root)}{skipped}. Try:
+              actorse estimate {Argument("ieee14.m")} --measurements {Argument("ieee14.csv")} --out out
+              actorse simulate {Argument("lost-area.yaml")} --out out
+
+            """
+        );
+        return Task.FromResult(ExitStatus.Done);
+    }
+
+    private static bool DiffersFromBundled(string root, string name)
+    {
+        string path = Path.Combine(root, name);
+        return Directory.Exists(path) || File.ReadAllText(path) != Bundled.Open(name).ReadAll();
+    }
+
+    private static void WriteFiles(string root, string[] names)
+    {
+        IEnumerable<IGrouping<string, string>> folders = names.GroupBy(name => Path.GetDirectoryName(name)!);
+
+        // A folder comes before those inside it.
+        foreach (IGrouping<string, string> group in folders.OrderBy(group => group.Key.Length))
         {
             using var output = new OutputFolder(Path.Combine(root, group.Key), [], []);
             foreach (string name in group)
@@ -47,22 +63,12 @@ internal sealed class InitCommand : CliCommand
 
             output.Commit();
         }
+    }
 
-        string In(string name) =>
-            Spelling.Printable(Path.Combine(root, name)) is var path
-            && path.All(letter => char.IsLetterOrDigit(letter) || "/\\._-:".Contains(letter, StringComparison.Ordinal))
-                ? path
-                : $"'{path.Replace("'", "'\\''", StringComparison.Ordinal)}'";
-        invocation.Terminal.Out.Write(
-            $"""
-            Wrote {names.Length - present.Length} files to {Spelling.Printable(root)}{(
-                present.Length > 0 ? $", where {present.Length} were already" : ""
-            )}. Try:
-              actorse estimate {In("ieee14.m")} --measurements {In("ieee14.csv")} --out out
-              actorse simulate {In("lost-area.yaml")} --out out
-
-            """
-        );
-        return Task.FromResult(ExitStatus.Done);
+    private static string QuoteForShell(string path)
+    {
+        static bool IsPlain(char letter) =>
+            char.IsLetterOrDigit(letter) || letter is '/' or '\\' or '.' or '_' or '-' or ':';
+        return path.All(IsPlain) ? path : $"'{path.Replace("'", "'\\''", StringComparison.Ordinal)}'";
     }
 }

@@ -7,13 +7,15 @@ namespace ActorSE.Cli.Members;
 /// <summary>A folder of PEM files: area-N.crt for every member, which pins it, and area-N.key for this one.</summary>
 internal static class Certificates
 {
+    private const int KeyBits = 3072;
+
     public static string CertificateName(int area) => $"area-{area}.crt";
 
     public static string KeyName(int area) => $"area-{area}.key";
 
     public static (string Certificate, string Key) Create(int area)
     {
-        using var key = RSA.Create(3072);
+        using var key = RSA.Create(KeyBits);
         var request = new CertificateRequest(
             $"CN=actorse area {area}",
             key,
@@ -29,19 +31,22 @@ internal static class Certificates
 
     public static MemberTls Load(string folder, int area)
     {
+        // The file being read, which an error names.
         string path = Path.Combine(folder, CertificateName(area));
         try
         {
             // Windows cannot use a key for TLS unless it has been through PKCS 12.
             using var pair = X509Certificate2.CreateFromPemFile(path, Path.Combine(folder, KeyName(area)));
-            return new MemberTls(
-                X509CertificateLoader.LoadPkcs12(pair.Export(X509ContentType.Pkcs12), null),
-                [
-                    .. Directory
-                        .GetFiles(folder, "*.crt")
-                        .Select(file => X509CertificateLoader.LoadCertificateFromFile(path = file)),
-                ]
-            );
+            X509Certificate2 own = X509CertificateLoader.LoadPkcs12(pair.Export(X509ContentType.Pkcs12), null);
+
+            List<X509Certificate2> pinned = [];
+            foreach (string file in Directory.GetFiles(folder, "*.crt"))
+            {
+                path = file;
+                pinned.Add(X509CertificateLoader.LoadCertificateFromFile(file));
+            }
+
+            return new MemberTls(own, [.. pinned]);
         }
         catch (Exception failure)
             when (failure is IOException or UnauthorizedAccessException or CryptographicException or ArgumentException)
@@ -49,7 +54,8 @@ internal static class Certificates
             throw new InputException(
                 path,
                 null,
-                $"the certificate or its key cannot be used ({failure.Message}). Make them with: actorse certificates --areas {area} --out {folder}"
+                $"the certificate or its key cannot be used ({failure.Message}). "
+                    + $"Make them with: actorse certificates --areas {area} --out {folder}"
             );
         }
     }

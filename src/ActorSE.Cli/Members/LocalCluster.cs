@@ -127,7 +127,7 @@ internal sealed class LocalCluster(
                 // Ctrl-C on a terminal reaches the members too, perhaps before it reaches us.
                 await Task.Delay(200, cancellation);
                 throw new IOException(
-                    $"The process of area {experiment.AreaNumbers[sender.Area]} ended by itself: {sender.LastWords()}"
+                    $"The process of area {experiment.AreaNumbers[sender.Area]} ended by itself: {sender.KillAndReadLastError()}"
                 );
             }
 

@@ -22,22 +22,7 @@ internal sealed class MemberProcess : IDisposable
     )
     {
         Area = area;
-
-        // The runtime that runs this program runs its children, however this one was started.
-        string runtime = Path.GetDirectoryName(typeof(object).Assembly.Location)!;
-        string host = Path.GetFullPath(
-            Path.Combine(runtime, "..", "..", "..", OperatingSystem.IsWindows() ? "dotnet.exe" : "dotnet")
-        );
-        ProcessStartInfo start = File.Exists(host)
-            ? new(host, [typeof(MemberProcess).Assembly.Location, .. arguments])
-            : new(Environment.ProcessPath!, arguments);
-        start.RedirectStandardInput = start.RedirectStandardOutput = start.RedirectStandardError = true;
-        start
-            .Environment.Keys.Where(name => name.StartsWith("ACTORSE_", StringComparison.Ordinal))
-            .ToList()
-            .ForEach(name => start.Environment.Remove(name));
-
-        process = new Process { StartInfo = start };
+        process = new Process { StartInfo = StartInfo(arguments) };
         process.OutputDataReceived += (_, line) => onNews(this, Parse(line.Data));
         process.ErrorDataReceived += (_, line) =>
         {
@@ -56,8 +41,8 @@ internal sealed class MemberProcess : IDisposable
 
     public int Id => process.Id;
 
-    /// <summary>Waits for the end of a process that has stopped reporting, and returns its last words.</summary>
-    public string LastWords()
+    /// <summary>Kills the process, and returns the last line of its log, or else its exit status.</summary>
+    public string KillAndReadLastError()
     {
         process.Kill();
         process.WaitForExit();
@@ -79,8 +64,31 @@ internal sealed class MemberProcess : IDisposable
     /// <summary>Kills the process outright, as a power cut would.</summary>
     public void Dispose()
     {
-        LastWords();
+        KillAndReadLastError();
         process.Dispose();
+    }
+
+    private static ProcessStartInfo StartInfo(IEnumerable<string> arguments)
+    {
+        // The runtime that runs this program runs its children, however this one was started.
+        string runtime = Path.GetDirectoryName(typeof(object).Assembly.Location)!;
+        string hostName = OperatingSystem.IsWindows() ? "dotnet.exe" : "dotnet";
+        string host = Path.GetFullPath(Path.Combine(runtime, "..", "..", "..", hostName));
+        ProcessStartInfo start = File.Exists(host)
+            ? new(host, [typeof(MemberProcess).Assembly.Location, .. arguments])
+            : new(Environment.ProcessPath!, arguments);
+        start.RedirectStandardInput = true;
+        start.RedirectStandardOutput = true;
+        start.RedirectStandardError = true;
+
+        // A member reads settings from these variables, but a child is to take only its arguments.
+        string[] inherited = [.. start.Environment.Keys];
+        foreach (string name in inherited.Where(name => name.StartsWith("ACTORSE_", StringComparison.Ordinal)))
+        {
+            start.Environment.Remove(name);
+        }
+
+        return start;
     }
 
     // A process that is killed may leave half a line.

@@ -31,7 +31,8 @@ internal static partial class Chart
 
     public static PlotModel Create(Axis across, Axis up)
     {
-        (across.Position, up.Position) = (AxisPosition.Bottom, AxisPosition.Left);
+        across.Position = AxisPosition.Bottom;
+        up.Position = AxisPosition.Left;
         var model = new PlotModel
         {
             Culture = CultureInfo.InvariantCulture,
@@ -57,15 +58,7 @@ internal static partial class Chart
         Styled(new LinearAxis { Minimum = minimum }, title);
 
     public static LogarithmicAxis Logarithmic(string title) =>
-        Styled(
-            new DecadeAxis
-            {
-                LabelFormatter = value =>
-                    value.ToString(value is >= 0.01 and < 1e5 ? "0.##" : "0.#e0", CultureInfo.InvariantCulture),
-                MinorTickSize = 0,
-            },
-            title
-        );
+        Styled(new DecadeAxis { LabelFormatter = DecadeLabel, MinorTickSize = 0 }, title);
 
     /// <summary>A line through points. One that is not finite leaves a gap.</summary>
     public static LineSeries Line(
@@ -108,27 +101,33 @@ internal static partial class Chart
         return dots;
     }
 
-    /// <summary>The chart as markup. The name labels it for screen readers, and keeps its ids apart from those of other charts.</summary>
+    /// <summary>
+    /// The chart as markup. The name labels it for screen readers, and keeps its ids apart from those of other charts.
+    /// </summary>
     public static Html Draw(this PlotModel model, string name, int height = 340)
     {
-        string svg = SvgExporter.ExportToString(model, Width, height, isDocument: false, new RoomyText()),
-            prefix = NotLetters().Replace(name, "");
-        svg = svg[(svg.IndexOf('>', svg.IndexOf("<svg", StringComparison.Ordinal)) + 1)..];
-        return Html.Of(
-            $"<svg viewBox=\"0 0 {Width} {height}\" role=\"img\" aria-label=\"{name}\">{new Html(ClipId().Replace(svg, prefix + "$0"))}"
-        );
+        string svg = SvgExporter.ExportToString(model, Width, height, isDocument: false, new WideTextMeasurer());
+
+        // OxyPlot's opening tag fixes the size, so ours takes its place.
+        int endOfOpeningTag = svg.IndexOf('>', svg.IndexOf("<svg", StringComparison.Ordinal));
+        string idPrefix = NotLetters().Replace(name, "");
+        var rest = new Html(ClipId().Replace(svg[(endOfOpeningTag + 1)..], idPrefix + "$0"));
+        return Html.Of($"<svg viewBox=\"0 0 {Width} {height}\" role=\"img\" aria-label=\"{name}\">{rest}");
     }
+
+    private static string DecadeLabel(double value) =>
+        value.ToString(value is >= 0.01 and < 1e5 ? "0.##" : "0.#e0", CultureInfo.InvariantCulture);
 
     private static T Styled<T>(T axis, string title)
         where T : Axis
     {
-        (axis.Title, axis.MajorGridlineStyle, axis.MajorGridlineColor, axis.TicklineColor) = (
-            title,
-            LineStyle.Solid,
-            OxyColor.FromRgb(236, 239, 242),
-            OxyColors.LightGray
-        );
-        (axis.MinimumPadding, axis.MaximumPadding, axis.AxisTitleDistance) = (0.03, 0.03, 10);
+        axis.Title = title;
+        axis.AxisTitleDistance = 10;
+        axis.MajorGridlineStyle = LineStyle.Solid;
+        axis.MajorGridlineColor = OxyColor.FromRgb(236, 239, 242);
+        axis.TicklineColor = OxyColors.LightGray;
+        axis.MinimumPadding = 0.03;
+        axis.MaximumPadding = 0.03;
         return axis;
     }
 
@@ -150,17 +149,15 @@ internal static partial class Chart
         )
         {
             base.GetTickValues(out majorLabelValues, out majorTickValues, out minorTickValues);
-            (double least, double most) = (Math.Ceiling(Math.Log10(ClipMinimum)), Math.Floor(Math.Log10(ClipMaximum)));
-            if (most - least is > 3 and < 1000)
+            double leastPower = Math.Ceiling(Math.Log10(ClipMinimum));
+            double mostPower = Math.Floor(Math.Log10(ClipMaximum));
+            if (mostPower - leastPower is > 3 and < 1000)
             {
-                int count = (int)(most - least) + 1,
-                    step = (count + MostTicks - 1) / MostTicks;
-                majorLabelValues = majorTickValues = [
-                    .. Enumerable
-                        .Range((int)least, count)
-                        .Where(power => power % step == 0)
-                        .Select(power => Math.Pow(10, power)),
-                ];
+                int count = (int)(mostPower - leastPower) + 1;
+                int step = (count + MostTicks - 1) / MostTicks;
+                IEnumerable<int> powers = Enumerable.Range((int)leastPower, count).Where(power => power % step == 0);
+                majorTickValues = [.. powers.Select(power => Math.Pow(10, power))];
+                majorLabelValues = majorTickValues;
             }
         }
     }
@@ -168,10 +165,15 @@ internal static partial class Chart
 #pragma warning disable CS0618 // OxyPlot's own SVG export measures text with this class.
 
     // A browser's fonts run wider than OxyPlot reckons, and a legend is clipped to the width reckoned.
-    private sealed class RoomyText() : PdfRenderContext(1, 1, OxyColors.White)
+    private sealed class WideTextMeasurer() : PdfRenderContext(1, 1, OxyColors.White)
     {
-        public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight) =>
-            new(0.54 * fontSize * (text.Length + 1), base.MeasureText(text, fontFamily, fontSize, fontWeight).Height);
+        private const double LetterWidth = 0.54;
+
+        public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight)
+        {
+            double height = base.MeasureText(text, fontFamily, fontSize, fontWeight).Height;
+            return new OxySize(LetterWidth * fontSize * (text.Length + 1), height);
+        }
     }
 #pragma warning restore CS0618
 }

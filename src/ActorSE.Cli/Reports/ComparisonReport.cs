@@ -12,14 +12,19 @@ internal static class ComparisonReport
 {
     private const int MostCurves = 8;
 
+    // How far apart the schedules of one variant are drawn, in rows.
+    private const double ScheduleSpacing = 0.24;
+
     public static string Of(Scenario scenario, Comparison comparison)
     {
         ComparisonRow[] rows = comparison.Rows;
-        int failed = rows.Sum(row => row.Trials.Count(trial => !trial.Converged)),
-            runs = rows.Sum(row => row.Trials.Length);
+        int runs = rows.Sum(row => row.Trials.Length);
+        int failed = rows.Sum(row => row.Trials.Count(trial => !trial.Converged));
+        string size = $"{SummaryText.Count(runs, "run")} of {SummaryText.Count(rows.Length, "variant")}";
+        string plotted = rows.Length > MostCurves ? $"the last {MostCurves} variants" : "each variant";
         return Page.Of(
             $"{scenario.Name} on {scenario.Experiment.NetworkName}",
-            $"actorse compare: {SummaryText.Count(runs, "run")} of {SummaryText.Count(rows.Length, "variant")}, in virtual time",
+            $"actorse compare: {size}, in virtual time",
             failed == 0
                 ? Page.Notice("good", "Every run converged.")
                 : Page.Notice("warn", $"{failed} of {runs} runs did not converge, and are left out of the medians."),
@@ -45,7 +50,7 @@ internal static class ComparisonReport
             ),
             Page.Section(
                 "Error over time",
-                $"Against the centralised optimum, for the first seed of {(rows.Length > MostCurves ? $"the last {MostCurves} variants" : "each variant")}.",
+                $"Against the centralised optimum, for the first seed of {plotted}.",
                 Errors(rows)
             )
         );
@@ -61,19 +66,16 @@ internal static class ComparisonReport
             v => $"{v.DelayMs:0.##} ms",
             v => $"{100 * v.Loss:0.#}% loss",
         ];
-        return string.Join(
-            ", ",
-            parts
-                .Where(part => rows.Any(row => part(row.Variant) != part(variant)))
-                .Select(part => part(variant))
-                .DefaultIfEmpty(variant.Graph)
-        );
+        string[] differing =
+        [
+            .. from part in parts where rows.Any(row => part(row.Variant) != part(variant)) select part(variant),
+        ];
+        return differing.Length > 0 ? string.Join(", ", differing) : variant.Graph;
     }
 
-    private static Html Dots(ComparisonRow[] rows, string title, Func<Trial, double> figure)
-    {
-        string[] names = [.. rows.Select(row => Name(rows, row.Variant)).Distinct()];
-        var up = new LinearAxis
+    /// <summary>An axis with one named row for each variant, from the top down.</summary>
+    private static LinearAxis VariantAxis(string[] names) =>
+        new()
         {
             Minimum = -0.6,
             Maximum = names.Length - 0.4,
@@ -85,10 +87,13 @@ internal static class ComparisonReport
             MajorGridlineStyle = LineStyle.Dot,
             LabelFormatter = place => names.ElementAtOrDefault((int)Math.Round(place)) ?? "",
         };
-        PlotModel model = Chart.Create(Chart.Logarithmic(title), up);
-        foreach (
-            (int colour, IGrouping<string, ComparisonRow> schedule) in rows.GroupBy(row => row.Variant.Schedule).Index()
-        )
+
+    private static Html Dots(ComparisonRow[] rows, string title, Func<Trial, double> figure)
+    {
+        string[] names = [.. rows.Select(row => Name(rows, row.Variant)).Distinct()];
+        PlotModel model = Chart.Create(Chart.Logarithmic(title), VariantAxis(names));
+        IEnumerable<IGrouping<string, ComparisonRow>> schedules = rows.GroupBy(row => row.Variant.Schedule);
+        foreach ((int colour, IGrouping<string, ComparisonRow> schedule) in schedules.Index())
         {
             var dots = new ScatterSeries
             {
@@ -103,16 +108,15 @@ internal static class ComparisonReport
                 [
                     .. row.Trials.Where(trial => trial.Converged).Select(figure).Where(value => value > 0).Order(),
                 ];
-                double place = Array.IndexOf(names, Name(rows, row.Variant)) + (0.24 * (colour - 0.5));
-                if (values.Length > 0)
+                if (values.Length == 0)
                 {
-                    dots.Points.Add(
-                        new ScatterPoint((values[(values.Length - 1) / 2] + values[values.Length / 2]) / 2, place)
-                    );
-                    model.Series.Add(
-                        Chart.Line(null, colour, [(values[0], place), (values[^1], place)], marked: false)
-                    );
+                    continue;
                 }
+
+                double place = Array.IndexOf(names, Name(rows, row.Variant)) + (ScheduleSpacing * (colour - 0.5));
+                double median = (values[(values.Length - 1) / 2] + values[values.Length / 2]) / 2;
+                dots.Points.Add(new ScatterPoint(median, place));
+                model.Series.Add(Chart.Line(null, colour, [(values[0], place), (values[^1], place)], marked: false));
             }
 
             model.Series.Add(dots);
@@ -126,17 +130,12 @@ internal static class ComparisonReport
         PlotModel model = Chart.Create(Chart.Logarithmic("virtual time (s)"), Chart.Logarithmic("p.u. or radians"));
         foreach ((int colour, ComparisonRow row) in rows.TakeLast(MostCurves).Index())
         {
-            model.Series.Add(
-                Chart.Line(
-                    $"{Name(rows, row.Variant)}, {row.Variant.Schedule}",
-                    colour,
-                    row.Trials[0]
-                        .Errors.Select(point =>
-                            (Math.Max(point.TimeMs, 1) / 1000, Math.Max(point.Error, EstimateCharts.SmallestError))
-                        ),
-                    marked: false
-                )
-            );
+            // A logarithmic axis has no zero.
+            var points =
+                from point in row.Trials[0].Errors
+                select (Math.Max(point.TimeMs, 1) / 1000, Math.Max(point.Error, EstimateCharts.SmallestError));
+            string title = $"{Name(rows, row.Variant)}, {row.Variant.Schedule}";
+            model.Series.Add(Chart.Line(title, colour, points, marked: false));
         }
 
         return model.Draw("Error over time", 400);

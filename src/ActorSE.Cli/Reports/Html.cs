@@ -5,7 +5,10 @@ using System.Text;
 
 namespace ActorSE.Cli.Reports;
 
-/// <summary>Markup that is safe to put in a page. It is made from an interpolated string, whose holes are escaped unless they are markup too.</summary>
+/// <summary>
+/// Markup that is safe to put in a page. It is made from an interpolated string, whose holes are escaped unless they
+/// are markup too.
+/// </summary>
 internal readonly record struct Html(string Markup)
 {
     public static Html Empty { get; } = new("");

@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Numerics;
 using System.Text;
 using OxyPlot;
@@ -16,10 +17,24 @@ internal sealed class NetworkMap
 {
     private const float Width = 1000;
     private const float Margin = 30;
+    private const float MostHeight = 580;
+    private const float LongestLink = 90;
+
+    // Detail is left out of larger networks.
     private const int MostLabels = 130;
     private const int MostTooltips = 3000;
+    private const int MostOutlined = 1000;
+    private const int MostAreaKeys = 8;
+    private const int MostAreaNames = 24;
 
-    private static readonly OxyPalette Ramp = OxyPalettes.Viridis(32);
+    private const int Shades = 32;
+    private const int NoShade = -1;
+
+    // Links are drawn in groups: one for each area, by its index, and these two.
+    private const int DarkLinks = -2;
+    private const int TieLinks = -1;
+
+    private static readonly OxyPalette Ramp = OxyPalettes.Viridis(Shades);
 
     private readonly int[][] neighbours;
     private readonly int[] areaOf;
@@ -29,15 +44,18 @@ internal sealed class NetworkMap
 
     public NetworkMap(int[][] neighbours, int[] areaOf, IReadOnlyList<int> areaNumbers)
     {
-        (this.neighbours, this.areaOf, this.areaNumbers) = (neighbours, areaOf, areaNumbers);
-        Vector2[] raw = NetworkLayout.Find(neighbours, areaOf);
-        Vector2 least = raw.Aggregate(Vector2.Min),
-            size = raw.Aggregate(Vector2.Max) - least + new Vector2(0.01f);
-        float scale = Math.Min(Math.Min((Width - (2 * Margin)) / size.X, 580 / size.Y), 90);
+        this.neighbours = neighbours;
+        this.areaOf = areaOf;
+        this.areaNumbers = areaNumbers;
+
+        Vector2[] layout = NetworkLayout.Find(neighbours, areaOf);
+        Vector2 least = layout.Aggregate(Vector2.Min);
+        Vector2 size = layout.Aggregate(Vector2.Max) - least + new Vector2(0.01f);
+        float scaleToFit = Math.Min((Width - (2 * Margin)) / size.X, MostHeight / size.Y);
+        float scale = Math.Min(scaleToFit, LongestLink);
+        var corner = new Vector2((Width - (scale * size.X)) / 2, Margin);
         height = (scale * size.Y) + (2 * Margin);
-        places = Array.ConvertAll(raw, place =>
-            (scale * (place - least)) + new Vector2((Width - (scale * size.X)) / 2, Margin)
-        );
+        places = Array.ConvertAll(layout, place => (scale * (place - least)) + corner);
     }
 
     private double Radius => Math.Clamp(65 / Math.Sqrt(places.Length), 1.5, 8);
@@ -45,121 +63,158 @@ internal sealed class NetworkMap
     public Html Draw(MapSite[] sites, string? quantity, string format)
     {
         double[] values = [.. sites.Select(site => site.Value).Where(double.IsFinite).DefaultIfEmpty()];
-        (double low, double high) = (values.Min(), values.Max());
-        IEnumerable<Html> dots = Shown(sites)
-            .GroupBy(site =>
-                double.IsFinite(sites[site].Value)
-                    ? (int)(31.99 * (sites[site].Value - low) / Math.Max(high - low, 1e-12))
-                    : -1
-            )
-            .OrderBy(shade => shade.Key)
-            .Select(shade =>
-                Html.Of(
-                    $"<g fill=\"#{Ramp.Colors[Math.Max(shade.Key, 0)].ToString()[3..]}\">{shade.Select(site => Dot(site, sites[site]))}</g>\n"
-                )
-            );
-        IEnumerable<Html> labels =
-            sites.Length > MostLabels
-                ? []
-                : sites.Select(
-                    (site, i) =>
-                        Html.Of(
-                            $"<text x=\"{places[i].X + Radius + 1:0}\" y=\"{places[i].Y - Radius:0}\">{site.Label}</text>"
-                        )
-                );
-
+        double low = values.Min();
+        double high = values.Max();
+        double linkWidth = Math.Clamp(Radius / 2.5, 0.7, 2.5);
+        double outlineWidth = sites.Length > MostOutlined ? 0 : 0.6;
+        string least = low.ToString(format, null);
+        string most = high.ToString(format, null);
         Html ramp = quantity is null
             ? Html.Empty
-            : Html.Of(
-                $"<span>{quantity} {low.ToString(format, null)}<i class=\"ramp\"></i>{high.ToString(format, null)}</span>"
-            );
+            : Html.Of($"<span>{quantity} {least}<i class=\"ramp\"></i>{most}</span>");
         return Html.Of(
             $"""
             <svg class="map" viewBox="0 0 {Width} {height:0}" role="img" aria-label="The network by area">
-            <g stroke-width="{Math.Clamp(Radius / 2.5, 0.7, 2.5):0.#}">{Links(sites)}</g>
-            <g stroke-width="{(sites.Length > 1000 ? 0 : 0.6)}">{dots}</g>{labels}{AreaNames()}</svg>
+            <g stroke-width="{linkWidth:0.#}">{Links(sites)}</g>
+            <g stroke-width="{outlineWidth}">{Dots(sites, low, high)}</g>{Labels(sites)}{AreaNames()}</svg>
             <p class="legend">{ramp}{Keys(sites)}</p>
             """
         );
     }
 
-    // Beyond this, most dots would lie under others. One in each few pixels is kept.
-    private IEnumerable<int> Shown(MapSite[] sites) =>
-        Enumerable
-            .Range(0, sites.Length)
-            .DistinctBy(site =>
-                sites.Length > MostTooltips
-                    ? ((int)(places[site].X / 3), (int)(places[site].Y / 3), double.IsNaN(sites[site].Value))
-                    : (site, 0, false)
-            );
+    private static Html Key(string shape, string colour, string text) =>
+        Html.Of($"<span><i class=\"{shape}\" style=\"color:{colour}\"></i>{text}</span>");
+
+    private static Html LinkPath(int group, StringBuilder segments)
+    {
+        Html style = group switch
+        {
+            DarkLinks => Html.Of($"class=\"dark\""),
+            TieLinks => Html.Of($"class=\"tie\""),
+            _ => Html.Of($"stroke=\"{Chart.ColourName(group)}\" opacity=\"0.75\""),
+        };
+        return Html.Of($"<path {style} d=\"{new Html(segments.ToString())}\"/>\n");
+    }
+
+    /// <summary>The sites, grouped by shade to keep the page small.</summary>
+    private IEnumerable<Html> Dots(MapSite[] sites, double low, double high)
+    {
+        double range = Math.Max(high - low, 1e-12);
+        int ShadeOf(int site) =>
+            double.IsFinite(sites[site].Value) ? (int)((Shades - 0.01) * (sites[site].Value - low) / range) : NoShade;
+
+        foreach (IGrouping<int, int> shade in Shown(sites).GroupBy(ShadeOf).OrderBy(shade => shade.Key))
+        {
+            // OxyPlot writes a colour as #aarrggbb.
+            string rgb = Ramp.Colors[Math.Max(shade.Key, 0)].ToString()[3..];
+            yield return Html.Of($"<g fill=\"#{rgb}\">{shade.Select(site => Dot(site, sites[site]))}</g>\n");
+        }
+    }
+
+    private IEnumerable<int> Shown(MapSite[] sites)
+    {
+        IEnumerable<int> all = Enumerable.Range(0, sites.Length);
+        if (sites.Length <= MostTooltips)
+        {
+            return all;
+        }
+
+        // Most dots would lie under others, so one with an estimate and one without are kept in each small square.
+        const int SquareSide = 3;
+        (int, int) Square(int site) => ((int)(places[site].X / SquareSide), (int)(places[site].Y / SquareSide));
+        return all.DistinctBy(site => (Square(site), double.IsNaN(sites[site].Value)));
+    }
 
     private Html Dot(int index, MapSite site)
     {
-        string classes =
-            $"{(double.IsNaN(site.Value) ? "dark " : "")}{(site.IsLost && places.Length <= 1000 ? "lost" : "")}";
-        Html inside = places.Length > MostTooltips ? Html.Empty : Html.Of($"<title>{site.Tooltip}</title>");
-        Html kind = classes.Length == 0 ? Html.Empty : Html.Of($" class=\"{classes}\" stroke-width=\"0.7\"");
-        return Html.Of(
-            $"<circle{kind} cx=\"{places[index].X:0.#}\" cy=\"{places[index].Y:0.#}\" r=\"{Radius:0.#}\">{inside}</circle>"
-        );
+        string dark = double.IsNaN(site.Value) ? "dark " : "";
+        string lost = site.IsLost && places.Length <= MostOutlined ? "lost" : "";
+        string classes = dark + lost;
+        Html style = classes.Length == 0 ? Html.Empty : Html.Of($" class=\"{classes}\" stroke-width=\"0.7\"");
+        Html tooltip = places.Length > MostTooltips ? Html.Empty : Html.Of($"<title>{site.Tooltip}</title>");
+        Vector2 at = places[index];
+        return Html.Of($"<circle{style} cx=\"{at.X:0.#}\" cy=\"{at.Y:0.#}\" r=\"{Radius:0.#}\">{tooltip}</circle>");
+    }
+
+    private IEnumerable<Html> Labels(MapSite[] sites)
+    {
+        Html Label(MapSite site, Vector2 at) =>
+            Html.Of($"<text x=\"{at.X + Radius + 1:0}\" y=\"{at.Y - Radius:0}\">{site.Label}</text>");
+        return sites.Length > MostLabels ? [] : sites.Zip(places, Label);
     }
 
     private IEnumerable<Html> Links(MapSite[] sites)
     {
-        const int Dark = -2,
-            Tie = -1;
         SortedDictionary<int, StringBuilder> paths = [];
         for (int site = 0; site < places.Length; site++)
         {
             foreach (int other in neighbours[site].Where(other => other > site))
             {
-                int kind =
-                    double.IsNaN(sites[site].Value + sites[other].Value) ? Dark
-                    : areaOf[site] == areaOf[other] ? areaOf[site]
-                    : Tie;
-                (paths.TryGetValue(kind, out StringBuilder? path) ? path : paths[kind] = new StringBuilder()).Append(
-                    System.Globalization.CultureInfo.InvariantCulture,
-                    $"M{(int)places[site].X} {(int)places[site].Y}L{(int)places[other].X} {(int)places[other].Y}"
-                );
+                int group = GroupOfLink(sites, site, other);
+                if (!paths.TryGetValue(group, out StringBuilder? path))
+                {
+                    path = new StringBuilder();
+                    paths[group] = path;
+                }
+
+                Vector2 from = places[site];
+                Vector2 to = places[other];
+                path.Append(CultureInfo.InvariantCulture, $"M{(int)from.X} {(int)from.Y}L{(int)to.X} {(int)to.Y}");
             }
         }
 
-        return paths.Select(path =>
-            path.Key < 0
-                ? Html.Of(
-                    $"<path class=\"{(path.Key == Dark ? "dark" : "tie")}\" d=\"{new Html(path.Value.ToString())}\"/>\n"
-                )
-                : Html.Of(
-                    $"<path stroke=\"{Chart.ColourName(path.Key)}\" opacity=\"0.75\" d=\"{new Html(path.Value.ToString())}\"/>\n"
-                )
-        );
+        return paths.Select(path => LinkPath(path.Key, path.Value));
     }
 
-    private IEnumerable<Html> AreaNames() =>
-        areaNumbers.Count is 1 or > 24 || places.Length <= MostLabels
-            ? []
-            : places
-                .Index()
-                .GroupBy(place => areaOf[place.Index])
-                .Select(area =>
-                    Html.Of(
-                        $"<text class=\"area\" x=\"{area.Average(place => place.Item.X):0}\" y=\"{area.Average(place => place.Item.Y):0}\">Area {areaNumbers[area.Key]}</text>"
-                    )
-                );
-
-    private IEnumerable<Html> Keys(MapSite[] sites)
+    private int GroupOfLink(MapSite[] sites, int site, int other)
     {
-        static Html Key(string shape, string colour, string text) =>
-            Html.Of($"<span><i class=\"{shape}\" style=\"color:{colour}\"></i>{text}</span>");
+        if (double.IsNaN(sites[site].Value + sites[other].Value))
+        {
+            return DarkLinks;
+        }
 
-        IEnumerable<Html> areas = areaNumbers
-            .Take(areaNumbers.Count <= 8 ? 8 : 0)
-            .Select((number, area) => Key("line", Chart.ColourName(area), $"area {number}"));
-        return
-        [
-            .. areaNumbers.Count > 1 ? areas.Append(Key("dashes", "#1c2430", "between areas")) : [],
-            sites.Any(site => double.IsNaN(site.Value)) ? Key("ring", "#98a1ad", "no estimate") : Html.Empty,
-            sites.Length <= 1000 && sites.Any(site => site.IsLost) ? Key("ring", "#d7191c", "meters lost") : Html.Empty,
-        ];
+        return areaOf[site] == areaOf[other] ? areaOf[site] : TieLinks;
+    }
+
+    /// <summary>Where there are too many sites to label, each area's name stands at its centre.</summary>
+    private IEnumerable<Html> AreaNames()
+    {
+        if (areaNumbers.Count is 1 or > MostAreaNames || places.Length <= MostLabels)
+        {
+            yield break;
+        }
+
+        foreach (IGrouping<int, int> area in Enumerable.Range(0, places.Length).GroupBy(site => areaOf[site]))
+        {
+            float x = area.Average(site => places[site].X);
+            float y = area.Average(site => places[site].Y);
+            yield return Html.Of($"<text class=\"area\" x=\"{x:0}\" y=\"{y:0}\">Area {areaNumbers[area.Key]}</text>");
+        }
+    }
+
+    private List<Html> Keys(MapSite[] sites)
+    {
+        List<Html> keys = [];
+        if (areaNumbers.Count is > 1 and <= MostAreaKeys)
+        {
+            keys.AddRange(areaNumbers.Select((number, area) => Key("line", Chart.ColourName(area), $"area {number}")));
+        }
+
+        if (areaNumbers.Count > 1)
+        {
+            keys.Add(Key("dashes", "#1c2430", "between areas"));
+        }
+
+        if (sites.Any(site => double.IsNaN(site.Value)))
+        {
+            keys.Add(Key("ring", "#98a1ad", "no estimate"));
+        }
+
+        if (sites.Length <= MostOutlined && sites.Any(site => site.IsLost))
+        {
+            keys.Add(Key("ring", "#d7191c", "meters lost"));
+        }
+
+        return keys;
     }
 }

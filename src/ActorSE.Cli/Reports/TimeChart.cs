@@ -12,6 +12,9 @@ namespace ActorSE.Cli.Reports;
 /// <summary>A chart of values and their 95% bands over some times, labelled by the local clock.</summary>
 internal sealed class TimeChart
 {
+    private const int HoursPerDay = 24;
+    private const int AlarmColour = 5;
+
     private readonly PlotModel model;
     private readonly DateTimeOffset midnight;
     private readonly double[] hours;
@@ -25,26 +28,9 @@ internal sealed class TimeChart
     {
         midnight = calendar.StartOf(calendar.DayOf(times[0]));
         hours = [.. times.Select(HoursTo)];
-        double span = hours[^1] - hours[0],
-            step = span <= 12 ? 1
-            : span <= 60 ? 6
-            : 24 * Math.Ceiling(span / 240);
-        LinearAxis across = Chart.Linear("");
-        (across.Minimum, across.Maximum, across.MajorStep, across.MinorStep) = (
-            hours[0] - 0.5,
-            hours[^1] + 0.5,
-            step,
-            step
-        );
-
-        // After the clocks go back, a tick falls an hour before midnight.
-        across.LabelFormatter = hour =>
-            calendar
-                .Local(midnight.AddHours(hour + (step >= 24 ? 2 : 0)))
-                .ToString(step >= 24 ? "ddd d MMM" : "d MMM HH:mm", CultureInfo.InvariantCulture);
         LinearAxis up = Chart.Linear(unit, minimum);
         up.AxisTitleDistance = 18;
-        model = Chart.Create(across, up);
+        model = Chart.Create(TimeAxis(calendar), up);
 
         // Charts above each other then share their time axis.
         model.PlotMargins = new OxyThickness(70, double.NaN, 30, double.NaN);
@@ -72,15 +58,16 @@ internal sealed class TimeChart
             bool isAlone = area is null && (k + 1 == all.Length || !all[k + 1].IsKnown);
             if (area is null)
             {
-                model.Series.Add(
-                    area = new AreaSeries { Fill = OxyColor.FromAColor(55, Chart.Colour(colour)), StrokeThickness = 0 }
-                );
+                area = new AreaSeries { Fill = OxyColor.FromAColor(55, Chart.Colour(colour)), StrokeThickness = 0 };
+                model.Series.Add(area);
             }
 
-            foreach (double hour in isAlone ? [hours[k] - 0.25, hours[k] + 0.25] : new[] { hours[k] })
+            double halfBand = Uncertain.Band * all[k].Deviation;
+            double[] across = isAlone ? [hours[k] - 0.25, hours[k] + 0.25] : [hours[k]];
+            foreach (double hour in across)
             {
-                area.Points.Add(new DataPoint(hour, all[k].Value - (Uncertain.Band * all[k].Deviation)));
-                area.Points2.Add(new DataPoint(hour, all[k].Value + (Uncertain.Band * all[k].Deviation)));
+                area.Points.Add(new DataPoint(hour, all[k].Value - halfBand));
+                area.Points2.Add(new DataPoint(hour, all[k].Value + halfBand));
             }
         }
 
@@ -92,8 +79,9 @@ internal sealed class TimeChart
     {
         if (values.Any(double.IsFinite))
         {
-            LineSeries line = Chart.Line(title, colour, hours.Zip(values), marked: hours.Length <= 24);
-            (line.LineStyle, line.StrokeThickness) = (style, 1.5);
+            LineSeries line = Chart.Line(title, colour, hours.Zip(values), marked: hours.Length <= HoursPerDay);
+            line.LineStyle = style;
+            line.StrokeThickness = 1.5;
             model.Series.Add(line);
         }
 
@@ -102,19 +90,8 @@ internal sealed class TimeChart
 
     public TimeChart Dots(string title, int colour, IEnumerable<double> values)
     {
-        var dots = new ScatterSeries
-        {
-            Title = title,
-            MarkerType = MarkerType.Circle,
-            MarkerSize = 2,
-            MarkerFill = Chart.Colour(colour),
-        };
-        dots.Points.AddRange(
-            hours
-                .Zip(values)
-                .Where(point => double.IsFinite(point.Second))
-                .Select(point => new ScatterPoint(point.First, point.Second))
-        );
+        ScatterSeries dots = Chart.Dots(title, colour, hours.Zip(values));
+        dots.MarkerSize = 2;
         if (dots.Points.Count > 0)
         {
             model.Series.Add(dots);
@@ -130,7 +107,7 @@ internal sealed class TimeChart
             {
                 MinimumX = HoursTo(first) - 0.5,
                 MaximumX = HoursTo(last) + 0.5,
-                Fill = OxyColor.FromAColor(35, Chart.Colour(5)),
+                Fill = OxyColor.FromAColor(35, Chart.Colour(AlarmColour)),
                 Layer = AnnotationLayer.BelowSeries,
             }
         );
@@ -138,6 +115,31 @@ internal sealed class TimeChart
     }
 
     public Html Draw(string name, int height = 230) => model.Draw(name, height);
+
+    private LinearAxis TimeAxis(LocalCalendar calendar)
+    {
+        const int MostTicks = 10;
+        double span = hours[^1] - hours[0];
+        double step = span switch
+        {
+            <= 12 => 1,
+            <= 60 => 6,
+            _ => HoursPerDay * Math.Ceiling(span / (MostTicks * HoursPerDay)),
+        };
+        LinearAxis axis = Chart.Linear("");
+        axis.Minimum = hours[0] - 0.5;
+        axis.Maximum = hours[^1] + 0.5;
+        axis.MajorStep = step;
+        axis.MinorStep = step;
+
+        // After the clocks go back, a tick falls an hour before midnight, so a day is named from a later hour.
+        bool namesDays = step >= HoursPerDay;
+        int shift = namesDays ? 2 : 0;
+        string format = namesDays ? "ddd d MMM" : "d MMM HH:mm";
+        axis.LabelFormatter = hour =>
+            calendar.Local(midnight.AddHours(hour + shift)).ToString(format, CultureInfo.InvariantCulture);
+        return axis;
+    }
 
     private double HoursTo(DateTimeOffset moment) => (moment - midnight).TotalHours;
 }

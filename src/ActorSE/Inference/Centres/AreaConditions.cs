@@ -13,7 +13,8 @@ internal sealed record AreaConditions(LinkFaults[] Routes)
     public int[] DownSites { get; init; } = [];
 
     /// <summary>
-    /// How often each station has been restored. Only a site that an event drops can fail, so only those have a station that sends heartbeats.
+    /// How often each station has been restored. Only a site that an event drops can fail, so only those have a
+    /// station that sends heartbeats.
     /// </summary>
     public IReadOnlyDictionary<int, long> StationStarts { get; init; } = new Dictionary<int, long>();
 
@@ -22,24 +23,18 @@ internal sealed record AreaConditions(LinkFaults[] Routes)
     public static AreaConditions Of(Experiment experiment, Outages outages, int area)
     {
         Faults faults = experiment.Faults;
-        int[] stations =
-        [
-            .. faults
-                .Events.Where(happening =>
-                    happening.Kind == FaultKind.DropBus && experiment.AreaOf[happening.Target] == area
-                )
-                .Select(happening => happening.Target)
-                .Distinct(),
-        ];
-        return new([
-            .. Enumerable
-                .Range(0, experiment.AreaCount)
-                .Select(other =>
-                    outages.CanReach(area, other) && !outages.IsAreaDown(other)
-                        ? faults.Between(area, other)
-                        : new LinkFaults(Loss: 1)
-                ),
-        ])
+        bool DropsSiteHere(FaultEvent fault) =>
+            fault.Kind == FaultKind.DropBus && experiment.AreaOf[fault.Target] == area;
+        int[] stations = [.. faults.Events.Where(DropsSiteHere).Select(fault => fault.Target).Distinct()];
+
+        var routes = new LinkFaults[experiment.AreaCount];
+        for (int other = 0; other < routes.Length; other++)
+        {
+            bool isReachable = outages.CanReach(area, other) && !outages.IsAreaDown(other);
+            routes[other] = isReachable ? faults.Between(area, other) : new LinkFaults(Loss: 1);
+        }
+
+        return new AreaConditions(routes)
         {
             Seed = experiment.Seed,
             AsyncPeriodMs = faults.AsyncPeriodMs,

@@ -2,11 +2,17 @@ namespace ActorSE.Inference.Centres;
 
 /// <summary>What a network does to each message.</summary>
 /// <param name="DelayMs">The mean delay.</param>
-/// <param name="JitterMs">The delay varies evenly by up to this much either way, so messages may overtake each other.</param>
+/// <param name="JitterMs">The delay varies evenly by up to this much either way, so messages may overtake.</param>
 /// <param name="Loss">The chance that it never arrives.</param>
 /// <param name="Duplicate">The chance that it arrives twice.</param>
 internal sealed record LinkFaults(double DelayMs = 0, double JitterMs = 0, double Loss = 0, double Duplicate = 0)
 {
+    // Each message has four random numbers: for its loss, for its duplication, and for the delay of each copy.
+    private const int DrawsPerMessage = 4;
+    private const int LossDraw = 0;
+    private const int DuplicateDraw = 1;
+    private const int FirstDelayDraw = 2;
+
     public static LinkFaults None { get; } = new();
 
     public bool IsReliable => Loss == 0 && Duplicate == 0;
@@ -21,15 +27,30 @@ internal sealed record LinkFaults(double DelayMs = 0, double JitterMs = 0, doubl
         );
 
     /// <summary>How many copies of a route's nth message arrive: 0, 1 or 2.</summary>
-    public int Copies(int seed, long route, long n) =>
-        Loss > 0 && Hashed.Uniform(seed, route, 4 * n) < Loss ? 0
-        : Duplicate > 0 && Hashed.Uniform(seed, route, (4 * n) + 1) < Duplicate ? 2
-        : 1;
+    public int Copies(int seed, long route, long n)
+    {
+        if (Loss > 0 && Draw(seed, route, n, LossDraw) < Loss)
+        {
+            return 0;
+        }
 
-    public double Delay(int seed, long route, long n, int copy) =>
-        JitterMs == 0
-            ? DelayMs
-            : Math.Max(0, DelayMs + (JitterMs * ((2 * Hashed.Uniform(seed, route, (4 * n) + 2 + copy)) - 1)));
+        return Duplicate > 0 && Draw(seed, route, n, DuplicateDraw) < Duplicate ? 2 : 1;
+    }
+
+    /// <summary>The delay of one copy of a route's nth message, in milliseconds.</summary>
+    public double Delay(int seed, long route, long n, int copy)
+    {
+        if (JitterMs == 0)
+        {
+            return DelayMs;
+        }
+
+        double jitter = JitterMs * ((2 * Draw(seed, route, n, FirstDelayDraw + copy)) - 1);
+        return Math.Max(0, DelayMs + jitter);
+    }
+
+    private static double Draw(int seed, long route, long n, int draw) =>
+        Hashed.Uniform(seed, route, (DrawsPerMessage * n) + draw);
 }
 
 internal enum FaultKind
@@ -53,9 +74,16 @@ internal sealed record FaultEvent(double AtMs, FaultKind Kind, int Target, strin
     public int[] Sides { get; init; } = [];
 }
 
-/// <summary>The network of a scenario and what befalls it, by indices of sites and areas.</summary>
+/// <summary>The network of a scenario and its faults, by indices of sites and areas.</summary>
 internal sealed record Faults
 {
+    private const double UsualHeartbeatMs = 100;
+    private const int FewestHeartbeatsPerTimeout = 10;
+    private const int MostHeartbeatsPerTimeout = 400;
+
+    // The chance that every heartbeat within a default time-out is lost.
+    private const double FalseTimeoutChance = 1e-9;
+
     /// <summary>For every message.</summary>
     public LinkFaults Links { get; init; } = LinkFaults.None;
 
@@ -80,23 +108,29 @@ internal sealed record Faults
 
     public double? TimeLimitMs { get; init; }
 
-    public double HeartbeatMs =>
-        GivenHeartbeatMs ?? Math.Min(Math.Max(100, LongestDelay / 4), GivenTimeoutMs / 10 ?? double.MaxValue);
+    /// <summary>By default, slower on slow links, but never too slow for a time-out that was given.</summary>
+    public double HeartbeatMs
+    {
+        get
+        {
+            if (GivenHeartbeatMs is { } given)
+            {
+                return given;
+            }
+
+            double usual = Math.Max(UsualHeartbeatMs, LongestDelay / 4);
+            return GivenTimeoutMs is { } timeout ? Math.Min(usual, timeout / FewestHeartbeatsPerTimeout) : usual;
+        }
+    }
 
     /// <summary>By default, long enough that chance loses every heartbeat in it once in a billion times.</summary>
     public double TimeoutMs =>
-        GivenTimeoutMs
-        ?? (4 * LongestDelay)
-            + (
-                HeartbeatMs
-                * Routes.Max(route =>
-                    route.Loss is > 0 and < 1
-                        ? Math.Clamp(Math.Ceiling(Math.Log(1e-9) / Math.Log(route.Loss)), 10, 400)
-                        : 10
-                )
-            );
+        GivenTimeoutMs ?? ((4 * LongestDelay) + (HeartbeatMs * Routes.Max(HeartbeatsPerTimeout)));
 
-    /// <summary>How long an asynchronous node gathers news before it sends. Sending far oftener than news can cross a border only adds messages.</summary>
+    /// <summary>
+    /// How long an asynchronous node gathers news before it sends. Sending far more often than news can cross a border
+    /// only adds messages.
+    /// </summary>
     public double AsyncPeriodMs =>
         GivenAsyncPeriodMs ?? Math.Max(1, Math.Max(BetweenAreas.DelayMs / 10, LongestDelay / 50));
 
@@ -105,15 +139,26 @@ internal sealed record Faults
 
     private double LongestDelay => Routes.Max(route => route.DelayMs + route.JitterMs);
 
-    public LinkFaults Between(int first, int second) =>
-        first == second
-            ? Links
-            : Links.Then(
-                Pairs.TryGetValue(
-                    (Math.Min(first, second), Math.Max(first, second)),
-                    out Func<LinkFaults, LinkFaults>? change
-                )
-                    ? change(BetweenAreas)
-                    : BetweenAreas
-            );
+    public LinkFaults Between(int first, int second)
+    {
+        if (first == second)
+        {
+            return Links;
+        }
+
+        (int, int) pair = (Math.Min(first, second), Math.Max(first, second));
+        LinkFaults border = Pairs.TryGetValue(pair, out var change) ? change(BetweenAreas) : BetweenAreas;
+        return Links.Then(border);
+    }
+
+    private static double HeartbeatsPerTimeout(LinkFaults route)
+    {
+        if (route.Loss is not (> 0 and < 1))
+        {
+            return FewestHeartbeatsPerTimeout;
+        }
+
+        double needed = Math.Ceiling(Math.Log(FalseTimeoutChance) / Math.Log(route.Loss));
+        return Math.Clamp(needed, FewestHeartbeatsPerTimeout, MostHeartbeatsPerTimeout);
+    }
 }

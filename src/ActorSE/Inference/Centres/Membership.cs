@@ -37,39 +37,43 @@ internal sealed class Membership(CentreSettings settings, double now)
 
     public void Hear(Packet packet, double now)
     {
-        Heartbeat? known = beats[packet.From];
-        if (
-            packet is Heartbeat beat
-            && (known is null || (beat.Incarnation, beat.Serial).CompareTo((known.Incarnation, known.Serial)) > 0)
-        )
+        int area = packet.From;
+        if (packet is Heartbeat beat && IsNewer(beat, beats[area]))
         {
-            known = beats[packet.From] = beat;
+            beats[area] = beat;
         }
 
-        heardAt[packet.From] = packet.Incarnation == known?.Incarnation ? now : heardAt[packet.From];
+        // A late packet from an earlier incarnation is no sign of life.
+        if (packet.Incarnation == beats[area]?.Incarnation)
+        {
+            heardAt[area] = now;
+        }
     }
 
     /// <summary>A station that has started again has lost the nodes that it ran.</summary>
     public void HearStation(int site, long incarnation, double now)
     {
         long known = stations[site].Incarnation;
-        if (incarnation >= known)
+        if (incarnation < known)
         {
-            stations[site] = (now, incarnation);
-            if (incarnation > known)
-            {
-                Revise();
-            }
+            return;
+        }
+
+        stations[site] = (now, incarnation);
+        if (incarnation > known)
+        {
+            Revise();
         }
     }
 
     public Heartbeat Beat(long snapshot)
     {
         HasNews = false;
+        serial++;
         return new Heartbeat(
             settings.Area,
             settings.Incarnation,
-            ++serial,
+            serial,
             revision,
             Leader,
             HoldsSeat,
@@ -79,69 +83,110 @@ internal sealed class Membership(CentreSettings settings, double now)
         );
     }
 
-    /// <summary>Applies the time-outs. Returns the areas to plan with, if this one leads and they have settled.</summary>
+    /// <summary>Applies the time-outs. Returns the areas to plan with, if this one leads and they are agreed.</summary>
     public Member[]? Update(double now)
     {
-        Forgive(now);
-        int self = settings.Area;
-        int[] hears =
-        [
-            .. Enumerable
-                .Range(0, beats.Length)
-                .Where(area => beats[area] is not null && now - heardAt[area] < settings.TimeoutMs),
-        ];
-        int[] silent =
-        [
-            .. stations
-                .Where(station => now - station.Value.HeardAt >= settings.TimeoutMs)
-                .Select(station => station.Key)
-                .Order(),
-        ];
-        int leader = hears
-            .Where(area => beats[area]!.Leader == area && beats[area]!.Accepts.Contains(self))
-            .Append(self)
-            .MinBy(area => (!(area == self ? HoldsSeat : beats[area]!.HoldsSeat), area));
+        DiscountOwnPause(now);
+        int[] hears = AreasHeard(now);
+        int[] silent = SitesTimedOut(now);
+        int leader = ElectLeader(hears);
         if (leader != Leader || !silent.SequenceEqual(SilentSites))
         {
             Revise();
         }
 
-        int[] accepted = leader == self ? Acceptable(hears) : [];
+        bool leads = leader == settings.Area;
+        int[] accepted = leads ? Acceptable(hears) : [];
         HasNews |= !hears.SequenceEqual(Hears) || !accepted.SequenceEqual(accepts);
-        (Leader, Hears, SilentSites, accepts) = (leader, hears, silent, accepted);
+        Leader = leader;
+        Hears = hears;
+        SilentSites = silent;
+        accepts = accepted;
+
+        if (!leads)
+        {
+            unsettledSince = now;
+            return null;
+        }
+
+        int[] followers = [.. accepts.Where(area => beats[area]!.Leader == settings.Area)];
+        bool isStarting = now - startedAt < settings.TimeoutMs;
+        int expected = isStarting ? settings.AreaCount - 1 : hears.Length;
+        if (followers.Length == expected)
+        {
+            unsettledSince = now;
+            return MembersWith(followers);
+        }
 
         // Waiting a time-out for the others saves a plan that the next heartbeat would undo.
-        int[] followers = [.. accepts.Where(area => beats[area]!.Leader == self)];
-        bool isSettled =
-            followers.Length == (now - startedAt < settings.TimeoutMs ? settings.AreaCount - 1 : hears.Length);
-        unsettledSince = isSettled || leader != self ? now : unsettledSince;
-        return leader == self && (isSettled || now - unsettledSince >= settings.TimeoutMs)
-            ?
-            [
-                .. followers
-                    .Select(area => new Member(area, beats[area]!.Incarnation, beats[area]!.Revision))
-                    .Append(new Member(self, settings.Incarnation, revision))
-                    .OrderBy(member => member.Area),
-            ]
-            : null;
+        return now - unsettledSince >= settings.TimeoutMs ? MembersWith(followers) : null;
     }
 
-    private void Revise() => (revision, HasNews) = (revision + 1, true);
+    private static bool IsNewer(Heartbeat beat, Heartbeat? known)
+    {
+        if (known is null)
+        {
+            return true;
+        }
+
+        return beat.Incarnation == known.Incarnation
+            ? beat.Serial > known.Serial
+            : beat.Incarnation > known.Incarnation;
+    }
+
+    private void Revise()
+    {
+        revision++;
+        HasNews = true;
+    }
 
     // Time in which this centre was too busy to listen does not count against the others.
-    private void Forgive(double now)
+    private void DiscountOwnPause(double now)
     {
-        double deaf = now - updatedAt - (2 * settings.HeartbeatMs);
+        double pause = now - updatedAt - (2 * settings.HeartbeatMs);
         updatedAt = now;
-        for (int area = 0; area < heardAt.Length && deaf > 0; area++)
+        if (pause <= 0)
         {
-            heardAt[area] = Math.Min(now, heardAt[area] + deaf);
+            return;
         }
 
-        foreach (int site in deaf > 0 ? settings.WatchedSites : [])
+        for (int area = 0; area < heardAt.Length; area++)
         {
-            stations[site] = (Math.Min(now, stations[site].HeardAt + deaf), stations[site].Incarnation);
+            heardAt[area] = Math.Min(now, heardAt[area] + pause);
         }
+
+        foreach (int site in settings.WatchedSites)
+        {
+            stations[site] = (Math.Min(now, stations[site].HeardAt + pause), stations[site].Incarnation);
+        }
+    }
+
+    private int[] AreasHeard(double now)
+    {
+        bool IsHeard(int area) => beats[area] is not null && now - heardAt[area] < settings.TimeoutMs;
+        return [.. Enumerable.Range(0, beats.Length).Where(IsHeard)];
+    }
+
+    private int[] SitesTimedOut(double now) =>
+        [.. stations.Keys.Where(site => now - stations[site].HeardAt >= settings.TimeoutMs).Order()];
+
+    /// <summary>Among this area and the leaders that accept it: one that holds the seat, or else the lowest.</summary>
+    private int ElectLeader(int[] hears)
+    {
+        int self = settings.Area;
+        bool LeadsAndAcceptsUs(int area) => beats[area]!.Leader == area && beats[area]!.Accepts.Contains(self);
+        bool HasSeat(int area) => area == self ? HoldsSeat : beats[area]!.HoldsSeat;
+
+        int[] candidates = [self, .. hears.Where(LeadsAndAcceptsUs)];
+        int[] seated = [.. candidates.Where(HasSeat)];
+        return seated.Length > 0 ? seated.Min() : candidates.Min();
+    }
+
+    private Member[] MembersWith(int[] followers)
+    {
+        var self = new Member(settings.Area, settings.Incarnation, revision);
+        var others = followers.Select(area => new Member(area, beats[area]!.Incarnation, beats[area]!.Revision));
+        return [.. others.Append(self).OrderBy(member => member.Area)];
     }
 
     // Any two areas of a plan may have to exchange messages.

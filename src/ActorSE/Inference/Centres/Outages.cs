@@ -1,6 +1,8 @@
 namespace ActorSE.Inference.Centres;
 
-/// <summary>What is truly down as a scenario's events happen. Only the network and the observer see it, never a node.</summary>
+/// <summary>
+/// What is truly down as a scenario's events happen. Only the network and the observer see it, never a node.
+/// </summary>
 internal sealed class Outages(int[] areaOf)
 {
     private readonly HashSet<int> sites = [];
@@ -15,7 +17,7 @@ internal sealed class Outages(int[] areaOf)
 
     public bool IsAreaDown(int area) => areas.Contains(area);
 
-    public bool CanReach(int first, int second) => sides.Length == 0 || sides[first] == sides[second];
+    public bool CanReach(int first, int second) => SideOf(first) == SideOf(second);
 
     /// <summary>The sites whose meters the main areas should lack, or null if there are none.</summary>
     public bool[]? LostSites()
@@ -34,36 +36,47 @@ internal sealed class Outages(int[] areaOf)
 
     public long RestoresOf(int site) => restores.GetValueOrDefault(site);
 
-    public void Apply(FaultEvent happening)
+    public void Apply(FaultEvent fault)
     {
-        switch (happening.Kind)
+        switch (fault.Kind)
         {
             case FaultKind.DropBus:
-                sites.Add(happening.Target);
+                sites.Add(fault.Target);
                 break;
             case FaultKind.RestoreBus:
-                restores[happening.Target] = RestoresOf(happening.Target) + (sites.Remove(happening.Target) ? 1 : 0);
+                RestoreSite(fault.Target);
                 break;
             case FaultKind.DropArea:
-                areas.Add(happening.Target);
+                areas.Add(fault.Target);
                 break;
             case FaultKind.RestoreArea:
-                areas.Remove(happening.Target);
+                areas.Remove(fault.Target);
                 break;
-            default:
-                sides = happening.Sides;
+            case FaultKind.Partition:
+            case FaultKind.Heal:
+                sides = fault.Sides;
                 break;
         }
 
-        MainAreas =
-        [
-            .. areaOf
-                .Where(area => !areas.Contains(area))
-                .Order()
-                .GroupBy(area => sides.Length == 0 ? 0 : sides[area])
-                .MaxBy(side => side.Count())
-                ?.Distinct()
-                ?? [],
-        ];
+        MainAreas = AreasOnLargestSide();
     }
+
+    private void RestoreSite(int site)
+    {
+        bool wasDown = sites.Remove(site);
+        if (wasDown)
+        {
+            restores[site] = RestoresOf(site) + 1;
+        }
+    }
+
+    // An area is listed once for each of its sites, so a side counts its sites. A tie goes to the lowest area.
+    private int[] AreasOnLargestSide()
+    {
+        IEnumerable<int> areaOfSitesUp = areaOf.Where(area => !IsAreaDown(area)).Order();
+        IEnumerable<int>? largest = areaOfSitesUp.GroupBy(SideOf).MaxBy(side => side.Count());
+        return largest is null ? [] : [.. largest.Distinct()];
+    }
+
+    private int SideOf(int area) => sides.Length == 0 ? 0 : sides[area];
 }
