@@ -18,9 +18,8 @@ internal sealed class Analysis
     public static readonly string[] GraphHeadings = ["graph", "factors", "variables", "edges", "loops"];
 
     private readonly IReadOnlyList<Measurement> meters;
-    private readonly Formulation formulation;
-    private readonly PlacementAdvice observability;
-    private readonly (GraphKind Kind, FactorGraph Graph)[] graphs;
+    private readonly Observability observability;
+    private readonly GraphSize[] graphs;
 
     public Analysis(
         Grid grid,
@@ -29,98 +28,49 @@ internal sealed class Analysis
         CancellationToken cancellation
     )
     {
-        options = options with { Graph = GraphKind.Scalar };
-        (Grid, this.meters, formulation) = (grid, meters, new Formulation(grid, Reading.From(grid, meters), options));
-        observability = new PlacementAdvice(formulation);
-        Statuses = [.. grid.Buses.Select((_, bus) => formulation.StatusOf(bus))];
-        Wanted = [.. observability.Wanted.Select((meter, k) => meter.ToMeasurement(grid, $"new{k + 1}"))];
-        graphs =
-        [
-            .. Enum.GetValues<GraphKind>()
-                .Where(kind =>
-                    (kind != GraphKind.Area || options.Areas is not null)
-                    && (kind != GraphKind.Flow || options.Model == PowerModel.Dc)
-                )
-                .Select(kind =>
-                    (
-                        kind,
-                        FactorGraph.Build(
-                            kind == GraphKind.Flow
-                                ? new FlowModel(formulation, formulation.Problem).Problem
-                                : formulation.Problem,
-                            kind
-                        )
-                    )
-                ),
-        ];
-        Convergence = new ConvergenceAnalysis(formulation, cancellation);
+        this.meters = [.. meters.Where(meter => !meter.Type.IsSetting())];
+        observability = Observability.Analyze(grid, meters, options);
+        Areas = options.Areas ?? Areas.Single(grid);
+        graphs = [.. Enum.GetValues<GraphKind>().Where(kind => Applies(kind, options)).Select(Measure)];
+        Convergence = new ConvergenceAnalysis(observability.Formulation, cancellation);
     }
 
-    public Grid Grid { get; }
+    public Grid Grid => observability.Grid;
 
-    public Areas Areas => formulation.Options.Areas ?? Areas.Single(Grid);
+    public Areas Areas { get; }
 
-    public BusStatus[] Statuses { get; }
+    public IReadOnlyList<BusStatus> Statuses => observability.Statuses;
 
-    public Measurement[] Wanted { get; }
+    public IReadOnlyList<Measurement> Wanted => observability.SuggestedMeters;
 
     public ConvergenceAnalysis Convergence { get; }
 
     public IEnumerable<string[]> GraphCells =>
-        graphs.Select(entry =>
+        graphs.Select(graph =>
             new[]
             {
-                Names.Of(entry.Kind),
-                $"{entry.Graph.Counts.Factors:N0}",
-                $"{entry.Graph.Counts.Variables:N0}",
-                $"{entry.Graph.EdgeCount:N0}",
-                $"{LoopsOf(entry.Graph):N0}",
+                graph.Name,
+                $"{graph.Factors:N0}",
+                $"{graph.Variables:N0}",
+                $"{graph.Edges:N0}",
+                $"{graph.Loops:N0}",
             }
         );
 
     /// <summary>The findings as labelled lines.</summary>
-    public IEnumerable<(string Label, string Text)> Findings
-    {
-        get
-        {
-            int[] dark = [.. BusesWith(BusStatus.Unobservable)],
-                cut = [.. BusesWith(BusStatus.Isolated)];
-            yield return (
-                "Grid",
-                $"{Grid.Name}: {SummaryText.Count(Grid.Buses.Count, "bus")}, {SummaryText.Count(Grid.Branches.Count, "branch")}"
-            );
-            yield return (
-                "Meters",
-                $"{Used:N0} of {meters.Count:N0} in use, for {Unknowns:N0} unknowns"
-                    + (
-                        Unread == 0
-                            ? ""
-                            : $"; {Unread:N0} left out for want of a value or sigma. Any numbers serve to judge a placement"
-                    )
-            );
-            yield return (
-                "Observable",
-                $"{BusesWith(BusStatus.Ok).Count():N0} buses{(dark.Length > 0 ? $"; not bus {Spelling.List(dark)}" : "")}{(cut.Length > 0 ? $"; isolated: bus {Spelling.List(cut)}" : "")}"
-            );
-            yield return (
-                "Islands",
-                $"{observability.Islands.Length:N0}, of {Spelling.List(observability.Islands.Select(island => island.Length))} buses"
-            );
-            yield return (
-                "Critical",
-                observability.Critical.Length == 0 ? "no meter" : $"meter {Spelling.List(CriticalIds)}"
-            );
-            yield return ("To add", Wanted.Length == 0 ? "nothing" : Spelling.List(Wanted.Select(Describe)));
-        }
-    }
-
-    private int Used => formulation.Observability.IsUsed.AsSpan(0, meters.Count).Count(true);
+    public IEnumerable<(string Label, string Text)> Findings =>
+        [
+            ("Grid", DescribeGrid()),
+            ("Meters", DescribeMeters()),
+            ("Observable", DescribeBuses()),
+            ("Islands", DescribeIslands()),
+            ("Critical", observability.CriticalMeters.Count == 0 ? "no meter" : $"meter {Spelling.List(CriticalIds)}"),
+            ("To add", Wanted.Count == 0 ? "nothing" : Spelling.List(Wanted.Select(Describe))),
+        ];
 
     private int Unread => meters.Count(meter => double.IsNaN(meter.Value));
 
-    private int Unknowns => formulation.Observability.IsUsed.AsSpan().Count(true) - formulation.DegreesOfFreedom;
-
-    private IEnumerable<string> CriticalIds => observability.Critical.Select(meter => meters[meter].Id);
+    private IEnumerable<string> CriticalIds => observability.CriticalMeters.Select(meter => meter.Id);
 
     public string Text() =>
         string.Concat(Findings.Select(finding => SummaryText.Line(finding.Label, finding.Text)))
@@ -132,38 +82,18 @@ internal sealed class Analysis
     public JsonObject Summarise(string command)
     {
         JsonObject summary = Summary.Begin(command);
-        (summary["case"], summary["observable"]) = (Grid.Name, !Statuses.Contains(BusStatus.Unobservable));
-        (summary["meters_used"], summary["missing_readings"], summary["unknowns"]) = (Used, Unread, Unknowns);
-        (summary["unobservable_buses"], summary["isolated_buses"]) = (
-            Summary.List(BusesWith(BusStatus.Unobservable)),
-            Summary.List(BusesWith(BusStatus.Isolated))
-        );
-        summary["islands"] = new JsonArray([
-            .. observability.Islands.Select(island => Summary.List(island.Select(bus => Grid.Buses[bus].Number))),
-        ]);
+        summary["case"] = Grid.Name;
+        summary["observable"] = observability.IsObservable;
+        summary["meters_used"] = observability.UsedMeters.Count;
+        summary["missing_readings"] = Unread;
+        summary["unknowns"] = observability.Unknowns;
+        summary["unobservable_buses"] = Summary.List(BusesWith(BusStatus.Unobservable));
+        summary["isolated_buses"] = Summary.List(BusesWith(BusStatus.Isolated));
+        summary["islands"] = new JsonArray([.. observability.Islands.Select(island => Summary.List(island))]);
         summary["critical_meters"] = Summary.List(CriticalIds);
-        summary["suggested_meters"] = new JsonArray([
-            .. Wanted.Select(meter => new JsonObject
-            {
-                ["type"] = meter.Type.Code(),
-                ["bus"] = meter.Bus,
-                ["branch"] = meter.Branch,
-            }),
-        ]);
+        summary["suggested_meters"] = new JsonArray([.. Wanted.Select(ToJson)]);
         summary["graphs"] = new JsonObject(
-            graphs.Select(entry =>
-                KeyValuePair.Create(
-                    Names.Of(entry.Kind),
-                    (JsonNode?)
-                        new JsonObject
-                        {
-                            ["factors"] = entry.Graph.Counts.Factors,
-                            ["variables"] = entry.Graph.Counts.Variables,
-                            ["edges"] = entry.Graph.EdgeCount,
-                            ["loops"] = LoopsOf(entry.Graph),
-                        }
-                )
-            )
+            graphs.Select(graph => KeyValuePair.Create(graph.Name, (JsonNode?)ToJson(graph)))
         );
         Convergence.Extend(summary);
         return summary;
@@ -171,28 +101,107 @@ internal sealed class Analysis
 
     public void WriteBuses(TextWriter writer)
     {
-        Dictionary<int, int> islandOf = observability
-            .Islands.SelectMany((island, k) => island.Select(bus => (bus, k + 1)))
-            .ToDictionary();
+        Dictionary<int, int> islandOf = [];
+        foreach ((int index, IReadOnlyList<int> island) in observability.Islands.Index())
+        {
+            foreach (int bus in island)
+            {
+                islandOf[bus] = index + 1;
+            }
+        }
+
         var csv = new CsvOutput(writer);
         csv.Header("bus", "island", "status").EndRow();
-        foreach ((int index, Bus bus) in Grid.Buses.Index())
+        foreach ((Bus bus, BusStatus status) in Grid.Buses.Zip(Statuses))
         {
             csv.Integer(bus.Number)
-                .Integer(islandOf.TryGetValue(index, out int island) ? island : null)
-                .Text(Names.Of(Statuses[index]))
+                .Integer(islandOf.TryGetValue(bus.Number, out int island) ? island : null)
+                .Text(Names.Of(status))
                 .EndRow();
         }
     }
 
-    // Edges beyond those of a spanning forest.
-    private static int LoopsOf(FactorGraph graph) => graph.EdgeCount - graph.Nodes.Count + graph.Components;
+    private static bool Applies(GraphKind kind, EstimatorOptions options) =>
+        kind switch
+        {
+            GraphKind.Area => options.Areas is not null,
+            GraphKind.Flow => options.Model == PowerModel.Dc,
+            _ => true,
+        };
+
+    private static JsonObject ToJson(Measurement meter) =>
+        new()
+        {
+            ["type"] = meter.Type.Code(),
+            ["bus"] = meter.Bus,
+            ["branch"] = meter.Branch,
+        };
+
+    private static JsonObject ToJson(GraphSize graph) =>
+        new()
+        {
+            ["factors"] = graph.Factors,
+            ["variables"] = graph.Variables,
+            ["edges"] = graph.Edges,
+            ["loops"] = graph.Loops,
+        };
+
+    private GraphSize Measure(GraphKind kind)
+    {
+        Formulation formulation = observability.Formulation;
+        Problem problem =
+            kind == GraphKind.Flow ? new FlowModel(formulation, formulation.Problem).Problem : formulation.Problem;
+        var graph = FactorGraph.Build(problem, kind);
+
+        // Edges beyond those of a spanning forest.
+        int loops = graph.EdgeCount - graph.Nodes.Count + graph.Components;
+        return new GraphSize(Names.Of(kind), graph.Counts.Factors, graph.Counts.Variables, graph.EdgeCount, loops);
+    }
+
+    private string DescribeGrid() =>
+        $"{Grid.Name}: {SummaryText.Count(Grid.Buses.Count, "bus")}, {SummaryText.Count(Grid.Branches.Count, "branch")}";
+
+    private string DescribeMeters()
+    {
+        int used = observability.UsedMeters.Count;
+        string text = $"{used:N0} of {meters.Count:N0} in use, for {observability.Unknowns:N0} unknowns";
+        if (Unread > 0)
+        {
+            text += $"; {Unread:N0} left out for want of a value or sigma. Any numbers serve to judge a placement";
+        }
+
+        return text;
+    }
+
+    private string DescribeBuses()
+    {
+        string text = $"{BusesWith(BusStatus.Ok).Length:N0} buses";
+        if (BusesWith(BusStatus.Unobservable) is [_, ..] unobservable)
+        {
+            text += $"; not bus {Spelling.List(unobservable)}";
+        }
+
+        if (BusesWith(BusStatus.Isolated) is [_, ..] isolated)
+        {
+            text += $"; isolated: bus {Spelling.List(isolated)}";
+        }
+
+        return text;
+    }
+
+    private string DescribeIslands()
+    {
+        int[] sizes = [.. observability.Islands.Select(island => island.Count)];
+        return $"{sizes.Length:N0}, of {Spelling.List(sizes)} buses";
+    }
 
     private string Describe(Measurement meter) =>
         meter.Branch is { } branch
-            ? $"p from bus {meter.Bus} to {Grid.Branches[branch - 1].To} (branch {branch})"
+            ? $"{meter.Type.Code()} from bus {meter.Bus} to {Grid.Branches[branch - 1].To} (branch {branch})"
             : $"{meter.Type.Code()} at bus {meter.Bus}";
 
-    private IEnumerable<int> BusesWith(BusStatus status) =>
-        Grid.Buses.Where((_, bus) => Statuses[bus] == status).Select(bus => bus.Number);
+    private int[] BusesWith(BusStatus status) =>
+        [.. Grid.Buses.Where((_, bus) => Statuses[bus] == status).Select(bus => bus.Number)];
+
+    private sealed record GraphSize(string Name, int Factors, int Variables, int Edges, int Loops);
 }

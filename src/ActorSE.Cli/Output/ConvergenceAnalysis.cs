@@ -6,14 +6,21 @@ using ActorSE.Inference.Analysis;
 using ActorSE.Inference.Control;
 using ActorSE.Power;
 using ActorSE.Power.Estimation;
+using ActorSE.Power.Model;
 using MathNet.Numerics.Statistics;
 
 namespace ActorSE.Cli.Output;
 
-/// <summary>What `analyze` finds of the scalar graph, linearised at the estimate: where its variances settle, and whether its means converge.</summary>
+/// <summary>
+/// What `analyze` finds of the scalar graph, linearised at the estimate: where its variances settle, and whether its
+/// means converge.
+/// </summary>
 internal sealed class ConvergenceAnalysis
 {
     public const string FileName = "deviations.csv";
+
+    // The last digit of a radius that is shown.
+    private const double Resolution = 1e-6;
 
     private readonly Formulation formulation;
     private readonly Solution exact;
@@ -25,62 +32,52 @@ internal sealed class ConvergenceAnalysis
 
     public ConvergenceAnalysis(Formulation formulation, CancellationToken cancellation)
     {
-        (this.formulation, Damping, int seed) = (
-            formulation,
-            formulation.Options.EffectiveDamping,
-            formulation.Options.Seed
-        );
+        this.formulation = formulation;
+        Damping = formulation.Options.EffectiveDamping;
         Problem problem = formulation.Problem;
         exact = TreeSolver.Solve(problem, formulation.Options, withVariances: true, cancellation);
-        stability = new Stability(
-            problem,
-            [.. exact.State.Zip(problem.Start, (found, start) => double.IsNaN(found) ? start : found)],
-            cancellation
+        double[] state = [.. exact.State.Zip(problem.Start, (found, start) => double.IsNaN(found) ? start : found)];
+        stability = new Stability(problem, state, cancellation);
+
+        int seed = formulation.Options.Seed;
+        undamped = stability.RadiusWith(Damping.None, seed);
+        damped = stability.RadiusWith(Damping, seed);
+        rate = stability.RateWith(Damping, seed);
+        IEnumerable<double> shares = exact.Variances.Zip(stability.Variances, (truth, belief) =>
+            Math.Sqrt(belief / truth)
         );
-        (undamped, damped, rate) = (
-            stability.RadiusWith(Damping.None, seed),
-            stability.RadiusWith(Damping, seed),
-            stability.RateWith(Damping, seed)
-        );
-        deviationShare = exact
-            .Variances.Zip(stability.Variances, (truth, belief) => Math.Sqrt(belief / truth))
-            .Where(double.IsFinite)
-            .Median();
+        deviationShare = shares.Where(double.IsFinite).Median();
     }
 
     public Damping Damping { get; }
 
-    public IEnumerable<(string Label, string Text)> Findings =>
-        formulation.Problem.Terms.Length == 0
-            ? [("Messages", "none, since the meters determine no bus")]
-            :
+    public IEnumerable<(string Label, string Text)> Findings
+    {
+        get
+        {
+            if (formulation.Problem.Terms.Length == 0)
+            {
+                return [("Messages", "none, since the meters determine no bus")];
+            }
+
+            string withDamping =
+                $"by {Damping}: spectral radius {Show(damped)} with one draw for all rounds; "
+                + $"{Show(rate)} a round with fresh draws, as in a run: {Verdict(rate)}";
+            return
             [
-                (
-                    "Variances",
-                    $"{(stability.VariancesSettle ? "settle in" : "still move after")} {SummaryText.Count(stability.VarianceRounds, "round")}"
-                        + (
-                            exact.Failure is not null ? "; linearised at the start, since there is no estimate"
-                            : double.IsNaN(deviationShare) ? ""
-                            : $"; the median deviation is {100 * deviationShare:0.#}% of the true one"
-                        )
-                ),
+                ("Variances", DescribeVariances()),
                 ("Undamped", $"spectral radius {Show(undamped)}: {Verdict(undamped)}"),
-                (
-                    "Damped",
-                    $"by {Damping}: spectral radius {Show(damped)} with one draw for all rounds; {Show(rate)} a round with fresh draws, as in a run: {Verdict(rate)}"
-                ),
+                ("Damped", withDamping),
             ];
+        }
+    }
 
     public void Extend(JsonObject summary)
     {
-        (summary["spectral_radius"], summary["spectral_radius_uncertainty"]) = (
-            Summary.Number(undamped.Value),
-            Summary.Number(undamped.Uncertainty)
-        );
-        (summary["damped_spectral_radius"], summary["damped_spectral_radius_uncertainty"]) = (
-            Summary.Number(damped.Value),
-            Summary.Number(damped.Uncertainty)
-        );
+        summary["spectral_radius"] = Summary.Number(undamped.Value);
+        summary["spectral_radius_uncertainty"] = Summary.Number(undamped.Uncertainty);
+        summary["damped_spectral_radius"] = Summary.Number(damped.Value);
+        summary["damped_spectral_radius_uncertainty"] = Summary.Number(damped.Uncertainty);
         summary["damped_rate"] = Summary.Number(rate.Value);
         summary["variances"] = new JsonObject
         {
@@ -94,33 +91,63 @@ internal sealed class ConvergenceAnalysis
     {
         var csv = new CsvOutput(writer);
         csv.Header("bus", "vm_sd_pu", "va_sd_deg", "exact_vm_sd_pu", "exact_va_sd_deg").EndRow();
-        foreach (
-            (int index, Bus bus) in formulation
-                .Grid.Buses.Index()
-                .Where(bus => formulation.Observability.IsKnown[bus.Index])
-        )
+        foreach ((int index, Bus bus) in formulation.Grid.Buses.Index())
         {
-            int angle = formulation.Problem.Offsets[index];
-            csv.Integer(bus.Number);
-            foreach (double[] variances in (double[][])[stability.Variances, exact.Variances])
+            if (formulation.Observability.IsKnown[index])
             {
-                csv.Number(
-                        formulation.Options.Model == PowerModel.Ac ? Math.Sqrt(variances[angle + 1]) : 0,
-                        ResultTable.DeviationDigits
-                    )
-                    .Number(double.RadiansToDegrees(Math.Sqrt(variances[angle])), ResultTable.DeviationDigits);
+                csv.Integer(bus.Number);
+                WriteVoltageDeviations(csv, index, stability.Variances);
+                WriteVoltageDeviations(csv, index, exact.Variances);
+                csv.EndRow();
             }
-
-            csv.EndRow();
         }
     }
 
     private static string Show(Radius radius) =>
-        $"{radius.Value:0.######}{(radius.Uncertainty > 1e-6 ? $" ± {radius.Uncertainty:0e0}" : "")}";
+        $"{radius.Value:0.######}{(radius.Uncertainty > Resolution ? $" ± {radius.Uncertainty:0e0}" : "")}";
 
-    private static string Verdict(Radius radius) =>
-        double.IsNaN(radius.Value) ? "not known"
-        : Math.Abs(radius.Value - 1) <= Math.Max(radius.Uncertainty, 1e-6) ? "too near 1 to converge in practice"
-        : radius.Value > 1 ? "diverges"
-        : $"converges, a digit in {SummaryText.Count((long)Math.Ceiling(Math.Max(1, -1 / Math.Log10(radius.Value))), "round")}";
+    private static string Verdict(Radius radius)
+    {
+        if (double.IsNaN(radius.Value))
+        {
+            return "not known";
+        }
+
+        if (Math.Abs(radius.Value - 1) <= Math.Max(radius.Uncertainty, Resolution))
+        {
+            return "too near 1 to converge in practice";
+        }
+
+        if (radius.Value > 1)
+        {
+            return "diverges";
+        }
+
+        long roundsPerDigit = (long)Math.Ceiling(Math.Max(1, -1 / Math.Log10(radius.Value)));
+        return $"converges, a digit in {SummaryText.Count(roundsPerDigit, "round")}";
+    }
+
+    private string DescribeVariances()
+    {
+        string rounds = SummaryText.Count(stability.VarianceRounds, "round");
+        string text = stability.VariancesSettle ? $"settle in {rounds}" : $"still move after {rounds}";
+        if (exact.Failure is not null)
+        {
+            return $"{text}; linearised at the start, since there is no estimate";
+        }
+
+        return double.IsNaN(deviationShare)
+            ? text
+            : $"{text}; the median deviation is {100 * deviationShare:0.#}% of the true one";
+    }
+
+    private void WriteVoltageDeviations(CsvOutput csv, int bus, double[] variances)
+    {
+        StateLayout layout = formulation.Layout;
+        int node = formulation.Grid.Topology.NodeOf[bus];
+        double Deviation(int variable) => variable < variances.Length ? Math.Sqrt(variances[variable]) : double.NaN;
+
+        csv.Number(layout.HasMagnitudes ? Deviation(layout.MagnitudeOf(node)) : 0, ResultTable.DeviationDigits);
+        csv.Number(double.RadiansToDegrees(Deviation(layout.AngleOf(node))), ResultTable.DeviationDigits);
+    }
 }

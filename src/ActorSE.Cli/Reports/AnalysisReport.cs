@@ -9,26 +9,14 @@ internal static class AnalysisReport
 {
     public static string Of(Analysis analysis)
     {
-        MapSite[] sites =
-        [
-            .. analysis.Grid.Buses.Zip(analysis.Statuses, (bus, status) =>
-                new MapSite(
-                    $"{bus.Number}",
-                    status == BusStatus.Ok ? 1 : double.NaN,
-                    $"Bus {bus.Number}: {Names.Of(status)}",
-                    IsLost: false
-                )
-            ),
-        ];
+        MapSite[] sites = [.. analysis.Grid.Buses.Zip(analysis.Statuses, SiteOf)];
         return Page.Of(
             analysis.Grid.Name,
             "actorse analyze: what the meters determine, judged from where they stand",
             Page.Section(
                 "Findings",
                 "An error in a critical meter cannot be seen, since no other meter checks it.",
-                Html.Of(
-                    $"<div class=\"prose\">{Page.Table([], analysis.Findings.Select(finding => new[] { finding.Label, finding.Text }))}</div>"
-                )
+                LabelledLines(analysis.Findings)
             ),
             Page.Section(
                 "The grid",
@@ -42,11 +30,24 @@ internal static class AnalysisReport
             ),
             Page.Section(
                 "The scalar graph",
-                "Its means converge exactly if the spectral radius of a round is below 1. The nearer to 1, the more rounds they need.",
-                Html.Of(
-                    $"<div class=\"prose\">{Page.Table([], analysis.Convergence.Findings.Select(finding => new[] { finding.Label, finding.Text }))}</div>"
-                )
+                "Its means converge exactly if the spectral radius of a round is below 1. "
+                    + "The nearer to 1, the more rounds they need.",
+                LabelledLines(analysis.Convergence.Findings)
             )
         );
+    }
+
+    private static MapSite SiteOf(Bus bus, BusStatus status) =>
+        new(
+            $"{bus.Number}",
+            status == BusStatus.Ok ? 1 : double.NaN,
+            $"Bus {bus.Number}: {Names.Of(status)}",
+            IsLost: false
+        );
+
+    private static Html LabelledLines(IEnumerable<(string Label, string Text)> findings)
+    {
+        IEnumerable<string[]> rows = findings.Select(finding => new[] { finding.Label, finding.Text });
+        return Html.Of($"<div class=\"prose\">{Page.Table([], rows)}</div>");
     }
 }

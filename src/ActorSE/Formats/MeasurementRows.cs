@@ -11,7 +11,6 @@ internal sealed class ExactMeters
 /// <summary>Reads the present row of a measurement table, and checks it against the grid.</summary>
 internal sealed class MeasurementRows(CsvTable table, Grid grid)
 {
-    private readonly string[] codes = MeterTypes.Codes;
     private readonly ElementCells elements = new(table, grid);
     private readonly int idColumn = table.Column("id");
     private readonly int typeColumn = table.Column("type");
@@ -97,15 +96,15 @@ internal sealed class MeasurementRows(CsvTable table, Grid grid)
     private MeterType Type()
     {
         ReadOnlySpan<char> text = table.Cell(typeColumn);
-        for (int code = 0; code < codes.Length; code++)
+        foreach (MeterKind kind in MeterKinds.All)
         {
-            if (text.Equals(codes[code], StringComparison.OrdinalIgnoreCase))
+            if (text.Equals(kind.Code, StringComparison.OrdinalIgnoreCase))
             {
-                return (MeterType)code;
+                return kind.Type;
             }
         }
 
-        string known = Spelling.List(codes, "or", most: codes.Length);
+        string known = Spelling.List(MeterKinds.All.Select(kind => kind.Code), "or", most: MeterKinds.All.Length);
         throw table.Error($"{Spelling.Quote(text.ToString())} is not a type of meter. Use {known}.");
     }
 

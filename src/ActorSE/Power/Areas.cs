@@ -5,7 +5,11 @@ namespace ActorSE.Power;
 /// <summary>A division of a grid's buses among control centres.</summary>
 public sealed class Areas
 {
-    private Areas(Grid grid, Division division) => (Grid, Division) = (grid, division);
+    private Areas(Grid grid, Division division)
+    {
+        Grid = grid;
+        Division = division;
+    }
 
     /// <summary>The numbers of the areas, in rising order.</summary>
     public IReadOnlyList<int> Numbers => Division.Numbers;
@@ -20,7 +24,9 @@ public sealed class Areas
     /// <summary>The areas of the case's own area column.</summary>
     public static Areas FromCase(Grid grid) => From(grid, bus => bus.Area);
 
-    /// <summary>Connected areas of about equal size with few tie lines, numbered from 1 in the order of their first buses.</summary>
+    /// <summary>
+    /// Connected areas of about equal size with few tie lines, numbered from 1 in the order of their first buses.
+    /// </summary>
     /// <exception cref="InputException">The grid has fewer buses than that.</exception>
     public static Areas Split(Grid grid, int count) =>
         new(grid, Division.Split(grid.Name, grid.Topology.Neighbours, count));

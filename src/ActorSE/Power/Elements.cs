@@ -101,7 +101,8 @@ public sealed record Branch(int From, int To, double Resistance, double Reactanc
     public bool InService { get; init; } = true;
 
     /// <summary>
-    /// Whether it is a breaker or disconnector. Its impedance is not used, and it has no tap, shift or shunt.
+    /// Whether it is a breaker or disconnector. The buses that it joins when closed have one voltage, whatever its
+    /// impedance. It has no tap, shift or shunt.
     /// </summary>
     public bool IsSwitch { get; init; }
 

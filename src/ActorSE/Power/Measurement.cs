@@ -31,7 +31,9 @@ public enum MeterType
     Tap,
 }
 
-/// <summary>One reading of one meter. An injection is generation minus load; bus shunts belong to the network.</summary>
+/// <summary>
+/// One reading of one meter. An injection is generation minus load; bus shunts belong to the network.
+/// </summary>
 /// <param name="Id">Names the meter in results.</param>
 /// <param name="Type">What it reads.</param>
 /// <param name="Bus">The number of the bus where it sits.</param>
@@ -122,11 +124,9 @@ public sealed record Measurement(string Id, MeterType Type, int Bus, double Valu
             throw new InputException(Invariant($"the tap is {meter.Value}. Give a positive ratio, such as 1.025."));
         }
 
-        if (meter.Unit is { } unit && !Units.IsPerUnit(unit))
+        if (meter.Unit is { } unit)
         {
-            throw new InputException(
-                $"{Spelling.Quote(unit)} is not a unit of a tap. Give the ratio in pu, such as 1.025."
-            );
+            Units.Find(meter.Type.Kind(), unit);
         }
     }
 }

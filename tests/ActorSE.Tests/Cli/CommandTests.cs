@@ -195,7 +195,7 @@ public sealed class CommandTests : IDisposable
     [InlineData("m2,p,30,80,,1,1", "line 3: no branch joins buses 30 and 80. Correct")]
     [InlineData("m2,p,30,7,2,1,1", "line 3: branch 2 does not join buses 30 and 7. Use 4")]
     [InlineData("m2,p,30,,11,1,1", "line 3: there is no branch 11. Give")]
-    [InlineData("m2,im,30,,,1,1", "line 3: a current meter (im) sits on a branch. Give")]
+    [InlineData("m2,im,30,,,1,1", "line 3: a meter of type im sits on a branch. Give")]
     [InlineData("m2,volts,30,,,1,1", "line 3: \"volts\" is not a type of meter. Use")]
     [InlineData("m2,vm,30,,,one,1", "line 3: value is \"one\", which is not a number. Write")]
     [InlineData("m2,vm,30,,,1,02,0,01", "line 3: the row has 9 cells")]

@@ -40,7 +40,12 @@ public class JacobianTests
             );
             var term = BusTerm.Create(
                 new Metering(grid, model, [reading, reading with { Value = 0.7 }]),
-                new BusShape(grid, bus, ends, new[] { new RowSource(0, Partner: type.IsCurrent() ? 1 : -1) })
+                new BusShape(
+                    grid,
+                    bus,
+                    ends,
+                    new[] { new RowSource(0, Partner: type.Kind().Phasor != PhasorPart.None ? 1 : -1) }
+                )
             );
             double[] state =
             [

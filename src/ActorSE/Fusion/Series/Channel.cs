@@ -60,14 +60,5 @@ internal sealed record ReadingFit(
     /// <summary>The reading minus what all the others say that it should be.</summary>
     public double Discrepancy => Residual.Value / Residual.Redundancy;
 
-    public string Unit =>
-        Meter is null
-            ? "MW"
-            : Meter.Unit
-                ?? Meter.Type switch
-                {
-                    MeterType.ActivePower => "MW",
-                    MeterType.ReactivePower => "Mvar",
-                    _ => Meter.Type.IsAngle() ? "deg" : "pu",
-                };
+    public string Unit => Meter is null ? "MW" : Meter.Unit ?? Meter.Type.Kind().Units[0].Name;
 }

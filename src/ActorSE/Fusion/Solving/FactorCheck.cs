@@ -1,3 +1,4 @@
+using ActorSE.Estimation;
 using static System.FormattableString;
 
 namespace ActorSE.Fusion.Solving;

@@ -2,9 +2,13 @@ using ActorSE.Inference;
 
 namespace ActorSE.Fusion.Solving;
 
-/// <summary>A factor as the solver's rows. It has one readout for each residual: the part of its test that the estimate explains.</summary>
+/// <summary>
+/// A factor as the solver's rows. It has a readout for each residual: the part of its test that the estimate explains.
+/// </summary>
 internal sealed class FactorTerm(Factor factor, VariableTable table) : Term(table.SitesOf(factor))
 {
+    private const int MostOnStack = 128;
+
     private readonly int[] columns = table.ColumnsOf(factor.Variables);
 
     public override int ReadoutCount => factor.ResidualCount;
@@ -45,7 +49,7 @@ internal sealed class FactorTerm(Factor factor, VariableTable table) : Term(tabl
 
     private Linearisation Evaluate(ReadOnlySpan<double> state, bool atStart)
     {
-        Span<double> values = state.Length <= 128 ? stackalloc double[state.Length] : new double[state.Length];
+        Span<double> values = state.Length <= MostOnStack ? stackalloc double[state.Length] : new double[state.Length];
         for (int k = 0; k < values.Length; k++)
         {
             values[k] = state[k] * table.Scales[columns[k]];
@@ -59,7 +63,8 @@ internal sealed class FactorTerm(Factor factor, VariableTable table) : Term(tabl
     {
         for (int k = 0; k < derivatives.Length; k++)
         {
-            if (derivatives[k] != 0 && !(stage == Stage.Start && table.IsMagnitude(columns[k])))
+            bool restsAtThisStage = stage == Stage.Start && table.IsMagnitude(columns[k]);
+            if (derivatives[k] != 0 && !restsAtThisStage)
             {
                 rows.Put(k, -derivatives[k] * table.Scales[columns[k]]);
             }

@@ -1,3 +1,4 @@
+using ActorSE.Estimation;
 using ActorSE.Inference;
 using ActorSE.Power;
 using ActorSE.Power.Model;
@@ -16,26 +17,28 @@ internal sealed class FusionProblem
         Factor[] others = [.. factors.Where(factor => factor is not (GridFactor or BalanceFactor))];
         Grid = GridOf(factors, balances, options);
         Table = new VariableTable(Grid, factors);
-        Reach = new Reach(Table, Grid, balances, others, options);
+        Observability = new JointObservability(Table, Grid, balances, others, options);
 
-        terms.AddRange(Reach.Grid?.Terms() ?? []);
+        terms.AddRange(Observability.Grid?.Terms() ?? []);
         Array.ForEach(others, Add);
         foreach ((int index, BalanceFactor balance) in balances.Index())
         {
-            AddBalance(balance, Reach.HasInjection(index));
+            AddBalance(balance, Observability.HasInjection(index));
         }
 
-        int rows = (Reach.Grid?.RowCount ?? 0) + TermOf.Keys.Sum(factor => factor.Noise.Sigmas.Count(double.IsFinite));
-        DegreesOfFreedom = rows - AnchorSites();
+        int rows =
+            (Observability.Grid?.RowCount ?? 0) + TermOf.Keys.Sum(factor => factor.Noise.Sigmas.Count(double.IsFinite));
+        int unknowns = PinFreeVariables();
+        DegreesOfFreedom = rows - unknowns;
         double[] start = [.. Table.Start.Select((value, column) => value / Table.Scales[column])];
-        Reach.Grid?.Start().CopyTo(start, 0);
+        Observability.Grid?.Start().CopyTo(start, 0);
         Problem = new Problem
         {
             Offsets = Table.Offsets,
             Start = start,
             Terms = [.. terms],
             AreaOf = AssignAreas(options.Areas, [.. balances, .. others]),
-            Stages = Reach.Grid?.Stages ?? [Stage.Exact],
+            Stages = Observability.Grid?.Stages ?? [Stage.Exact],
             RestsAtStart = Table.IsMagnitude,
             Describe = Table.Describe,
 
@@ -48,7 +51,7 @@ internal sealed class FusionProblem
 
     public VariableTable Table { get; }
 
-    public Reach Reach { get; }
+    public JointObservability Observability { get; }
 
     public Problem Problem { get; }
 
@@ -60,7 +63,10 @@ internal sealed class FusionProblem
     /// <summary>By meter, the factors that read an injection with no voltages.</summary>
     public Dictionary<int, Factor> Bypasses { get; } = [];
 
-    /// <summary>For each balance, a silent reading of 0 MW, whose residual and readout give its injection. It is null if nothing determines that.</summary>
+    /// <summary>
+    /// For each balance, a silent reading of 0 MW, whose residual and readout give its injection. It is null if
+    /// nothing determines that.
+    /// </summary>
     public Dictionary<BalanceFactor, Factor?> Injections { get; } = [];
 
     private static GridFactor? GridOf(Factor[] factors, BalanceFactor[] balances, FusionOptions options)
@@ -70,25 +76,44 @@ internal sealed class FusionProblem
             throw new InputException("The list of factors is empty or holds null. Give at least one factor.");
         }
 
-        GridFactor[] grids = [.. factors.OfType<GridFactor>()];
         HashSet<Factor> seen = [];
-        HashSet<int> balanced = [];
+        if (Array.Find(factors, factor => !seen.Add(factor)) is { } twice)
+        {
+            throw Factor.Error(twice.Name, "it is listed twice, which would double its weight. List it once.");
+        }
+
+        GridFactor[] grids = [.. factors.OfType<GridFactor>()];
+        if (grids.Length > 1)
+        {
+            throw new InputException(
+                $"There are {grids.Length} grid factors. Put all the meters in one; a grid may have several islands."
+            );
+        }
+
         GridFactor? grid = grids.FirstOrDefault();
-        return Array.Find(factors, factor => !seen.Add(factor)) is { } twice
-                ? throw Factor.Error(twice.Name, "it is listed twice, which would double its weight. List it once.")
-            : grids.Length > 1
-                ? throw new InputException(
-                    $"There are {grids.Length} grid factors. Put all the meters in one; a grid may have several islands."
-                )
-            : Array.Find(balances, balance => balance.Grid != grid) is { } stray
-                ? throw Factor.Error(stray.Name, "its grid factor is not among the factors. Add it.")
-            : Array.Find(balances, balance => !balanced.Add(balance.Buses[0])) is { } second
-                ? throw Factor.Error(second.Name, "the bus has two. Put all its supplies and demands in one.")
-            : options.Areas is { } areas && areas.Grid != grid?.Grid
-                ? throw new InputException(
-                    "The areas were made for another grid. Make them from that of the grid factor."
-                )
-            : grid;
+        CheckBalances(grid, balances);
+
+        // A grid in another switching state has the very same buses.
+        if (options.Areas is { } areas && areas.Grid.Buses != grid?.Grid.Buses)
+        {
+            throw new InputException("The areas were made for another grid. Make them from that of the grid factor.");
+        }
+
+        return grid;
+    }
+
+    private static void CheckBalances(GridFactor? grid, BalanceFactor[] balances)
+    {
+        if (Array.Find(balances, balance => balance.Grid != grid) is { } stray)
+        {
+            throw Factor.Error(stray.Name, "its grid factor is not among the factors. Add it.");
+        }
+
+        HashSet<int> balanced = [];
+        if (Array.Find(balances, balance => !balanced.Add(balance.Buses[0])) is { } second)
+        {
+            throw Factor.Error(second.Name, "the bus has two. Put all its supplies and demands in one.");
+        }
     }
 
     private void Add(Factor factor)
@@ -99,7 +124,7 @@ internal sealed class FusionProblem
 
     private void AddBalance(BalanceFactor balance, bool hasInjection)
     {
-        GridPart grid = Reach.Grid!;
+        GridPart grid = Observability.Grid!;
         if (grid.Carries(balance))
         {
             Add(balance);
@@ -107,47 +132,47 @@ internal sealed class FusionProblem
 
         foreach (int meter in grid.StrandedInjections[balance.Buses[0]])
         {
-            (Reading reading, double baseMva) = (grid.Readings[meter], Grid!.Grid.BaseMva);
-            Add(
-                Bypasses[meter] = new NetFactor(
-                    $"meter {Grid.Meters[meter].Id}",
-                    balance,
-                    reading.Value * baseMva,
-                    reading.Sigma * baseMva
-                )
-            );
+            Reading reading = grid.Readings[meter];
+            double baseMva = Grid!.Grid.BaseMva;
+            string name = $"meter {Grid.Meters[meter].Id}";
+            Bypasses[meter] = new NetFactor(name, balance, reading.Value * baseMva, reading.Sigma * baseMva);
+            Add(Bypasses[meter]);
         }
 
-        Injections[balance] = null;
-        if (hasInjection)
+        NetFactor? injection = hasInjection ? new NetFactor(balance.Name, balance, 0, double.PositiveInfinity) : null;
+        Injections[balance] = injection;
+        if (injection is not null)
         {
-            Add(Injections[balance] = new NetFactor(balance.Name, balance, 0, double.PositiveInfinity));
+            Add(injection);
         }
     }
 
     // Returns how many unknowns are left for the rows to determine.
-    private int AnchorSites()
+    private int PinFreeVariables()
     {
-        bool[] isTouched = new bool[Table.Variables.Count],
-            isHome = new bool[isTouched.Length];
+        bool[] isTouched = new bool[Table.Variables.Count];
+        bool[] isHome = new bool[Table.Variables.Count];
         foreach (Term term in terms)
         {
             isHome[term.Home] = true;
-            Array.ForEach(term.Sites, site => isTouched[site] = true);
+            foreach (int site in term.Sites)
+            {
+                isTouched[site] = true;
+            }
         }
 
         int unknowns = 0;
-        HashSet<int> free = Reach.Determinacy.Free;
+        HashSet<int> pins = [.. Observability.Determinacy.ChoosePins(Enumerable.Range(0, Table.Start.Length))];
         foreach (int site in Enumerable.Range(0, isTouched.Length).Where(site => isTouched[site]))
         {
-            int[] held =
-                free.Count == 0
-                    ? []
-                    : [.. Table.ColumnsOf(site).Where(free.Contains).Select(column => column - Table.Offsets[site])];
-            unknowns += Table.Variables[site].Start.Count - held.Length;
-            if (held.Length > 0 || !isHome[site])
+            int[] pinned =
+            [
+                .. Table.ColumnsOf(site).Where(pins.Contains).Select(column => column - Table.Offsets[site]),
+            ];
+            unknowns += Table.Variables[site].Start.Count - pinned.Length;
+            if (pinned.Length > 0 || !isHome[site])
             {
-                terms.Add(new AnchorTerm(site, held));
+                terms.Add(new PinTerm(site, pinned));
             }
         }
 
@@ -166,7 +191,10 @@ internal sealed class FusionProblem
         foreach (int[] sites in factors.Select(Table.SitesOf))
         {
             int area = sites.Select(site => areaOf[site]).FirstOrDefault(known => known >= 0, -1);
-            Array.ForEach(sites, site => areaOf[site] = areaOf[site] < 0 ? area : areaOf[site]);
+            foreach (int site in sites.Where(site => areaOf[site] < 0))
+            {
+                areaOf[site] = area;
+            }
         }
 
         return Array.ConvertAll(areaOf, area => Math.Max(area, 0));

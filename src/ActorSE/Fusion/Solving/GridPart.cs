@@ -15,32 +15,25 @@ internal sealed class GridPart
 
     /// <param name="factor">The grid and its meters.</param>
     /// <param name="balanced">The buses that have a balance, by index.</param>
-    /// <param name="standIns">What the other factors determine, as meters. They count for observability, and add no rows.</param>
+    /// <param name="standIns">What other factors determine, as meters that count for observability only.</param>
     /// <param name="zeroInjections">Whether to constrain the buses with nothing connected.</param>
     public GridPart(GridFactor factor, IReadOnlySet<int> balanced, IEnumerable<Reading> standIns, bool zeroInjections)
     {
         grid = factor.Grid;
-        Readings =
-            zeroInjections || grid.StarPoints.Count > 0
-                ?
-                [
-                    .. factor.Readings,
-                    .. ZeroInjections
-                        .Of(grid, factor.Readings, zeroInjections)
-                        .Where(zero => !balanced.Contains(zero.Bus)),
-                ]
-                : factor.Readings;
+        IEnumerable<Reading> zeros = ZeroInjections.Of(grid, factor.Readings, zeroInjections);
+        Readings = [.. factor.Readings, .. zeros.Where(zero => !balanced.Contains(zero.Bus))];
         Reading[] all = [.. Readings, .. standIns];
         bool[] usable = Array.ConvertAll(all, reading => Formulation.IsUsable(grid, PowerModel.Ac, reading));
         Observability = new ObservabilityAnalysis(grid, all, usable, Defaults);
         layout = new(() => new RowLayout(grid, Readings, Observability));
+
+        bool IsStranded(int meter) =>
+            usable[meter]
+            && !Observability.IsUsed[meter]
+            && all[meter] is { IsInjection: true, Type: MeterType.ActivePower };
         StrandedInjections = Enumerable
             .Range(0, factor.Readings.Length)
-            .Where(meter =>
-                usable[meter]
-                && !Observability.IsUsed[meter]
-                && all[meter] is { IsInjection: true, Type: MeterType.ActivePower }
-            )
+            .Where(IsStranded)
             .ToLookup(meter => all[meter].Bus);
     }
 
@@ -55,13 +48,15 @@ internal sealed class GridPart
     public RowLayout Layout => layout.Value;
 
     public int RowCount =>
-        Observability.IsUsed.AsSpan(0, Readings.Length).Count(true)
-        + Observability.References.Count(reference => !reference.IsScaffold);
+        Observability.IsUsed.AsSpan(0, Readings.Length).Count(true) + Observability.HeldBuses.Count();
 
     public Stage[] Stages =>
-        Layout.Shapes.Length == 0 ? [Stage.Exact]
-        : Layout.HasCurrents ? [Stage.Start, Stage.Approach, Stage.Exact]
-        : [Stage.Start, Stage.Exact];
+        Layout switch
+        {
+            { Shapes.Length: 0 } => [Stage.Exact],
+            { NeedsApproach: true } => [Stage.Start, Stage.Approach, Stage.Exact],
+            _ => [Stage.Start, Stage.Exact],
+        };
 
     public static Reading StandIn(MeterType type, int bus) => new(type, bus, -1, 0, 1);
 

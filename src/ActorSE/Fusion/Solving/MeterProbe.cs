@@ -12,9 +12,7 @@ internal sealed class MeterProbe(Grid grid, Reading meter)
         new BusShape(
             grid,
             meter.Bus,
-            meter.IsInjection ? grid.Topology.EndsAt[meter.Bus]
-                : meter.End < 0 ? []
-                : [meter.End],
+            BusShape.EndsRead(meter, grid.Topology.EndsAt[meter.Bus]),
             (RowSource[])[new RowSource(0)]
         )
     );
@@ -35,8 +33,8 @@ internal sealed class MeterProbe(Grid grid, Reading meter)
 
         double residual = rows.Residual(0);
 
-        // The factor that asked may be about to write its own rows there.
-        _ = RowBuffer.Borrow();
+        // The factor that asked may be about to write its own rows there, and borrowing empties it.
+        RowBuffer.Borrow();
         return residual;
     }
 }

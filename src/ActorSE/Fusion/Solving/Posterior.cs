@@ -17,11 +17,7 @@ internal sealed class Posterior(FusionProblem posed, Solution solution)
         field ??= new GridState(
             posed.Grid!.Grid,
             PowerModel.Ac,
-            [
-                .. Enumerable
-                    .Range(0, 2 * table.BusCount)
-                    .Select(column => IsDetermined(column) ? solution.State[column] : double.NaN),
-            ]
+            [.. Enumerable.Range(0, table.VoltageColumns).Select(DeterminedValue)]
         );
 
     public IEnumerable<Variable> Undetermined =>
@@ -55,46 +51,62 @@ internal sealed class Posterior(FusionProblem posed, Solution solution)
             ? new Uncertain(-Evaluate(net).Residuals[0], Math.Sqrt(solution.Readout(posed.TermOf[net], 0)))
             : Uncertain.Unknown;
 
-    public Residual[] ResidualsOf(Factor factor) =>
-        posed.TermOf.TryGetValue(factor, out int term) ? Fit(factor, term)
-        : factor == posed.Grid ? [.. Enumerable.Range(0, factor.ResidualCount).Select(FitMeter)]
-        : factor is BalanceFactor balance && posed.Injections.ContainsKey(balance) ? [Unused]
-        : throw new ArgumentException(
-            $"Factor {Spelling.Quote(factor.Name)} was not among those fused.",
-            nameof(factor)
-        );
+    public Residual[] ResidualsOf(Factor factor)
+    {
+        if (posed.TermOf.TryGetValue(factor, out int term))
+        {
+            return Fit(factor, term);
+        }
+
+        if (factor == posed.Grid)
+        {
+            return [.. Enumerable.Range(0, factor.ResidualCount).Select(FitMeter)];
+        }
+
+        if (factor is BalanceFactor balance && posed.Injections.ContainsKey(balance))
+        {
+            return [Unused];
+        }
+
+        throw new ArgumentException($"Factor {Spelling.Quote(factor.Name)} was not among those fused.", nameof(factor));
+    }
 
     /// <summary>The names of the exact constraints that do not hold.</summary>
     public IEnumerable<string> BrokenConstraints()
     {
-        static bool IsBroken(double residual) => Math.Abs(residual) > RowBuffer.ConstraintSlack;
         IEnumerable<string> factors = posed
-            .TermOf.Keys.Where(factor => Enumerable.Range(0, factor.ResidualCount).Any(factor.Noise.IsExact))
-            .Where(factor => Evaluate(factor).Residuals.Where((_, row) => factor.Noise.IsExact(row)).Any(IsBroken))
+            .TermOf.Keys.Where(HasBrokenRow)
             .Select(factor => Spelling.Quote(factor.Name));
-        if (posed is not { Grid: { } grid, Reach.Grid: { } part })
-        {
-            return factors;
-        }
-
-        return factors
-            .Concat(
-                part.Readings.Index()
-                    .Where(meter =>
-                        meter.Item.IsExact
-                        && part.Observability.IsUsed[meter.Index]
-                        && IsBroken(Voltages.Residual(meter.Item, Voltages.Read(meter.Item)))
-                    )
-                    .Select(meter =>
-                        meter.Index < grid.Meters.Length
-                            ? $"meter {grid.Meters[meter.Index].Id}"
-                            : $"the zero injection at bus {grid.Grid.Buses[meter.Item.Bus].Number}"
-                    )
-            )
-            .Distinct();
+        return posed is { Grid: { } grid, Observability.Grid: { } part }
+            ? factors.Concat(BrokenReadings(grid, part)).Distinct()
+            : factors;
     }
 
-    private bool IsDetermined(int column) => posed.Reach.Determinacy.IsDetermined[column];
+    private static bool IsBroken(double residual) => Math.Abs(residual) > RowBuffer.ConstraintSlack;
+
+    private bool HasBrokenRow(Factor factor)
+    {
+        int[] exactRows = [.. Enumerable.Range(0, factor.ResidualCount).Where(factor.Noise.IsExact)];
+        double[] residuals = exactRows.Length > 0 ? Evaluate(factor).Residuals : [];
+        return exactRows.Any(row => IsBroken(residuals[row]));
+    }
+
+    private IEnumerable<string> BrokenReadings(GridFactor grid, GridPart part)
+    {
+        foreach ((int meter, Reading reading) in part.Readings.Index())
+        {
+            if (reading.IsExact && part.Observability.IsUsed[meter] && IsBroken(Voltages.Misfit(reading)))
+            {
+                yield return meter < grid.Meters.Length
+                    ? $"meter {grid.Meters[meter].Id}"
+                    : $"the zero injection at bus {grid.Grid.Buses[reading.Bus].Number}";
+            }
+        }
+    }
+
+    private bool IsDetermined(int column) => posed.Observability.Determinacy.IsDetermined[column];
+
+    private double DeterminedValue(int column) => IsDetermined(column) ? solution.State[column] : double.NaN;
 
     private Linearisation Evaluate(Factor factor) =>
         Linearisation.Of(
@@ -108,41 +120,45 @@ internal sealed class Posterior(FusionProblem posed, Solution solution)
         Linearisation at = Evaluate(factor);
         double[] tested = at.Mixed(noise.Tester).Residuals;
 
-        // A silent residual does not pull the estimate, so it may rest on a variable that is only held still.
-        return
-        [
-            .. at.Residuals.Select(
-                (value, row) =>
-                    noise.IsSilent(row) ? Unused
-                    : noise.IsExact(row) ? new Residual(value)
-                    : new Residual(
-                        value,
-                        tested[row] * noise.Weight(row),
-                        solution.Readout(term, row) * noise.Weight(row) * noise.Weight(row)
-                    )
-            ),
-        ];
+        Residual FitRow(double value, int row)
+        {
+            // A silent residual does not pull the estimate, so it may rest on a variable that is only pinned.
+            if (noise.IsSilent(row))
+            {
+                return Unused;
+            }
+
+            if (noise.IsExact(row))
+            {
+                return new Residual(value);
+            }
+
+            double weight = noise.Weight(row);
+            return new Residual(value, tested[row] * weight, solution.Readout(term, row) * weight * weight);
+        }
+
+        return [.. at.Residuals.Select(FitRow)];
     }
 
     private Residual FitMeter(int meter)
     {
-        (GridFactor grid, GridPart part) = (posed.Grid!, posed.Reach.Grid!);
+        GridFactor grid = posed.Grid!;
+        GridPart part = posed.Observability.Grid!;
         Reading reading = part.Readings[meter];
-        double residual,
-            leverage;
+        double residual;
+        double leverage;
         if (posed.Bypasses.TryGetValue(meter, out Factor? bypass))
         {
             Residual direct = ResidualsOf(bypass)[0];
-            (residual, leverage) = (direct.Value / grid.Grid.BaseMva, 1 - direct.Redundancy);
+            residual = direct.Value / grid.Grid.BaseMva;
+            leverage = 1 - direct.Redundancy;
         }
         else if (part.Observability.IsUsed[meter])
         {
             int term = part.Layout.TermOfBus[reading.Bus];
-            residual = Voltages.Residual(reading, Voltages.Read(reading));
-            leverage = solution.Readout(
-                term,
-                ((BusTerm)posed.Problem.Terms[term]).ReadoutOfRow(part.Layout.RowOfMeter[meter])
-            );
+            int readout = ((BusTerm)posed.Problem.Terms[term]).ReadoutOfRow(part.Layout.RowOfMeter[meter]);
+            residual = Voltages.Misfit(reading);
+            leverage = solution.Readout(term, readout);
         }
         else
         {

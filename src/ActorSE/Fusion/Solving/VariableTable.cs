@@ -1,14 +1,19 @@
 using ActorSE.Inference;
+using ActorSE.Power.Model;
 
 namespace ActorSE.Fusion.Solving;
 
 /// <summary>
-/// Numbers the variables of some factors as the solver's sites, and their components as its columns. A grid's voltages come
-/// first, in the order of its buses, as its terms expect. The solver sees each value divided by its scale.
+/// Numbers the variables of some factors as the solver's sites, and their components as its columns. A grid's
+/// voltages come first, as its terms expect. The solver sees each value divided by its scale.
 /// </summary>
 internal sealed class VariableTable
 {
+    // Of a variable's scale.
+    private const double NearShare = 0.01;
+
     private readonly Dictionary<Variable, int> siteOf = [];
+    private readonly StateLayout? voltages;
 
     public VariableTable(GridFactor? grid, IReadOnlyList<Factor> factors)
     {
@@ -21,7 +26,10 @@ internal sealed class VariableTable
             }
         }
 
-        (Variables, BusCount, Offsets) = (variables, grid?.Variables.Count ?? 0, new int[variables.Count + 1]);
+        voltages = grid?.Layout;
+        Variables = variables;
+        BusCount = grid?.Variables.Count ?? 0;
+        Offsets = new int[variables.Count + 1];
         for (int site = 0; site < variables.Count; site++)
         {
             Offsets[site + 1] = Offsets[site] + variables[site].Start.Count;
@@ -34,6 +42,9 @@ internal sealed class VariableTable
     public IReadOnlyList<Variable> Variables { get; }
 
     public int BusCount { get; }
+
+    /// <summary>How many of the first columns are voltages.</summary>
+    public int VoltageColumns => Offsets[BusCount];
 
     public int[] Offsets { get; }
 
@@ -53,7 +64,8 @@ internal sealed class VariableTable
         List<int> columns = [];
         foreach (Variable variable in variables)
         {
-            for (int site = siteOf[variable], column = Offsets[site]; column < Offsets[site + 1]; column++)
+            int site = siteOf[variable];
+            for (int column = Offsets[site]; column < Offsets[site + 1]; column++)
             {
                 columns.Add(column);
             }
@@ -62,18 +74,25 @@ internal sealed class VariableTable
         return [.. columns];
     }
 
-    public bool IsVoltage(int column) => column < 2 * BusCount;
+    public bool IsVoltage(int column) => column < VoltageColumns;
 
-    public bool IsMagnitude(int column) => IsVoltage(column) && column % 2 == 1;
+    /// <summary>The bus and the quantity of a column that is a voltage, or null.</summary>
+    public StateVariable? VoltageIn(int column) => IsVoltage(column) ? voltages?.Identify(column) : null;
+
+    public bool IsMagnitude(int column) => VoltageIn(column)?.Quantity == StateQuantity.Magnitude;
 
     /// <summary>A value near the start, but away from the zeros and symmetries that a start tends to have.</summary>
-    public double NearStart(int column) => Start[column] + (0.01 * Scales[column] * (1 + Hashed.Uniform(0, column)));
+    public double NearStart(int column) =>
+        Start[column] + (NearShare * Scales[column] * (1 + Hashed.Uniform(0, column)));
 
     public string Describe(int column)
     {
-        int site = Array.BinarySearch(Offsets, column) is var found && found >= 0 ? found : ~found - 1;
-        return IsVoltage(column)
-            ? $"the {(IsMagnitude(column) ? "magnitude" : "angle")} of the {Variables[site].Name}"
-            : Variables[site].NameOf(column - Offsets[site]);
+        if (VoltageIn(column) is { } voltage)
+        {
+            return $"the {(IsMagnitude(column) ? "magnitude" : "angle")} of the {Variables[voltage.Element].Name}";
+        }
+
+        int site = Array.FindLastIndex(Offsets, first => first <= column);
+        return Variables[site].NameOf(column - Offsets[site]);
     }
 }

@@ -1,51 +1,40 @@
-using ActorSE.Inference.Observability;
+using ActorSE.Estimation;
 using ActorSE.Pipes.Model;
 
 namespace ActorSE.Pipes.Estimation;
 
-/// <summary>What the meters determine. The variables of the rest are pinned, which leaves the others as they are.</summary>
+/// <summary>What the meters determine. Variables of the rest are pinned, which changes none of that.</summary>
 /// <param name="IsKnown">By variable.</param>
 /// <param name="IsInjectionKnown">By node.</param>
 /// <param name="Pins">As few variables as fix all that are not known.</param>
 internal sealed record PipeObservability(bool[] IsKnown, bool[] IsInjectionKnown, int[] Pins)
 {
-    /// <summary>By the exact rank of the rows, with a random slope for each link that has losses. It looks only at where meters stand.</summary>
+    /// <summary>Judges from the laws of the open links, and from where the meters stand.</summary>
     public static PipeObservability Of(PipeLayout layout, IEnumerable<PipeMeter> meters)
     {
-        IEnumerable<(int, ulong)> Flows(int node, int only) =>
-            layout
-                .LinksAt[node]
-                .Where(link => only < 0 || link == only)
-                .Select(link =>
-                    (layout.VariableOf[link], layout.Direction(link, node) > 0 ? 1 : ModularMatrix.MinusOne)
-                );
-        IEnumerable<(int, ulong)> Law(int link, PipeLink ends) =>
-            [
-                .. ModularMatrix.Difference(layout.Offsets[ends.From], layout.Offsets[ends.To], 1),
-                (layout.VariableOf[link], ends.Law == LinkLaw.Lossless ? 0 : ModularMatrix.Random(0, link)),
-            ];
-
-        var matrix = new ModularMatrix([
-            .. layout.Network.Links.Index().Where(link => link.Item.IsOpen).Select(link => Law(link.Index, link.Item)),
-            .. meters.Select(meter =>
-                meter.ReadsPotential ? [(layout.Offsets[meter.Node], 1UL)] : Flows(meter.Node, meter.Link)
-            ),
-        ]);
-        ulong[] freedom = matrix.RandomNullVector(layout.Offsets[^1]);
+        IEnumerable<int> openLinks = Enumerable
+            .Range(0, layout.VariableOf.Length)
+            .Where(link => layout.Network.Links[link].IsOpen);
+        int variables = layout.Offsets[^1];
+        var determinacy = new StructuralDeterminacy(
+            [.. openLinks.Select(link => LawOf(layout, link)), .. meters.Select(meter => RowOf(layout, meter))],
+            variables
+        );
+        bool[] isInjectionKnown =
+        [
+            .. layout.LinksAt.Select((links, node) => determinacy.Determines(Outflow(layout, node, links))),
+        ];
 
         // Flows come first, since a pinned pressure could force a flow that no pipe carries.
-        IEnumerable<int> free = Enumerable
-            .Range(0, freedom.Length)
-            .Where(variable => freedom[variable] != 0)
-            .OrderBy(layout.IsPotential);
+        IEnumerable<int> flowsFirst = Enumerable.Range(0, variables).OrderBy(layout.IsPotential);
         return new PipeObservability(
-            Array.ConvertAll(freedom, value => value == 0),
-            [.. layout.LinksAt.Select((_, node) => ModularMatrix.Product(Flows(node, -1), freedom) == 0)],
-            [.. free.Where(variable => matrix.TryAdd([(variable, 1)]))]
+            determinacy.IsDetermined,
+            isInjectionKnown,
+            [.. determinacy.ChoosePins(flowsFirst)]
         );
     }
 
-    /// <summary>For a steady state, in which only the parts that are cut off from every known potential lack one.</summary>
+    /// <summary>For a steady state, where only the parts cut off from every known potential lack one.</summary>
     public static PipeObservability WithoutPotentialIn(PipeLayout layout, int[][] cutOff)
     {
         bool[] isKnown = [.. Enumerable.Repeat(true, layout.Offsets[^1])];
@@ -60,4 +49,30 @@ internal sealed record PipeObservability(bool[] IsKnown, bool[] IsInjectionKnown
             Array.ConvertAll(cutOff, part => layout.Offsets[part[0]])
         );
     }
+
+    // The drop in potential goes with the flow, by a random slope unless the link has no losses.
+    private static IEnumerable<(int, ulong)> LawOf(PipeLayout layout, int link)
+    {
+        PipeLink data = layout.Network.Links[link];
+        ulong slope = data.Law == LinkLaw.Lossless ? 0 : Modular.Random(0, link);
+        return
+        [
+            .. Modular.Difference(layout.Offsets[data.From], layout.Offsets[data.To]),
+            (layout.VariableOf[link], slope),
+        ];
+    }
+
+    private static IEnumerable<(int, ulong)> RowOf(PipeLayout layout, PipeMeter meter)
+    {
+        if (meter.ReadsPotential)
+        {
+            return [(layout.Offsets[meter.Node], 1)];
+        }
+
+        IEnumerable<int> metered = layout.LinksAt[meter.Node].Where(link => meter.Link < 0 || link == meter.Link);
+        return Outflow(layout, meter.Node, metered);
+    }
+
+    private static IEnumerable<(int, ulong)> Outflow(PipeLayout layout, int node, IEnumerable<int> links) =>
+        links.Select(link => (layout.VariableOf[link], Modular.Sign(layout.Direction(link, node) > 0)));
 }

@@ -9,44 +9,61 @@ namespace ActorSE.Power.Centres;
 /// </summary>
 internal static class PlacementCode
 {
-    private const int ExponentBias = 64;
-    private const int TurnBias = 1 << 10;
+    private const int IntegersPerMeter = 2;
 
-    public static int Count(int[] code) => code.Length / 2;
+    // The second integer holds the type, the exponent and the angle, from its lowest bits up.
+    private const int TypeBits = 8;
+    private const int ExponentBits = 12;
+    private const int AngleShift = TypeBits + ExponentBits;
+
+    // Keeps the exponent of every sigma above this one, which marks a meter without a reading.
+    private const int ExponentBias = 64;
+    private const int NoReading = 0;
+
+    public static int Count(int[] code) => code.Length / IntegersPerMeter;
 
     public static int[] Encode(Reading[] readings)
     {
-        int[] code = new int[2 * readings.Length];
-        for (int meter = 0; meter < readings.Length; meter++)
+        int[] code = new int[IntegersPerMeter * readings.Length];
+        int written = 0;
+        foreach (ref readonly Reading reading in readings.AsSpan())
         {
-            Reading reading = readings[meter];
-            bool isThere = !double.IsNaN(reading.Value) && double.IsFinite(reading.Sigma);
-            int exponent = isThere ? Math.ILogB(Math.Max(reading.Sigma, Reading.ExactSigma)) + ExponentBias : 0;
-            int turn =
-                isThere && reading.Type == MeterType.VoltageAngle
-                    ? (int)Math.Round(Angles.Wrap(reading.Value) / StartingPoint.Coarseness)
-                    : 0;
-            code[2 * meter] = reading.End < 0 ? ~reading.Bus : reading.End;
-            code[(2 * meter) + 1] = (int)reading.Type | (exponent << 3) | ((turn + TurnBias) << 16);
+            // A branch end, or the complement of a bus.
+            code[written++] = reading.End < 0 ? ~reading.Bus : reading.End;
+            code[written++] = Describe(reading);
         }
 
         return code;
     }
 
-    public static IEnumerable<Reading> Decode(Grid grid, int[] code) =>
-        Enumerable
-            .Range(0, Count(code))
-            .Select(meter =>
-            {
-                int place = code[2 * meter],
-                    bits = code[(2 * meter) + 1],
-                    exponent = (bits & 0xFFFF) >> 3;
-                return new Reading(
-                    (MeterType)(bits & 7),
-                    place < 0 ? ~place : grid.Topology.Ends[place].Near,
-                    Math.Max(place, -1),
-                    exponent == 0 ? double.NaN : ((bits >> 16) - TurnBias) * StartingPoint.Coarseness,
-                    Math.ScaleB(1, exponent - ExponentBias)
-                );
-            });
+    public static IEnumerable<Reading> Decode(Grid grid, int[] code)
+    {
+        for (int first = 0; first + 1 < code.Length; first += IntegersPerMeter)
+        {
+            int place = code[first];
+            int description = code[first + 1];
+            int exponent = LowBits(description >> TypeBits, ExponentBits);
+            yield return new Reading(
+                Type: (MeterType)LowBits(description, TypeBits),
+                Bus: place < 0 ? ~place : grid.Topology.Ends[place].Near,
+                End: place < 0 ? -1 : place,
+                Value: exponent == NoReading ? double.NaN : (description >> AngleShift) * StartingPoint.Coarseness,
+                Sigma: Math.ScaleB(1, exponent - ExponentBias)
+            );
+        }
+    }
+
+    private static int Describe(in Reading reading)
+    {
+        if (double.IsNaN(reading.Value) || !double.IsFinite(reading.Sigma))
+        {
+            return (int)reading.Type | (NoReading << TypeBits);
+        }
+
+        int exponent = Math.ILogB(Math.Max(reading.Sigma, Reading.ExactSigma)) + ExponentBias;
+        int angle = reading.Type == MeterType.VoltageAngle ? StartingPoint.CoarseAngle(reading.Value) : 0;
+        return (int)reading.Type | (exponent << TypeBits) | (angle << AngleShift);
+    }
+
+    private static int LowBits(int value, int count) => value & ((1 << count) - 1);
 }

@@ -64,7 +64,7 @@ internal static class Diagnosis
         foreach (
             (int bus, _) in formulation
                 .Observability.References.Where(held =>
-                    !held.IsScaffold && grid.Buses[held.Bus].Type != BusType.Reference
+                    !held.IsProvisional && grid.Buses[held.Bus].Type != BusType.Reference
                 )
                 .Take(10)
         )

@@ -7,21 +7,30 @@ namespace ActorSE.Power.Estimation;
 /// <summary>Turns a solver's variables into buses, branches and residuals, in the user's units.</summary>
 internal sealed class EstimateAssembly
 {
+    private const double None = double.NaN;
+
     private readonly Formulation formulation;
     private readonly Solution solution;
     private readonly Grid grid;
+    private readonly StateLayout layout;
     private readonly GridState state;
-    private readonly bool isAc;
+    private readonly SwitchObservability? switches;
+
+    // By node, the angle that a reference holds.
+    private readonly Dictionary<int, double> heldAngles = [];
 
     private EstimateAssembly(Formulation formulation, Solution solution)
     {
-        (this.formulation, this.solution, grid) = (formulation, solution, formulation.Grid);
-        isAc = formulation.Options.Model == PowerModel.Ac;
-        state = new GridState(
-            grid,
-            formulation.Options.Model,
-            isAc ? WithPositiveMagnitudes(solution.State) : solution.State
-        );
+        this.formulation = formulation;
+        this.solution = solution;
+        grid = formulation.Grid;
+        layout = formulation.Layout;
+        switches = formulation.Observability.Switches;
+        state = new GridState(grid, formulation.Options.Model, WithPositiveMagnitudes(solution.State));
+        foreach (int bus in formulation.Observability.HeldBuses)
+        {
+            heldAngles[grid.Topology.NodeOf[bus]] = double.DegreesToRadians(grid.Buses[bus].Angle);
+        }
     }
 
     /// <summary>The estimate with its buses, branches and meters, from a solution that converged.</summary>
@@ -34,118 +43,144 @@ internal sealed class EstimateAssembly
     {
         if (formulation.Flows is { } flows)
         {
-            return FlowAssembly.Complete(estimate, formulation, flows, meters, solution);
+            return new FlowAssembly(formulation, flows, solution).Complete(estimate, meters);
         }
 
+        Grid grid = formulation.Grid;
         var assembly = new EstimateAssembly(formulation, solution);
-        HashSet<int> held =
-        [
-            .. formulation
-                .Observability.References.Where(reference => !reference.IsScaffold)
-                .Select(reference => reference.Bus),
-        ];
         return estimate with
         {
             State = assembly.state.Values,
-            ReferenceBuses = [.. held.Select(bus => formulation.Grid.Buses[bus].Number)],
-            Buses =
-            [
-                .. Enumerable
-                    .Range(0, formulation.Grid.Buses.Count)
-                    .Select(bus => assembly.Bus(bus, held.Contains(bus))),
-            ],
-            Branches =
-            [
-                .. Enumerable
-                    .Range(0, formulation.Grid.Branches.Count)
-                    .Select(k => new BranchEstimate(k + 1, assembly.Flow(2 * k), assembly.Flow((2 * k) + 1))),
-            ],
+            ReferenceBuses = [.. formulation.Observability.HeldBuses.Select(bus => grid.Buses[bus].Number)],
+            Buses = [.. Enumerable.Range(0, grid.Buses.Count).Select(assembly.Bus)],
+            Branches = [.. Enumerable.Range(0, grid.Branches.Count).Select(assembly.Branch)],
             Measurements = [.. meters.Select(assembly.Fit)],
         };
     }
 
     // A voltage of -1 at angle θ is the voltage 1 at θ + 180°.
-    private static double[] WithPositiveMagnitudes(double[] state)
+    private double[] WithPositiveMagnitudes(double[] values)
     {
-        double[] positive = [.. state];
-        for (int angle = 0; angle < state.Length; angle += 2)
+        double[] positive = [.. values];
+        for (int bus = 0; layout.HasMagnitudes && bus < grid.Buses.Count; bus++)
         {
-            (positive[angle], positive[angle + 1]) = (
-                state[angle] + (state[angle + 1] < 0 ? Math.PI : 0),
-                Math.Abs(state[angle + 1])
-            );
+            if (values[layout.MagnitudeOf(bus)] < 0)
+            {
+                positive[layout.MagnitudeOf(bus)] *= -1;
+                positive[layout.AngleOf(bus)] += Math.PI;
+            }
         }
 
         return positive;
     }
 
     private double Deviation(int variable) =>
-        variable < solution.Variances.Length ? Math.Sqrt(solution.Variances[variable]) : double.NaN;
+        variable < solution.Variances.Length ? Math.Sqrt(solution.Variances[variable]) : None;
 
-    private BusEstimate Bus(int bus, bool isHeld)
+    private double MagnitudeDeviation(int node)
     {
-        Bus data = grid.Buses[bus];
-        int area = formulation.Options.Areas?.Of(data.Number) ?? 1;
-        if (!formulation.Observability.IsKnown[bus])
+        if (layout.HasMagnitudes)
         {
-            const double None = double.NaN;
-            return new BusEstimate(data.Number, formulation.StatusOf(bus), area, None, None, None, None, None, None);
+            return Deviation(layout.MagnitudeOf(node));
         }
 
-        Complex injection = state.Injection(bus) * grid.BaseMva;
-        int first = formulation.Problem.Offsets[bus];
-        double angle = isHeld ? double.DegreesToRadians(data.Angle) : state.Angle(bus);
-        return new BusEstimate(
-            data.Number,
-            BusStatus.Ok,
-            area,
-            state.Magnitude(bus),
-            double.RadiansToDegrees(isAc ? Angles.Wrap(angle) : angle),
-            isAc ? Deviation(first + 1) : 0 * Deviation(first),
-            isHeld ? 0 : double.RadiansToDegrees(Deviation(first)),
-            injection.Real,
-            double.IsNaN(injection.Real) ? double.NaN : injection.Imaginary
+        // The DC model's magnitudes are exact, but only a run with deviations says so.
+        return double.IsFinite(Deviation(layout.AngleOf(node))) ? 0 : None;
+    }
+
+    // The power into an end, or with -1 the injection, without any part that rests on a pinned switch.
+    private Complex Determined(Complex power, int bus, int end)
+    {
+        if (double.IsNaN(power.Real))
+        {
+            return new Complex(None, None);
+        }
+
+        return new Complex(
+            switches?.Determines(bus, end, Potential.Angle) == false ? None : power.Real,
+            switches?.Determines(bus, end, Potential.Magnitude) == false ? None : power.Imaginary
         );
     }
 
+    private BusEstimate Bus(int bus)
+    {
+        int number = grid.Buses[bus].Number;
+        int area = formulation.Options.Areas?.Of(number) ?? 1;
+        if (!formulation.Observability.IsKnown[bus])
+        {
+            return new BusEstimate(number, formulation.StatusOf(bus), area, None, None, None, None, None, None);
+        }
+
+        int node = grid.Topology.NodeOf[bus];
+        bool isHeld = heldAngles.TryGetValue(node, out double heldAngle);
+        double angle = isHeld ? heldAngle : state.Angle(bus);
+        Complex injection = Determined(state.Injection(bus), bus, -1);
+        return new BusEstimate(
+            number,
+            BusStatus.Ok,
+            area,
+            Magnitude: state.Magnitude(bus),
+            Angle: double.RadiansToDegrees(layout.HasMagnitudes ? Angles.Wrap(angle) : angle),
+            MagnitudeDeviation: MagnitudeDeviation(node),
+            AngleDeviation: isHeld ? 0 : double.RadiansToDegrees(Deviation(layout.AngleOf(node))),
+            ActiveInjection: injection.Real * grid.BaseMva,
+            ReactiveInjection: injection.Imaginary * grid.BaseMva
+        );
+    }
+
+    private BranchEstimate Branch(int branch) =>
+        new(branch + 1, Flow(Topology.FromEnd(branch)), Flow(Topology.ToEnd(branch)));
+
     private BranchFlow Flow(int end)
     {
-        if (!grid.Topology.IsLive[end / 2])
+        if (!grid.Topology.IsLiveEnd(end))
         {
             return default;
         }
 
-        Complex flow = state.Flow(end);
-        if (double.IsNaN(flow.Real))
+        int bus = grid.Topology.Ends[end].Near;
+        Complex flow = Determined(state.Flow(end), bus, end);
+        bool hasActive = !double.IsNaN(flow.Real);
+        bool hasReactive = !double.IsNaN(flow.Imaginary);
+        if (!hasActive && !(hasReactive && layout.HasMagnitudes))
         {
-            return new BranchFlow(double.NaN, double.NaN, double.NaN, double.NaN, double.NaN);
+            return new BranchFlow(None, None, None, None, None);
         }
 
-        int bus = grid.Topology.Ends[end].Near,
-            term = formulation.TermOfBus[bus];
-        int readout = ((BusTerm)formulation.Problem.Terms[term]).ReadoutOfFlow(end);
         return new BranchFlow(
-            flow.Real * grid.BaseMva,
-            flow.Imaginary * grid.BaseMva,
-            Math.Sqrt(solution.Readout(term, readout)) * grid.BaseMva,
-            isAc ? Math.Sqrt(solution.Readout(term, readout + 1)) * grid.BaseMva : 0,
-            flow.Magnitude / state.Magnitude(bus)
+            Active: flow.Real * grid.BaseMva,
+            Reactive: flow.Imaginary * grid.BaseMva,
+            ActiveDeviation: hasActive ? FlowDeviation(end, Potential.Angle) : None,
+            ReactiveDeviation: hasReactive ? FlowDeviation(end, Potential.Magnitude) : None,
+            Current: flow.Magnitude / state.Magnitude(bus)
         );
+    }
+
+    // In MW or Mvar.
+    private double FlowDeviation(int end, Potential potential)
+    {
+        if (potential == Potential.Magnitude && !layout.HasMagnitudes)
+        {
+            return 0;
+        }
+
+        int term = formulation.TermOfBus[grid.Topology.Ends[end].Near];
+        int readout = ((BusTerm)formulation.Problem.Terms[term]).ReadoutOfFlow(end, potential);
+        return Math.Sqrt(solution.Readout(term, readout)) * grid.BaseMva;
     }
 
     private MeasurementEstimate Fit(Measurement meter, int index)
     {
         Reading reading = formulation.Readings[index];
-        double estimate = state.Read(reading),
-            residual = state.Residual(reading, estimate),
-            normalised = BadData.Normalise(formulation, solution, index, residual);
+        double estimate = switches?.Determines(reading) == false ? None : state.Read(reading);
+        double residual = state.Residual(reading, estimate);
         double scale = Units.PerUnit(grid, meter.Type, grid.Buses[reading.Bus], meter.Unit);
         return new MeasurementEstimate(
             meter,
             formulation.StatusOf(index, formulation.Observability.IsUsed[index]),
             estimate * scale,
             residual * scale,
-            normalised
+            BadData.Normalise(formulation, solution, index, residual)
         );
     }
 }

@@ -12,7 +12,7 @@ internal static class EstimatePresenter
         ObservabilityAnalysis observability = formulation.Observability;
         int[] held =
         [
-            .. observability.References.Where(reference => !reference.IsScaffold).Select(reference => reference.Bus),
+            .. observability.References.Where(reference => !reference.IsProvisional).Select(reference => reference.Bus),
         ];
         var estimate = new Estimate(formulation.Grid, options)
         {

@@ -4,117 +4,123 @@ using ActorSE.Power.Model;
 namespace ActorSE.Power.Estimation;
 
 /// <summary>Turns the solution of a <see cref="FlowModel"/> into buses, branches and residuals.</summary>
-internal static class FlowAssembly
+internal sealed class FlowAssembly(Formulation formulation, FlowModel model, Solution solution)
 {
-    public static Estimate Complete(
-        Estimate estimate,
-        Formulation formulation,
-        FlowModel model,
-        IReadOnlyList<Measurement> meters,
-        Solution solution
-    )
+    private const double None = double.NaN;
+
+    private readonly Grid grid = formulation.Grid;
+    private readonly Topology topology = formulation.Grid.Topology;
+
+    public Estimate Complete(Estimate estimate, IReadOnlyList<Measurement> meters)
     {
-        Grid grid = formulation.Grid;
-        double[] angles = Angles(formulation, model, solution.State);
-        double Megawatts(int bus, int end) =>
-            grid.BaseMva * model.Read(new Reading(MeterType.ActivePower, bus, end, 0, 0), solution.State);
-
-        BusEstimate Bus(Bus bus, int index)
-        {
-            double zero = 0 * angles[index];
-            BusStatus status =
-                zero == 0 ? BusStatus.Ok
-                : grid.Topology.IsIsolated[index] ? BusStatus.Isolated
-                : BusStatus.Unobservable;
-            return new BusEstimate(
-                bus.Number,
-                status,
-                formulation.Options.Areas?.Of(bus.Number) ?? 1,
-                1 + zero,
-                double.RadiansToDegrees(angles[index]),
-                zero,
-                double.NaN,
-                Megawatts(index, -1) + zero,
-                zero
-            );
-        }
-
-        BranchFlow Flow(int end) =>
-            !grid.Topology.IsLive[end / 2] ? default
-            : Megawatts(grid.Topology.Ends[end].Near, end) is var flow && model.IsKnown(end)
-                ? new BranchFlow(
-                    flow,
-                    0,
-                    grid.BaseMva * model.Deviation(end, solution.Variances),
-                    0,
-                    Math.Abs(flow) / grid.BaseMva
-                )
-            : new BranchFlow(flow, flow, flow, flow, flow);
-
-        MeasurementEstimate Fit(Measurement meter, int index)
-        {
-            Reading reading = formulation.Readings[index];
-            double value =
-                reading.Type == MeterType.ActivePower
-                    ? model.Read(reading, solution.State)
-                        * Units.PerUnit(grid, meter.Type, grid.Buses[reading.Bus], meter.Unit)
-                    : double.NaN;
-            return new MeasurementEstimate(
-                meter,
-                formulation.StatusOf(index, model.IsUsed[index]),
-                value,
-                meter.Value - value,
-                double.NaN
-            );
-        }
-
+        int[] references = References();
         return estimate with
         {
-            Buses = [.. grid.Buses.Select(Bus)],
-            Branches = [.. grid.Branches.Select((_, k) => new BranchEstimate(k + 1, Flow(2 * k), Flow((2 * k) + 1)))],
+            Buses = [.. Angles(references).Select(Bus)],
+            Branches = [.. Enumerable.Range(0, grid.Branches.Count).Select(Branch)],
             Measurements = [.. meters.Select(Fit)],
-            ReferenceBuses = [.. Roots(formulation).Select(bus => grid.Buses[bus].Number)],
+            ReferenceBuses = Array.ConvertAll(references, bus => grid.Buses[bus].Number),
         };
     }
 
-    private static IEnumerable<int> Roots(Formulation formulation)
+    // One for each electrical island.
+    private int[] References()
     {
-        Grid grid = formulation.Grid;
-        return Enumerable
-            .Range(0, grid.Buses.Count)
-            .Where(bus => !grid.Topology.IsIsolated[bus])
-            .GroupBy(
-                bus => grid.Topology.IslandOf[bus],
-                (_, island) => island.MaxBy(bus => (formulation.Lost?[bus] != true, grid.Buses[bus].Type))
-            );
+        IEnumerable<int> live = Enumerable.Range(0, grid.Buses.Count).Where(bus => !topology.IsIsolated[bus]);
+        (bool, BusType) Fitness(int bus) => (formulation.Lost?[bus] != true, grid.Buses[bus].Type);
+        return [.. live.GroupBy(bus => topology.IslandOf[bus]).Select(island => island.MaxBy(Fitness))];
     }
 
-    // The flows give no single angle to a bus in a loop. It gets that of the path of least reactance from the reference, whose errors count least.
-    private static double[] Angles(Formulation formulation, FlowModel model, double[] state)
+    // The flows give no single angle to a bus in a loop. It gets that of the path of least reactance from the
+    // reference, whose errors count least.
+    private double[] Angles(int[] references)
     {
-        Grid grid = formulation.Grid;
-        double[] angles = [.. grid.Buses.Select(_ => double.NaN)];
-        var reached = new PriorityQueue<(int Bus, double Angle), double>(
-            Roots(formulation).Select(bus => ((bus, double.DegreesToRadians(grid.Buses[bus].Angle)), 0.0))
-        );
+        double[] angles = [.. Enumerable.Repeat(None, grid.Buses.Count)];
+        var reached = new PriorityQueue<(int Bus, double Angle), double>();
+        foreach (int bus in references)
+        {
+            reached.Enqueue((bus, double.DegreesToRadians(grid.Buses[bus].Angle)), 0);
+        }
+
         while (reached.TryDequeue(out (int Bus, double Angle) next, out double length))
         {
-            if (double.IsNaN(angles[next.Bus]))
+            if (!double.IsNaN(angles[next.Bus]))
             {
-                angles[next.Bus] = next.Angle;
-                reached.EnqueueRange(
-                    grid.Topology.EndsAt[next.Bus]
-                        .Where(model.IsKnown)
-                        .Select(end =>
-                            (
-                                (grid.Topology.Ends[end].Far, next.Angle - model.Across(end, state)),
-                                length + Math.Pow(grid.Topology.Ends[end].DcSusceptance, -2)
-                            )
-                        )
-                );
+                continue;
+            }
+
+            angles[next.Bus] = next.Angle;
+            foreach (int end in topology.EndsAt[next.Bus])
+            {
+                BranchEnd branch = topology.Ends[end];
+                if (topology.IsSwitchEnd(end))
+                {
+                    // Ahead of every line, so that a node has one angle.
+                    reached.Enqueue((branch.Far, next.Angle), Math.BitDecrement(length));
+                }
+                else if (model.IsKnown(end))
+                {
+                    double farAngle = next.Angle - model.Across(end, solution.State);
+                    reached.Enqueue((branch.Far, farAngle), length + Math.Pow(branch.DcSusceptance, -2));
+                }
             }
         }
 
         return angles;
+    }
+
+    private double Megawatts(int bus, int end) =>
+        grid.BaseMva * model.Read(new Reading(MeterType.ActivePower, bus, end, 0, 0), solution.State);
+
+    private BusEstimate Bus(double angle, int bus)
+    {
+        int number = grid.Buses[bus].Number;
+        int area = formulation.Options.Areas?.Of(number) ?? 1;
+        if (!double.IsFinite(angle))
+        {
+            BusStatus status = topology.IsIsolated[bus] ? BusStatus.Isolated : BusStatus.Unobservable;
+            return new BusEstimate(number, status, area, None, None, None, None, None, None);
+        }
+
+        return new BusEstimate(
+            number,
+            BusStatus.Ok,
+            area,
+            Magnitude: 1,
+            Angle: double.RadiansToDegrees(angle),
+            MagnitudeDeviation: 0,
+            AngleDeviation: None,
+            ActiveInjection: Megawatts(bus, -1),
+            ReactiveInjection: 0
+        );
+    }
+
+    private BranchEstimate Branch(int branch) =>
+        new(branch + 1, Flow(Topology.FromEnd(branch)), Flow(Topology.ToEnd(branch)));
+
+    private BranchFlow Flow(int end)
+    {
+        if (!topology.IsLiveEnd(end))
+        {
+            return default;
+        }
+
+        if (!model.IsKnown(end))
+        {
+            return new BranchFlow(None, None, None, None, None);
+        }
+
+        double flow = Megawatts(topology.Ends[end].Near, end);
+        double deviation = grid.BaseMva * model.Deviation(end, solution.Variances);
+        return new BranchFlow(flow, 0, deviation, 0, Math.Abs(flow) / grid.BaseMva);
+    }
+
+    private MeasurementEstimate Fit(Measurement meter, int index)
+    {
+        Reading reading = formulation.Readings[index];
+        double scale = Units.PerUnit(grid, meter.Type, grid.Buses[reading.Bus], meter.Unit);
+        double value = reading.Type == MeterType.ActivePower ? model.Read(reading, solution.State) * scale : None;
+        MeterStatus status = formulation.StatusOf(index, model.IsUsed[index]);
+        return new MeasurementEstimate(meter, status, value, meter.Value - value, None);
     }
 }

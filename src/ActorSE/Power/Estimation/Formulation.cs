@@ -1,3 +1,4 @@
+using ActorSE.Estimation;
 using ActorSE.Inference;
 using ActorSE.Power.Model;
 
@@ -9,15 +10,20 @@ namespace ActorSE.Power.Estimation;
 /// </summary>
 internal sealed class Formulation
 {
-    private readonly RowLayout layout;
+    // In radians or p.u.
+    private const double LongestAcStep = 1;
+
+    private readonly RowLayout rows;
 
     /// <param name="grid">The grid.</param>
     /// <param name="readings">The meters.</param>
     /// <param name="options">The settings.</param>
     /// <param name="lost">The buses that cannot be reached, if any.</param>
     /// <param name="removed">The meters taken out as bad data, if any.</param>
-    /// <param name="last">An earlier solution. It is the start if it has every bus that is now wanted.</param>
-    /// <param name="previous">The formulation that gave it, whose work is reused where the same meters are in use.</param>
+    /// <param name="last">
+    /// An earlier solution, in any switching state. It is the start if it has every bus that is now wanted.
+    /// </param>
+    /// <param name="previous">The formulation that gave it, whose work is reused as far as it still holds.</param>
     public Formulation(
         Grid grid,
         Reading[] readings,
@@ -28,66 +34,38 @@ internal sealed class Formulation
         Formulation? previous = null
     )
     {
+        Grid = grid;
+        Options = options;
+        Lost = lost;
+        Removed = removed ?? new HashSet<int>();
+        Layout = new StateLayout(grid, options.Model);
         MeterCount = readings.Length;
-        readings =
-            options.ZeroInjections || grid.StarPoints.Count > 0
-                ? [.. readings, .. ZeroInjections.Of(grid, readings, options.ZeroInjections)]
-                : readings;
-        (Grid, Readings, Options, Lost, Removed) = (grid, readings, options, lost, removed ?? new HashSet<int>());
-        IsUsableMeter = new bool[readings.Length];
-        for (int meter = 0; meter < readings.Length; meter++)
-        {
-            IsUsableMeter[meter] = lost?[readings[meter].Bus] != true && IsUsable(grid, options.Model, readings[meter]);
-        }
+        Reading[] zeros = [.. ZeroInjections.Of(grid, readings, options.ZeroInjections)];
+        Readings = zeros.Length > 0 ? [.. readings, .. zeros] : readings;
+        IsUsableMeter = FindUsableMeters();
 
-        foreach (int meter in Removed)
-        {
-            IsUsableMeter[meter] = false;
-        }
+        Formulation? same = previous is not null && HasSameMetersAs(previous) ? previous : null;
+        Observability = same?.Observability ?? new ObservabilityAnalysis(grid, Readings, IsUsableMeter, options, lost);
+        rows = same?.rows ?? new RowLayout(grid, Readings, Observability);
+        IsWarm = last is not null && HasEveryKnownBus(last);
+        Reuse = same is not null && IsWarm ? Reuse.Weights : ShapeReuse(previous);
 
-        bool isSameMeters = previous is not null && HasSameMetersAs(previous);
-        Observability = isSameMeters
-            ? previous!.Observability
-            : new ObservabilityAnalysis(grid, readings, IsUsableMeter, options, lost);
-        layout = isSameMeters ? previous!.layout : new RowLayout(grid, readings, Observability);
-        var metering = new Metering(grid, options.Model, readings, options.HuberLimit ?? double.PositiveInfinity)
+        Problem = Pose(
+            offsets: previous is { Flows: null } ? previous.Problem.Offsets : Layout.Offsets(),
+            start: StartingPoint.Find(grid, Readings, Observability, options, IsWarm ? last : null),
+            isStiff: same?.Problem.IsStiff ?? Stiffness.IsTooHigh(grid, options.Model, Readings, Observability)
+        );
+        if (options.Graph == GraphKind.Flow)
         {
-            Layout = layout,
-        };
-        int dimension = options.Model.Dimension();
-        IsWarm =
-            last is not null
-            && Enumerable
-                .Range(0, TermOfBus.Length)
-                .All(bus => !Observability.IsKnown[bus] || !double.IsNaN(last[dimension * bus]));
-        Reuse =
-            isSameMeters && IsWarm ? Reuse.Weights
-            : previous?.Observability.IsKnown.AsSpan().SequenceEqual(Observability.IsKnown) == true ? Reuse.Shape
-            : Reuse.None;
-        Problem = new Problem
-        {
-            Offsets = previous is { Flows: null } ? previous.Problem.Offsets : Offsets(grid, dimension),
-            Start = StartingPoint.Find(grid, readings, Observability, options, IsWarm ? last : null),
-            Terms = Array.ConvertAll(layout.Shapes, shape => (Term)BusTerm.Create(metering, shape)),
-            TryRenew = term => term is BusTerm own && own.TryRenew(metering),
-            AreaOf = HostAreas(),
-            Stages = [.. Stages()],
-            RestsAtStart = variable => variable % 2 == 1,
-            IsAngle = variable => dimension == 2 && variable % 2 == 0,
-            InvertsRows = options.IsApproximate && options.Model == PowerModel.Ac,
-            HasSteadyWeights = options.HuberLimit is null,
-            IsStiff = isSameMeters
-                ? previous!.Problem.IsStiff
-                : Stiffness.IsTooHigh(grid, options.Model, readings, Observability.IsUsed),
-            StepLimit = options.Model == PowerModel.Ac ? 1 : double.PositiveInfinity,
-            Describe = variable =>
-                $"the {(variable % dimension == 0 ? "angle" : "magnitude")} at bus {grid.Buses[variable / dimension].Number}",
-        };
-        Flows = options.Graph == GraphKind.Flow ? new FlowModel(this, Problem) : null;
-        Problem = Flows?.Problem ?? Problem;
+            Flows = new FlowModel(this, Problem);
+            Problem = Flows.Problem;
+        }
     }
 
     public Grid Grid { get; }
+
+    /// <summary>Which variable is which, except on the flow graph.</summary>
+    public StateLayout Layout { get; }
 
     /// <summary>The meters, and after them any constraints that the options add.</summary>
     public Reading[] Readings { get; }
@@ -107,15 +85,22 @@ internal sealed class Formulation
     /// <summary>How much of the previous formulation still holds.</summary>
     public Reuse Reuse { get; }
 
-    /// <summary>The meters that have a reading and a place in the model, whether or not their buses are observable.</summary>
+    /// <summary>The meters that have a reading and a place in the model, even at unobservable buses.</summary>
     public bool[] IsUsableMeter { get; }
 
+    /// <summary>The variables that the meters determine: those of known nodes and switches, less the held angles.</summary>
+    public int Unknowns
+    {
+        get
+        {
+            int nodes = rows.Shapes.Length - JoinedBuses(Grid, Observability.IsKnown).Count();
+            int switchPowers = Observability.Switches?.Unknowns ?? 0;
+            return (Layout.PerSite * nodes) + switchPowers - Observability.HeldBuses.Count();
+        }
+    }
+
     /// <summary>The rows, less the unknowns that they determine.</summary>
-    public int DegreesOfFreedom =>
-        Flows?.DegreesOfFreedom
-        ?? Observability.IsUsed.AsSpan().Count(true)
-            + Observability.References.Count(reference => !reference.IsScaffold)
-            - (Options.Model.Dimension() * Problem.Terms.Length);
+    public int DegreesOfFreedom => Flows?.DegreesOfFreedom ?? Observability.IsUsed.AsSpan().Count(true) - Unknowns;
 
     public ObservabilityAnalysis Observability { get; }
 
@@ -125,55 +110,158 @@ internal sealed class Formulation
     public FlowModel? Flows { get; }
 
     /// <summary>For each bus, the index of its term, or -1.</summary>
-    public int[] TermOfBus => layout.TermOfBus;
+    public int[] TermOfBus => rows.TermOfBus;
 
     /// <summary>For each meter in use, its row in its bus's term.</summary>
-    public int[] RowOfMeter => layout.RowOfMeter;
+    public int[] RowOfMeter => rows.RowOfMeter;
 
     /// <summary>The shape that the problem has if every live bus is observable, without any rows.</summary>
-    public static Problem Outline(Grid grid, EstimatorOptions options) =>
-        new()
+    public static Problem Outline(Grid grid, EstimatorOptions options)
+    {
+        Topology topology = grid.Topology;
+        var layout = new StateLayout(grid, options.Model);
+        bool[] isLive = Array.ConvertAll(topology.IsIsolated, isolated => !isolated);
+        IEnumerable<int> buses = Enumerable.Range(0, isLive.Length).Where(bus => isLive[bus]);
+        return new Problem
         {
-            Offsets = Offsets(grid, options.Model.Dimension()),
+            Offsets = layout.Offsets(),
             Start = [],
             Terms =
             [
-                .. grid
-                    .Topology.Stars.Where(star => !grid.Topology.IsIsolated[star[0]])
-                    .Select(star => new EmptyTerm(star)),
+                .. buses.Select(bus => new EmptyTerm(BusShape.SitesOf(grid, bus, topology.EndsAt[bus]))),
+                .. SwitchTerms(grid, layout, isLive, observability: null),
             ],
-            AreaOf = options.Areas?.IndexOfBus ?? new int[grid.Buses.Count],
+            AreaOf = HostAreas.Of(grid, options.Areas, lost: null),
         };
+    }
 
     /// <summary>Whether a reading is there, and has a place in the model.</summary>
     public static bool IsUsable(Grid grid, PowerModel model, in Reading meter) =>
         !double.IsNaN(meter.Value)
         && double.IsFinite(meter.Sigma)
         && !grid.Topology.IsIsolated[meter.Bus]
-        && (meter.End < 0 || grid.Topology.IsLive[meter.End / 2])
-        && (model == PowerModel.Ac || meter.Type is MeterType.ActivePower or MeterType.VoltageAngle);
+        && (meter.End < 0 || grid.Topology.IsLiveEnd(meter.End))
+        && (model == PowerModel.Ac || meter.Kind.IsInDcModel);
 
-    public BusStatus StatusOf(int bus) =>
-        Observability.IsKnown[bus] ? BusStatus.Ok
-        : Grid.Topology.IsIsolated[bus] ? BusStatus.Isolated
-        : BusStatus.Unobservable;
+    public BusStatus StatusOf(int bus)
+    {
+        if (Observability.IsKnown[bus])
+        {
+            return BusStatus.Ok;
+        }
 
-    public MeterStatus StatusOf(int meter, bool isUsed) =>
-        isUsed ? MeterStatus.Used
-        : Lost?[Readings[meter].Bus] == true ? MeterStatus.Lost
-        : Removed.Contains(meter) ? MeterStatus.Removed
-        : MeterStatus.Ignored;
+        return Grid.Topology.IsIsolated[bus] ? BusStatus.Isolated : BusStatus.Unobservable;
+    }
 
-    private static int[] Offsets(Grid grid, int dimension) =>
-        [.. Enumerable.Range(0, grid.Buses.Count + 1).Select(bus => dimension * bus)];
+    public MeterStatus StatusOf(int meter, bool isUsed)
+    {
+        if (isUsed)
+        {
+            return MeterStatus.Used;
+        }
 
+        if (Lost?[Readings[meter].Bus] == true)
+        {
+            return MeterStatus.Lost;
+        }
+
+        return Removed.Contains(meter) ? MeterStatus.Removed : MeterStatus.Ignored;
+    }
+
+    // The known buses that take their voltage from another bus of their node.
+    private static IEnumerable<int> JoinedBuses(Grid grid, bool[] isKnown) =>
+        grid.Topology.HasClosedSwitches
+            ? Enumerable.Range(0, isKnown.Length).Where(bus => isKnown[bus] && grid.Topology.NodeOf[bus] != bus)
+            : [];
+
+    private static IEnumerable<Term> SwitchTerms(
+        Grid grid,
+        StateLayout layout,
+        bool[] isKnown,
+        SwitchObservability? observability
+    )
+    {
+        foreach (int bus in JoinedBuses(grid, isKnown))
+        {
+            yield return new SameVoltageTerm(bus, grid.Topology.NodeOf[bus], layout);
+        }
+
+        foreach (int branch in grid.Topology.ClosedSwitchesAmong(isKnown))
+        {
+            int site = StateLayout.SiteOfSwitch(grid, branch);
+            yield return new PinTerm(site, observability?.PinsOf(branch) ?? [], SwitchObservability.PinWeight);
+        }
+    }
+
+    private Problem Pose(int[] offsets, double[] start, bool isStiff)
+    {
+        var metering = new Metering(Grid, Options.Model, Readings, Options.HuberLimit ?? double.PositiveInfinity)
+        {
+            Layout = rows,
+        };
+        Term[] terms = Array.ConvertAll(rows.Shapes, shape => (Term)BusTerm.Create(metering, shape));
+        if (Observability.Switches is { } switches)
+        {
+            terms = [.. terms, .. SwitchTerms(Grid, Layout, Observability.IsKnown, switches)];
+        }
+
+        bool isAc = Options.Model == PowerModel.Ac;
+        return new Problem
+        {
+            Offsets = offsets,
+            Start = start,
+            Terms = terms,
+            TryRenew = term => term is BusTerm own && own.TryRenew(metering),
+            AreaOf = HostAreas.Of(Grid, Options.Areas, Lost),
+            Stages = [.. Stages()],
+            RestsAtStart = Layout.IsAcOnly,
+            IsAngle = Layout.IsPeriodic,
+            InvertsRows = Options.IsApproximate && isAc,
+            HasSteadyWeights = Options.HuberLimit is null,
+            IsStiff = isStiff,
+            StepLimit = isAc ? LongestAcStep : double.PositiveInfinity,
+            Describe = Layout.Describe,
+        };
+    }
+
+    private bool[] FindUsableMeters()
+    {
+        bool[] isUsable = new bool[Readings.Length];
+        for (int meter = 0; meter < isUsable.Length; meter++)
+        {
+            ref readonly Reading reading = ref Readings[meter];
+            isUsable[meter] = Lost?[reading.Bus] != true && IsUsable(Grid, Options.Model, reading);
+        }
+
+        foreach (int meter in Removed)
+        {
+            isUsable[meter] = false;
+        }
+
+        return isUsable;
+    }
+
+    private bool HasEveryKnownBus(double[] state)
+    {
+        for (int bus = 0; bus < Grid.Buses.Count; bus++)
+        {
+            if (Observability.IsKnown[bus] && double.IsNaN(state[Layout.AngleOf(bus)]))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    // The same meters, with the same sigmas, on the very same grid.
     private bool HasSameMetersAs(Formulation other)
     {
-        bool same = IsUsableMeter.AsSpan().SequenceEqual(other.IsUsableMeter);
+        bool same = Grid == other.Grid && IsUsableMeter.AsSpan().SequenceEqual(other.IsUsableMeter);
         for (int meter = 0; same && meter < Readings.Length; meter++)
         {
-            ref readonly Reading mine = ref Readings[meter],
-                theirs = ref other.Readings[meter];
+            ref readonly Reading mine = ref Readings[meter];
+            ref readonly Reading theirs = ref other.Readings[meter];
             same =
                 mine.Type == theirs.Type
                 && mine.Bus == theirs.Bus
@@ -184,21 +272,14 @@ internal sealed class Formulation
         return same;
     }
 
-    // A lost bus that its neighbours' meters still determine is worked on by one of them.
-    private int[] HostAreas()
+    // The terms' sites depend only on which branches are live and which buses are known. So a tap keeps the graph.
+    private Reuse ShapeReuse(Formulation? previous)
     {
-        int[] areaOf = Options.Areas?.IndexOfBus ?? new int[TermOfBus.Length];
-        return Lost is not { } lost
-            ? areaOf
-            :
-            [
-                .. areaOf.Select(
-                    (area, bus) =>
-                        lost[bus]
-                            ? areaOf[Grid.Topology.Neighbours[bus].FirstOrDefault(other => !lost[other], bus)]
-                            : area
-                ),
-            ];
+        bool isSameShape =
+            previous is not null
+            && previous.Observability.IsKnown.AsSpan().SequenceEqual(Observability.IsKnown)
+            && previous.Grid.Topology.IsLive.AsSpan().SequenceEqual(Grid.Topology.IsLive);
+        return isSameShape ? Reuse.Shape : Reuse.None;
     }
 
     private IEnumerable<Stage> Stages()
@@ -208,7 +289,7 @@ internal sealed class Formulation
             yield return Stage.Start;
         }
 
-        if (layout.HasCurrents && !Options.IsApproximate)
+        if (rows.NeedsApproach && !Options.IsApproximate)
         {
             yield return Stage.Approach;
         }

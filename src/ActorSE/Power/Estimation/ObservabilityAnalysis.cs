@@ -1,7 +1,12 @@
-using ActorSE.Inference.Observability;
+using ActorSE.Estimation;
 using ActorSE.Power.Model;
 
 namespace ActorSE.Power.Estimation;
+
+/// <summary>A bus that keeps the case's angle.</summary>
+/// <param name="Bus">Its index.</param>
+/// <param name="IsProvisional">It does so only until the current angles of its island are let in.</param>
+internal readonly record struct AngleReference(int Bus, bool IsProvisional);
 
 /// <summary>
 /// Which buses the meters determine, which meters that takes, and what holds the angles. It looks only at where
@@ -30,43 +35,89 @@ internal sealed class ObservabilityAnalysis
         bool prunes = true
     )
     {
-        (this.grid, topology, this.readings, this.options, this.lost) = (grid, grid.Topology, readings, options, lost);
+        this.grid = grid;
+        this.readings = readings;
+        this.options = options;
+        this.lost = lost;
+        topology = grid.Topology;
         IsUsed = [.. usable];
         IsKnown = [.. topology.IsIsolated.Select(isolated => !isolated)];
-
         if (!prunes)
         {
-            FindPhasors();
+            PairPhasors();
             ChooseReferences();
             return;
         }
 
         // Dropping the meters of an unknown bus can cost another bus its last meter, so go on until nothing changes.
+        bool hasDropped;
         do
         {
-            FindPhasors();
-        } while ((options.Model == PowerModel.Ac && Keep(Magnitudes())) || Keep(ChooseReferences()));
+            hasDropped = Prune();
+        } while (hasDropped);
     }
 
+    /// <summary>By bus.</summary>
     public bool[] IsKnown { get; }
 
+    /// <summary>By meter.</summary>
     public bool[] IsUsed { get; }
 
     /// <summary>For each half of a current phasor that ties its branch's ends, the other half.</summary>
     public Dictionary<int, int> Partners { get; } = [];
 
-    /// <summary>The buses whose angle is held, and whether only until current angles take over.</summary>
-    public List<(int Bus, bool IsScaffold)> References { get; } = [];
+    public List<AngleReference> References { get; } = [];
+
+    /// <summary>The buses that keep the case's angle in the result.</summary>
+    public IEnumerable<int> HeldBuses =>
+        References.Where(reference => !reference.IsProvisional).Select(reference => reference.Bus);
+
+    /// <summary>What is determined of the power in closed switches, or null if there are none.</summary>
+    public SwitchObservability? Switches { get; private set; }
 
     /// <summary>Where the meters in use stand, for magnitudes.</summary>
-    public Placement Magnitudes() => Place(MeterType.VoltageMagnitude, MeterType.ReactivePower);
+    public Placement Magnitudes() => Place(Potential.Magnitude);
 
     /// <summary>Where the meters in use stand, for angles, references included.</summary>
     public Placement Angles()
     {
-        Placement placement = Place(MeterType.VoltageAngle, MeterType.ActivePower);
-        placement.Differences.AddRange(References.Select(reference => (reference.Bus, placement.Ground, -1)));
+        Placement placement = Place(Potential.Angle);
+        foreach (AngleReference reference in References)
+        {
+            placement.Differences.Add((reference.Bus, placement.Ground, Placement.NoMeter));
+        }
+
         return placement;
+    }
+
+    // One pass. It stops as soon as it has dropped a meter, and returns whether it has.
+    private bool Prune()
+    {
+        PairPhasors();
+        if (options.Model == PowerModel.Ac && KeepGrounded(Magnitudes().Islands()))
+        {
+            return true;
+        }
+
+        if (KeepGrounded(ChooseReferences()))
+        {
+            return true;
+        }
+
+        if (!topology.HasClosedSwitches)
+        {
+            return false;
+        }
+
+        // A meter that determines nothing, such as a lone ammeter, must not pull on a power that is only pinned.
+        var switches = new SwitchObservability(
+            grid,
+            IsKnown,
+            Angles(),
+            options.Model == PowerModel.Ac ? Magnitudes() : null
+        );
+        Switches = switches;
+        return Drop(meter => !switches.Determines(readings[meter]));
     }
 
     private IEnumerable<int> InUse(MeterType type)
@@ -84,7 +135,7 @@ internal sealed class ObservabilityAnalysis
         [.. InUse(type).Select(meter => topology.IslandOf[readings[meter].Bus])];
 
     // A current phasor gives the far voltage only where the near angle is known in the same frame.
-    private void FindPhasors()
+    private void PairPhasors()
     {
         Partners.Clear();
         HashSet<int> framed = IslandsWith(MeterType.VoltageAngle);
@@ -100,34 +151,39 @@ internal sealed class ObservabilityAnalysis
                 options.Reference == ReferenceRule.Slack || framed.Contains(topology.IslandOf[readings[meter].Bus]);
             if (hasFrame && ammeterAt.Remove(readings[meter].End, out int ammeter))
             {
-                (Partners[meter], Partners[ammeter]) = (ammeter, meter);
+                Partners[meter] = ammeter;
+                Partners[ammeter] = meter;
             }
         }
     }
 
-    private Placement Place(MeterType direct, MeterType power)
+    private Placement Place(Potential potential)
     {
         // Room for a flow and a voltage everywhere, so that the lists of a large grid seldom grow.
-        var placement = new Placement(topology.Neighbours);
+        var placement = new Placement(topology.Network);
         placement.Differences.Capacity = Math.Min(readings.Length, grid.Branches.Count + grid.Buses.Count);
         placement.Balances.Capacity = Math.Min(readings.Length, grid.Buses.Count);
         for (int meter = 0; meter < readings.Length; meter++)
         {
             ref readonly Reading reading = ref readings[meter];
-            if (!IsUsed[meter])
+            if (!IsUsed[meter] || !Ties(meter, potential))
             {
                 continue;
             }
 
-            if (reading.Type == direct)
-            {
-                placement.Differences.Add((reading.Bus, placement.Ground, meter));
-            }
-            else if (reading.Type == power && reading.End < 0)
+            if (reading.IsInjection)
             {
                 placement.Balances.Add((reading.Bus, meter));
             }
-            else if (reading.Type == power || (reading.Type == MeterType.CurrentAngle && Partners.ContainsKey(meter)))
+            else if (reading.End < 0)
+            {
+                placement.Differences.Add((reading.Bus, placement.Ground, meter));
+            }
+            else if (topology.IsSwitchEnd(reading.End))
+            {
+                placement.LosslessFlows.Add((topology.SwitchOf[Topology.BranchOf(reading.End)], meter));
+            }
+            else
             {
                 placement.Differences.Add((reading.Bus, topology.Ends[reading.End].Far, meter));
             }
@@ -136,6 +192,16 @@ internal sealed class ObservabilityAnalysis
         return placement;
     }
 
+    // The angle of a whole phasor stands for both halves.
+    private bool Ties(int meter, Potential potential)
+    {
+        MeterKind kind = readings[meter].Kind;
+        return kind.CountsForObservability
+            ? kind.Informs == potential
+            : kind.Phasor == PhasorPart.Angle && Partners.ContainsKey(meter);
+    }
+
+    // Returns the islands of angles that result.
     private int[] ChooseReferences()
     {
         References.Clear();
@@ -146,48 +212,56 @@ internal sealed class ObservabilityAnalysis
             chooser.HoldCutOffAreas(areas.IndexOfBus);
         }
 
-        HashSet<int> withCurrentAngles =
+        HashSet<int> framedByCurrents =
             options.Reference == ReferenceRule.Auto ? IslandsWith(MeterType.CurrentAngle) : [];
+        if (framedByCurrents.Count > 0)
+        {
+            framedByCurrents.ExceptWith(IslandsWith(MeterType.VoltageAngle));
+        }
+
         foreach (IGrouping<int, int> island in chooser.Held.GroupBy(bus => topology.IslandOf[bus]))
         {
-            bool isScaffold =
-                withCurrentAngles.Contains(island.Key)
-                && island.Count() == 1
-                && !IslandsWith(MeterType.VoltageAngle).Contains(island.Key);
-            References.AddRange(island.Select(bus => (bus, isScaffold)));
+            bool isProvisional = framedByCurrents.Contains(island.Key) && island.Count() == 1;
+            References.AddRange(island.Select(bus => new AngleReference(bus, isProvisional)));
         }
 
         return chooser.Islands;
     }
 
-    private bool Keep(Placement placement) => Keep(placement.Islands());
-
     // Keeps the buses that are tied to ground. Returns whether that cost any meter.
-    private bool Keep(int[] islands)
+    private bool KeepGrounded(int[] islands)
     {
         for (int bus = 0; bus < IsKnown.Length; bus++)
         {
-            IsKnown[bus] &= islands[bus] == islands[^1];
+            IsKnown[bus] &= islands[bus] == islands[topology.Network.Ground];
         }
 
-        bool dropped = false,
-            allKnown = !IsKnown.AsSpan().Contains(false);
-        for (int meter = 0; meter < readings.Length && !allKnown; meter++)
+        return IsKnown.AsSpan().Contains(false) && Drop(meter => !SeesOnlyKnownBuses(readings[meter]));
+    }
+
+    // Returns whether any meter in use was dropped.
+    private bool Drop(Predicate<int> isUnfit)
+    {
+        bool hasDropped = false;
+        for (int meter = 0; meter < readings.Length; meter++)
         {
-            if (IsUsed[meter] && !SeesOnlyKnownBuses(readings[meter]))
+            if (IsUsed[meter] && isUnfit(meter))
             {
-                (IsUsed[meter], dropped) = (false, true);
+                IsUsed[meter] = false;
+                hasDropped = true;
             }
         }
 
-        return dropped;
+        return hasDropped;
     }
 
-    private bool SeesOnlyKnownBuses(in Reading meter) =>
-        IsKnown[meter.Bus]
-        && (
-            meter.IsInjection
-                ? Array.TrueForAll(topology.Neighbours[meter.Bus], bus => IsKnown[bus])
-                : meter.End < 0 || IsKnown[topology.Ends[meter.End].Far]
-        );
+    private bool SeesOnlyKnownBuses(in Reading meter)
+    {
+        if (meter.IsInjection)
+        {
+            return Array.TrueForAll(topology.Stars[meter.Bus], bus => IsKnown[bus]);
+        }
+
+        return IsKnown[meter.Bus] && (meter.End < 0 || IsKnown[topology.Ends[meter.End].Far]);
+    }
 }

@@ -1,4 +1,4 @@
-using ActorSE.Inference.Observability;
+using ActorSE.Estimation;
 using ActorSE.Power.Model;
 
 namespace ActorSE.Power.Estimation;
@@ -6,76 +6,81 @@ namespace ActorSE.Power.Estimation;
 /// <summary>What a set of meters can and cannot do, judged from where they stand.</summary>
 internal sealed class PlacementAdvice
 {
+    private readonly Topology topology;
+    private readonly int[] liveBuses;
+
     public PlacementAdvice(Formulation formulation)
     {
-        (Grid grid, ObservabilityAnalysis observability) = (formulation.Grid, formulation.Observability);
-        Topology topology = grid.Topology;
-        bool isAc = formulation.Options.Model == PowerModel.Ac;
-        int[] buses = [.. Enumerable.Range(0, grid.Buses.Count).Where(bus => !topology.IsIsolated[bus])];
-        var whole = new ObservabilityAnalysis(
+        Grid grid = formulation.Grid;
+        topology = grid.Topology;
+        liveBuses = [.. Enumerable.Range(0, grid.Buses.Count).Where(bus => !topology.IsIsolated[bus])];
+
+        // Meters that an estimate leaves out would count again once the gaps beside them were filled.
+        var unpruned = new ObservabilityAnalysis(
             grid,
             formulation.Readings,
             formulation.IsUsableMeter,
             formulation.Options,
             prunes: false
         );
-
-        int[] islandOf = whole.Angles().Islands();
-        Islands =
-        [
-            .. buses
-                .GroupBy(bus => (topology.IslandOf[bus], islandOf[bus]))
-                .Select(island => island.ToArray())
-                .OrderByDescending(island => island.Length),
-        ];
-
-        IEnumerable<int> critical = observability
-            .Angles()
-            .Critical()
-            .Concat(isAc ? observability.Magnitudes().Critical() : [])
-            .Where(meter => meter >= 0);
-        Critical =
-        [
-            .. critical
-                .SelectMany(meter => new[] { meter, observability.Partners.GetValueOrDefault(meter, meter) })
-                .Where(meter => meter < formulation.MeterCount)
-                .Distinct()
-                .Order(),
-        ];
-
-        // Each of these raises the rank by one, so no smaller set will do.
-        int[] ends =
-        [
-            .. Enumerable
-                .Range(0, grid.Branches.Count)
-                .Where(branch => topology.IsLive[branch])
-                .Select(branch => 2 * branch),
-        ];
-        Placement magnitudes = whole.Magnitudes();
-        Wanted =
-        [
-            .. whole
-                .Angles()
-                .Complete([.. ends.Select(end => (topology.Ends[end].Near, topology.Ends[end].Far))])
-                .Select(k => new Reading(
-                    MeterType.ActivePower,
-                    topology.Ends[ends[k]].Near,
-                    ends[k],
-                    double.NaN,
-                    double.NaN
-                )),
-            .. (isAc ? magnitudes.Complete([.. buses.Select(bus => (bus, magnitudes.Ground))]) : []).Select(
-                k => new Reading(MeterType.VoltageMagnitude, buses[k], -1, double.NaN, double.NaN)
-            ),
-        ];
+        Islands = FindIslands(unpruned.Angles());
+        Critical = FindCritical(formulation);
+        Wanted = [.. WantedFlows(unpruned.Angles())];
+        if (formulation.Options.Model == PowerModel.Ac)
+        {
+            Wanted = [.. Wanted, .. WantedMagnitudes(unpruned.Magnitudes())];
+        }
     }
 
     /// <summary>The largest first: sets of buses whose angles the meters tie together.</summary>
     public int[][] Islands { get; }
 
-    /// <summary>The meters without any one of which some bus would lose its estimate. An error in one cannot be seen.</summary>
+    /// <summary>The meters that no other meter checks, so that an error in one cannot be seen.</summary>
     public int[] Critical { get; }
 
-    /// <summary>A smallest set of further meters that would make every bus observable.</summary>
+    /// <summary>Further meters that make every bus observable. Each raises the rank, so no fewer will do.</summary>
     public Reading[] Wanted { get; }
+
+    private static int[] FindCritical(Formulation formulation)
+    {
+        ObservabilityAnalysis observability = formulation.Observability;
+        SortedSet<int> critical = [.. observability.Angles().Critical()];
+        if (formulation.Options.Model == PowerModel.Ac)
+        {
+            critical.UnionWith(observability.Magnitudes().Critical());
+        }
+
+        // Half a phasor ties nothing, so both halves of a critical one are critical.
+        int[] partners = [.. critical.Select(meter => observability.Partners.GetValueOrDefault(meter, meter))];
+        critical.UnionWith(partners);
+        return [.. critical.Where(meter => meter < formulation.MeterCount)];
+    }
+
+    private static Reading Unread(MeterType type, int bus, int end) => new(type, bus, end, double.NaN, double.NaN);
+
+    private int[][] FindIslands(Placement angles)
+    {
+        // Phasors tie electrical islands together through ground, but they are still reported apart.
+        int[] measuredIslandOf = angles.Islands();
+        IEnumerable<int[]> islands = liveBuses
+            .GroupBy(bus => (topology.IslandOf[bus], measuredIslandOf[bus]))
+            .Select(island => island.ToArray());
+        return [.. islands.OrderByDescending(island => island.Length)];
+    }
+
+    private IEnumerable<Reading> WantedFlows(Placement angles)
+    {
+        int[] ends =
+        [
+            .. Enumerable.Range(0, topology.IsLive.Length).Select(Topology.FromEnd).Where(topology.IsLiveEnd),
+        ];
+        (int Near, int Far)[] pairs = Array.ConvertAll(ends, end => (topology.Ends[end].Near, topology.Ends[end].Far));
+        return angles.Complete(pairs).Select(k => Unread(MeterType.ActivePower, pairs[k].Near, ends[k]));
+    }
+
+    private IEnumerable<Reading> WantedMagnitudes(Placement magnitudes)
+    {
+        (int, int)[] pairs = Array.ConvertAll(liveBuses, bus => (bus, magnitudes.Ground));
+        return magnitudes.Complete(pairs).Select(k => Unread(MeterType.VoltageMagnitude, liveBuses[k], -1));
+    }
 }

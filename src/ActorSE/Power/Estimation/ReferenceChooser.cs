@@ -1,8 +1,10 @@
-using ActorSE.Inference.Observability;
+using ActorSE.Estimation;
 
 namespace ActorSE.Power.Estimation;
 
-/// <summary>Picks the buses that keep the case's angle, and ties them to ground in <paramref name="angles"/>.</summary>
+/// <summary>
+/// Picks the buses that keep the case's angle, and ties them to ground in <paramref name="angles"/>.
+/// </summary>
 internal sealed class ReferenceChooser(Grid grid, Placement angles, bool[] isKnown, bool[]? lost)
 {
     /// <summary>The measured islands, with the references chosen so far.</summary>
@@ -20,9 +22,9 @@ internal sealed class ReferenceChooser(Grid grid, Placement angles, bool[] isKno
     public void HoldIslands(bool always)
     {
         int[] sizes = new int[Islands.Length];
-        foreach (int island in Islands)
+        foreach (int node in Enumerable.Range(0, Islands.Length).Where(CountsOnce))
         {
-            sizes[island]++;
+            sizes[Islands[node]]++;
         }
 
         int before = Held.Count;
@@ -38,7 +40,10 @@ internal sealed class ReferenceChooser(Grid grid, Placement angles, bool[] isKno
             }
         }
 
-        Islands = Held.Count > before ? angles.Islands() : Islands;
+        if (Held.Count > before)
+        {
+            Islands = angles.Islands();
+        }
     }
 
     /// <summary>An area that a loss has cut off from every reference gets its own, so that it can go on.</summary>
@@ -47,10 +52,9 @@ internal sealed class ReferenceChooser(Grid grid, Placement angles, bool[] isKno
         foreach (IGrouping<int, int> area in Candidates.GroupBy(bus => areaOf[bus]))
         {
             int best = BestOfLargestPart(area);
-            if (
-                !IsGrounded(best)
-                && area.Count(bus => Islands[bus] == Islands[best]) > Math.Max(1, area.Count(IsGrounded))
-            )
+            int tiedToBest = NodesIn(area.Where(bus => Islands[bus] == Islands[best]));
+            int grounded = NodesIn(area.Where(IsGrounded));
+            if (!IsGrounded(best) && tiedToBest > Math.Max(1, grounded))
             {
                 Hold(best);
                 Islands = angles.Islands();
@@ -58,18 +62,25 @@ internal sealed class ReferenceChooser(Grid grid, Placement angles, bool[] isKno
         }
     }
 
-    private bool IsGrounded(int bus) => Islands[bus] == Islands[^1];
+    private bool IsGrounded(int bus) => Islands[bus] == Islands[angles.Ground];
+
+    // Buses that switches join count as one, since no meter is needed to tie them.
+    private bool CountsOnce(int site) => site == angles.Ground || grid.Topology.NodeOf[site] == site;
+
+    private int NodesIn(IEnumerable<int> buses) =>
+        grid.Topology.HasClosedSwitches ? buses.DistinctBy(bus => grid.Topology.NodeOf[bus]).Count() : buses.Count();
 
     private void Hold(int bus)
     {
         Held.Add(bus);
-        angles.Differences.Add((bus, angles.Ground, -1));
+        angles.Differences.Add((bus, angles.Ground, Placement.NoMeter));
     }
 
     // A well-connected generator bus is what an engineer would pick.
-    private int BestOfLargestPart(IEnumerable<int> buses) =>
-        buses
-            .GroupBy(bus => Islands[bus])
-            .MaxBy(part => (part.Count(), part.Max(bus => grid.Buses[bus].Type)))!
-            .MaxBy(bus => (grid.Buses[bus].Type, grid.Topology.Neighbours[bus].Length));
+    private int BestOfLargestPart(IEnumerable<int> buses)
+    {
+        IEnumerable<IGrouping<int, int>> parts = buses.GroupBy(bus => Islands[bus]);
+        IGrouping<int, int> largest = parts.MaxBy(part => (NodesIn(part), part.Max(bus => grid.Buses[bus].Type)))!;
+        return largest.MaxBy(bus => (grid.Buses[bus].Type, grid.Topology.Neighbours[bus].Length));
+    }
 }

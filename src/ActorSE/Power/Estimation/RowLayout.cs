@@ -7,53 +7,44 @@ internal sealed class RowLayout
 {
     public RowLayout(Grid grid, Reading[] readings, ObservabilityAnalysis observability)
     {
-        int[] counts = new int[grid.Buses.Count];
-        List<(int Bus, RowSource Source)> extras =
-        [
-            .. observability.References.Select(reference =>
-                (reference.Bus, new RowSource(-1, reference.IsScaffold ? RowRole.Scaffold : RowRole.Slack))
-            ),
-        ];
+        // A bus's meters come first, and then its other rows.
+        int[] rowCounts = new int[grid.Buses.Count];
+        List<(int Bus, RowSource Source)> otherRows = [.. observability.References.Select(RowOfReference)];
         RowOfMeter = new int[readings.Length];
         for (int meter = 0; meter < readings.Length; meter++)
         {
-            RowOfMeter[meter] = observability.IsUsed[meter] ? counts[readings[meter].Bus]++ : -1;
-            if (observability.IsUsed[meter] && readings[meter].Type.IsCurrent())
+            if (!observability.IsUsed[meter])
             {
-                HasCurrents = true;
-                if (readings[meter].Type == MeterType.CurrentMagnitude && !observability.Partners.ContainsKey(meter))
-                {
-                    extras.Add((readings[meter].Bus, new RowSource(meter, RowRole.Steadying)));
-                }
+                RowOfMeter[meter] = -1;
+                continue;
+            }
+
+            ref readonly Reading reading = ref readings[meter];
+            RowOfMeter[meter] = rowCounts[reading.Bus]++;
+            NeedsApproach |= reading.Kind.WaitsForApproach;
+            if (reading.Kind.Phasor == PhasorPart.Magnitude && !observability.Partners.ContainsKey(meter))
+            {
+                otherRows.Add((reading.Bus, new RowSource(meter, RowRole.Curvature)));
             }
         }
 
-        int[] extraRows = [.. extras.Select(extra => counts[extra.Bus]++)],
-            starts = new int[counts.Length + 1];
-        for (int bus = 0; bus < counts.Length; bus++)
-        {
-            starts[bus + 1] = starts[bus] + counts[bus];
-        }
-
+        int[] starts = Starts(rowCounts, otherRows);
         var sources = new RowSource[starts[^1]];
-        foreach ((int extra, int row) in extraRows.Index())
-        {
-            sources[starts[extras[extra].Bus] + row] = extras[extra].Source;
-        }
-
         for (int meter = 0; meter < readings.Length; meter++)
         {
             if (RowOfMeter[meter] >= 0)
             {
-                sources[starts[readings[meter].Bus] + RowOfMeter[meter]] = new RowSource(
-                    meter,
-                    RowRole.Meter,
-                    HasCurrents ? observability.Partners.GetValueOrDefault(meter, -1) : -1
-                );
+                int partner = observability.Partners.GetValueOrDefault(meter, -1);
+                sources[starts[readings[meter].Bus] + RowOfMeter[meter]] = new RowSource(meter, RowRole.Meter, partner);
             }
         }
 
-        TermOfBus = new int[counts.Length];
+        foreach ((int bus, RowSource source) in otherRows)
+        {
+            sources[starts[bus] + rowCounts[bus]++] = source;
+        }
+
+        TermOfBus = new int[grid.Buses.Count];
         Shapes = ShapeBuses(grid, observability.IsKnown, sources, starts);
     }
 
@@ -66,29 +57,51 @@ internal sealed class RowLayout
     /// <summary>For each meter in use, its row in its bus's term.</summary>
     public int[] RowOfMeter { get; }
 
-    public bool HasCurrents { get; }
+    /// <summary>Some meter must wait until the state is close.</summary>
+    public bool NeedsApproach { get; }
+
+    private static (int Bus, RowSource Source) RowOfReference(AngleReference reference) =>
+        (reference.Bus, new RowSource(-1, reference.IsProvisional ? RowRole.ProvisionalReference : RowRole.Reference));
+
+    // Where each bus's rows begin in one array of them all, and last their number.
+    private static int[] Starts(int[] meterCounts, List<(int Bus, RowSource Source)> otherRows)
+    {
+        int[] starts = [0, .. meterCounts];
+        foreach ((int bus, _) in otherRows)
+        {
+            starts[bus + 1]++;
+        }
+
+        for (int bus = 0; bus < meterCounts.Length; bus++)
+        {
+            starts[bus + 1] += starts[bus];
+        }
+
+        return starts;
+    }
 
     private BusShape[] ShapeBuses(Grid grid, bool[] isKnown, RowSource[] sources, int[] starts)
     {
         var shapes = new BusShape[isKnown.AsSpan().Count(true)];
+        bool allAreKnown = shapes.Length == isKnown.Length;
         Predicate<int> leadsToKnownBus = end => isKnown[grid.Topology.Ends[end].Far];
-        for (int bus = 0, term = 0; bus < isKnown.Length; bus++)
+        int term = 0;
+        for (int bus = 0; bus < isKnown.Length; bus++)
         {
             TermOfBus[bus] = isKnown[bus] ? term : -1;
-            if (isKnown[bus])
+            if (!isKnown[bus])
             {
-                int[] ends = grid.Topology.EndsAt[bus];
-                ends =
-                    shapes.Length == isKnown.Length || Array.TrueForAll(ends, leadsToKnownBus)
-                        ? ends
-                        : Array.FindAll(ends, leadsToKnownBus);
-                shapes[term++] = new BusShape(
-                    grid,
-                    bus,
-                    ends,
-                    new ArraySegment<RowSource>(sources, starts[bus], starts[bus + 1] - starts[bus])
-                );
+                continue;
             }
+
+            int[] ends = grid.Topology.EndsAt[bus];
+            if (!allAreKnown && !Array.TrueForAll(ends, leadsToKnownBus))
+            {
+                ends = Array.FindAll(ends, leadsToKnownBus);
+            }
+
+            var own = new ArraySegment<RowSource>(sources, starts[bus], starts[bus + 1] - starts[bus]);
+            shapes[term++] = new BusShape(grid, bus, ends, own);
         }
 
         return shapes;

@@ -4,58 +4,92 @@ namespace ActorSE.Power.Estimation;
 
 /// <summary>
 /// Judges from the lengths of the weighted rows whether normal equations can hold a problem. The heaviest row is set
-/// against the weakest thing that the answer rests on: the best row of some bus, or all that fixes an island's level.
+/// against the weakest thing that the answer rests on: the best row of some variable, or all that fixes an island's
+/// level. Every length here is squared.
 /// </summary>
-internal static class Stiffness
+internal sealed class Stiffness
 {
     // Beyond this ratio, normal equations keep fewer than six digits of the weaker.
     private const double Ratio = 1e5;
 
-    public static bool IsTooHigh(Grid grid, PowerModel model, Reading[] readings, bool[] isUsed)
-    {
-        Topology topology = grid.Topology;
+    private readonly Grid grid;
+    private readonly PowerModel model;
+    private readonly StateLayout layout;
 
-        // Squared lengths, for angles and for magnitudes: of the best row by bus, and of all voltage meters by island.
-        double[] best = new double[2 * grid.Buses.Count],
-            levels = new double[best.Length];
-        double heaviest = 0;
+    // By variable.
+    private readonly double[] bestRows;
+
+    // All the voltage meters of an island, by the variables of its first bus.
+    private readonly double[] levels;
+
+    private double heaviest;
+
+    private Stiffness(Grid grid, PowerModel model)
+    {
+        this.grid = grid;
+        this.model = model;
+        layout = new StateLayout(grid, model);
+        bestRows = new double[layout.VariableCount];
+        levels = new double[layout.VariableCount];
+    }
+
+    public static bool IsTooHigh(Grid grid, PowerModel model, Reading[] readings, ObservabilityAnalysis observability)
+    {
+        var stiffness = new Stiffness(grid, model);
         for (int meter = 0; meter < readings.Length; meter++)
         {
-            ref readonly Reading reading = ref readings[meter];
-            double weight = isUsed[meter]
-                ? Math.ScaleB(1, -2 * Math.ILogB(Math.Max(reading.Sigma, Reading.ExactSigma)))
-                : 0;
-            int part = reading.Type
-                is MeterType.VoltageMagnitude
-                    or MeterType.ReactivePower
-                    or MeterType.CurrentMagnitude
-                ? 1
-                : 0;
-            ref double own = ref best[(2 * reading.Bus) + part];
-            if (reading.Type.IsVoltage())
+            if (observability.IsUsed[meter])
             {
-                // A heavy row of one variable does no harm, since it cancels against nothing.
-                levels[(2 * topology.IslandOf[reading.Bus]) + part] += weight;
-                own = Math.Max(own, weight);
-                continue;
-            }
-
-            ReadOnlySpan<int> metered = [reading.End];
-            foreach (int end in reading.End < 0 ? topology.EndsAt[reading.Bus] : metered)
-            {
-                ref readonly BranchEnd branch = ref topology.Ends[end];
-                double square =
-                    weight
-                    * (
-                        model == PowerModel.Ac
-                            ? (branch.G * branch.G) + (branch.B * branch.B)
-                            : branch.DcSusceptance * branch.DcSusceptance
-                    );
-                ref double far = ref best[(2 * branch.Far) + part];
-                (own, far, heaviest) = (Math.Max(own, square), Math.Max(far, square), Math.Max(heaviest, square));
+                stiffness.Add(readings[meter]);
             }
         }
 
-        return best.Concat(levels).Any(square => square > 0 && heaviest > Ratio * Ratio * square);
+        IEnumerable<double> supports = stiffness.bestRows.Concat(stiffness.levels);
+        if (observability.Switches is { HasPins: true })
+        {
+            supports = supports.Append(SwitchObservability.PinWeight * SwitchObservability.PinWeight);
+        }
+
+        return supports.Any(support => support > 0 && stiffness.heaviest > Ratio * Ratio * support);
+    }
+
+    private void Add(in Reading reading)
+    {
+        // Only the sigma's power of two counts, since that is all that other areas know of it.
+        double weight = Math.ScaleB(1, -2 * Math.ILogB(Math.Max(reading.Sigma, Reading.ExactSigma)));
+        Topology topology = grid.Topology;
+        int part = StateLayout.PartOf(reading.Kind.Informs);
+        if (reading.Kind.Place == MeterPlace.Bus)
+        {
+            // A heavy row of one variable does no harm, since it cancels against nothing.
+            levels[layout.FirstOf(topology.IslandOf[reading.Bus]) + part] += weight;
+            Support(topology.NodeOf[reading.Bus], part, weight);
+            return;
+        }
+
+        ReadOnlySpan<int> metered = [reading.End];
+        foreach (int end in reading.IsInjection ? topology.EndsAt[reading.Bus] : metered)
+        {
+            ref readonly BranchEnd branch = ref topology.Ends[end];
+            double slope =
+                model == PowerModel.Ac ? branch.SquaredAdmittance : branch.DcSusceptance * branch.DcSusceptance;
+            double length = weight * slope;
+            heaviest = Math.Max(heaviest, length);
+            if (topology.IsSwitchEnd(end))
+            {
+                Support(StateLayout.SiteOfSwitch(grid, Topology.BranchOf(end)), part, length);
+            }
+            else
+            {
+                Support(topology.NodeOf[branch.Near], part, length);
+                Support(topology.NodeOf[branch.Far], part, length);
+            }
+        }
+    }
+
+    private void Support(int site, int part, double length)
+    {
+        ref double best = ref bestRows[layout.FirstOf(site) + part];
+        best = Math.Max(best, length);
     }
 }

@@ -1,246 +1,208 @@
 using ActorSE.Inference;
+using static ActorSE.Power.Model.StateLayout;
 
 namespace ActorSE.Power.Model;
 
-/// <summary>A bus's meters under the AC model. Each site has two columns: its angle, then its magnitude.</summary>
+/// <summary>The AC rows of a bus that has only lines, and only meters of power and voltage.</summary>
 internal sealed class AcBusTerm(Metering metering, BusShape shape) : BusTerm(metering, shape)
 {
-    // Below this current, its direction is rounding error.
-    private const double NoCurrent = 1e-12;
-
-    // In radians: how well a current phasor says, at the start, that its two ends are at about one angle.
-    private const double VagueAngle = 0.3;
-
     private const int MostOnStack = 64;
 
-    protected override int Dimension => 2;
-
-    public override void Linearise(Stage stage, ReadOnlySpan<double> state, RowBuffer rows) =>
-        Write(stage, withFlows: false, state, rows);
-
-    public override void WriteReadouts(ReadOnlySpan<double> state, RowBuffer rows) =>
-        Write(Stage.Readout, withFlows: true, state, rows);
-
-    public override double Invert(int column, Span<double> state, double prior, double variance) =>
-        Rows[0].Role == RowRole.Meter ? MeterInverse.Solve(this, Rows[0], column, state, prior, variance) : double.NaN;
-
-    // Powers and voltages need no rows for this: each flow's derivatives are used once, for all the meters that read it.
-    public override double AddGradient(ReadOnlySpan<double> state, Span<double> gradient)
-    {
-        ReadOnlySpan<Spoke> spokes = Spokes;
-        int count = spokes.Length;
-        if (count > MostOnStack)
-        {
-            return base.AddGradient(state, gradient);
-        }
-
-        // Active powers, then reactive: by spoke, and last the injection.
-        Span<Sensitive> powers = stackalloc Sensitive[2 * (count + 1)];
-        Span<double> pulls = stackalloc double[powers.Length];
-        (Sensitive activeShunt, Sensitive reactiveShunt) = (
-            Shunt(MeterType.ActivePower, state[1]),
-            Shunt(MeterType.ReactivePower, state[1])
-        );
-        (powers[count], powers[^1]) = (activeShunt, reactiveShunt);
-        for (int k = 0; k < count; k++)
-        {
-            (Sensitive active, Sensitive reactive) = spokes[k].Flow(state);
-            (powers[k], powers[count + 1 + k]) = (active, reactive);
-            powers[count] += active;
-            powers[^1] += reactive;
-        }
-
-        double cost = 0,
-            byAngle = 0,
-            byMagnitude = 0;
-        foreach (ref readonly MeterRow row in Rows.AsSpan())
-        {
-            if (row.Type.IsCurrent() || row.IsExact || HuberLimit < double.PositiveInfinity)
-            {
-                return base.AddGradient(state, gradient);
-            }
-
-            int power = (row.Type == MeterType.ActivePower ? 0 : count + 1) + (row.Spoke < 0 ? count : row.Spoke);
-            double residual =
-                row.Weight * (row.Type.IsPower() ? row.Value - powers[power].Value : VoltageResidual(row, state));
-            cost += residual * residual;
-            (
-                row.Type.IsPower()
-                    ? ref pulls[power]
-                    : ref row.Type == MeterType.VoltageAngle ? ref byAngle : ref byMagnitude
-            ) += row.Weight * residual;
-        }
-
-        byMagnitude += (pulls[count] * activeShunt.ByNear) + (pulls[^1] * reactiveShunt.ByNear);
-        for (int k = 0; k < count; k++)
-        {
-            Sensitive pulled =
-                ((pulls[k] + pulls[count]) * powers[k]) + ((pulls[count + 1 + k] + pulls[^1]) * powers[count + 1 + k]);
-            (byAngle, byMagnitude) = (byAngle + pulled.ByAngle, byMagnitude + pulled.ByNear);
-            gradient[spokes[k].FarColumn] -= pulled.ByAngle;
-            gradient[spokes[k].FarColumn + 1] += pulled.ByFar;
-        }
-
-        gradient[0] += byAngle;
-        gradient[1] += byMagnitude;
-        return cost;
-    }
-
-    private static double VoltageResidual(in MeterRow row, ReadOnlySpan<double> state) =>
-        row.Type == MeterType.VoltageAngle ? Angles.Wrap(row.Value - state[0]) : row.Value - state[1];
-
-    private static void Put(in Sensitive quantity, int farColumn, RowBuffer rows, double byRotation = 0)
-    {
-        rows.Put(0, quantity.ByAngle + byRotation);
-        rows.Put(1, quantity.ByNear);
-        rows.Put(farColumn, -quantity.ByAngle);
-        rows.Put(farColumn + 1, quantity.ByFar);
-    }
-
-    // Writes nothing where the row is silent, and returns the residual.
-    private static double PutCurrent(
-        Stage stage,
-        in MeterRow row,
-        ReadOnlySpan<double> state,
-        in Sensitive active,
-        in Sensitive reactive,
-        int farColumn,
-        RowBuffer rows
-    )
-    {
-        bool isAngle = row.Type == MeterType.CurrentAngle;
-
-        // The current as seen from the voltage of this bus, then along and across a direction in that frame.
-        Sensitive real = active.OverNearMagnitude(state[1]),
-            imaginary = -1 * reactive.OverNearMagnitude(state[1]);
-        double size = double.Hypot(real.Value, imaginary.Value);
-        double direction =
-            stage == Stage.Approach
-                ? (isAngle ? row.Value : row.Partner) - state[0]
-                : Math.Atan2(imaginary.Value, real.Value);
-        (double sin, double cos) = Math.SinCos(direction);
-        Sensitive along = (cos * real) + (sin * imaginary),
-            across = (cos * imaginary) + (-sin * real);
-
-        if (stage == Stage.Approach)
-        {
-            // A whole phasor is smooth in rectangular form, even where no current flows yet.
-            if (!row.IsPaired)
-            {
-                return 0;
-            }
-
-            double scale = isAngle ? 1 / Math.Max(row.Partner, 1e-3) : 1;
-            Put(scale * (isAngle ? across : along), farColumn, rows, scale * (isAngle ? along.Value : -across.Value));
-            return isAngle ? -scale * across.Value : row.Value - along.Value;
-        }
-
-        if (row.Role == RowRole.Steadying)
-        {
-            // Slight curvature does no harm, and is left out so that the messages hold the true gain.
-            double curvature = 1 - (row.Value / Math.Max(size, NoCurrent));
-            Put((curvature < 0.25 ? 0 : Math.Sqrt(Math.Min(curvature, 1e8))) * across, farColumn, rows);
-            return 0;
-        }
-
-        if (!isAngle)
-        {
-            Put(along, farColumn, rows);
-            return row.Value - size;
-        }
-
-        if (size < NoCurrent)
-        {
-            return 0;
-        }
-
-        Put((1 / size) * across, farColumn, rows, byRotation: 1);
-        return Angles.Wrap(row.Value - state[0] - direction);
-    }
-
-    private Sensitive Shunt(MeterType type, double magnitude)
-    {
-        double admittance = type == MeterType.ActivePower ? ShuntConductance : -ShuntSusceptance;
-        return new Sensitive(admittance * magnitude * magnitude, 0, 2 * admittance * magnitude, 0);
-    }
-
-    private void Write(Stage stage, bool withFlows, ReadOnlySpan<double> state, RowBuffer rows)
+    public override void Linearise(Stage stage, ReadOnlySpan<double> state, RowBuffer rows)
     {
         if (stage == Stage.Start)
         {
             WriteStart(state, rows);
-            return;
+        }
+        else
+        {
+            Write(stage, withFlows: false, state, rows);
+        }
+    }
+
+    public override void WriteReadouts(ReadOnlySpan<double> state, RowBuffer rows) =>
+        Write(Stage.Readout, withFlows: true, state, rows);
+
+    // This needs no rows: each flow's derivatives are used once, for all the meters that read it.
+    public override double AddGradient(ReadOnlySpan<double> state, Span<double> gradient)
+    {
+        ReadOnlySpan<IncidentBranch> branches = Branches;
+        if (branches.Length > MostOnStack || HuberLimit < double.PositiveInfinity)
+        {
+            return base.AddGradient(state, gradient);
         }
 
-        ReadOnlySpan<Spoke> spokes = Spokes;
-        int count = spokes.Length;
-        Span<Sensitive> flows = count <= MostOnStack ? stackalloc Sensitive[2 * count] : new Sensitive[2 * count];
-        Span<Sensitive> active = flows[..count],
-            reactive = flows[count..];
+        // Both spans go by branch, and end with the injection.
+        int injection = branches.Length;
+        Span<BranchPower> powers = stackalloc BranchPower[injection + 1];
+        Span<Pull> pulls = stackalloc Pull[injection + 1];
+        BranchPower shunt = Shunt(state);
+        double activeInjection = shunt.Active.Value;
+        double reactiveInjection = shunt.Reactive.Value;
+        for (int k = 0; k < branches.Length; k++)
+        {
+            powers[k] = branches[k].Flow(state);
+            activeInjection += powers[k].Active.Value;
+            reactiveInjection += powers[k].Reactive.Value;
+        }
+
+        powers[injection] = new BranchPower(new(activeInjection, 0, 0, 0), new(reactiveInjection, 0, 0, 0));
+
+        double cost = 0;
+        double byAngle = 0;
+        double byMagnitude = 0;
+        foreach (ref readonly MeterRow row in Rows.AsSpan())
+        {
+            if (row.IsExact)
+            {
+                return base.AddGradient(state, gradient);
+            }
+
+            int place = row.Branch < 0 ? injection : row.Branch;
+            double residual;
+            switch (row.Reads)
+            {
+                case TerminalQuantity.ActivePower:
+                    residual = row.Weight * (row.Value - powers[place].Active.Value);
+                    pulls[place].Active += row.Weight * residual;
+                    break;
+                case TerminalQuantity.ReactivePower:
+                    residual = row.Weight * (row.Value - powers[place].Reactive.Value);
+                    pulls[place].Reactive += row.Weight * residual;
+                    break;
+                case TerminalQuantity.Magnitude:
+                    residual = row.Weight * (row.Value - state[MagnitudePart]);
+                    byMagnitude += row.Weight * residual;
+                    break;
+                default:
+                    residual = row.Weight * AngleResidual(row, state);
+                    byAngle += row.Weight * residual;
+                    break;
+            }
+
+            cost += residual * residual;
+        }
+
+        Pull onAll = pulls[injection];
+        byMagnitude += (onAll.Active * shunt.Active.ByNear) + (onAll.Reactive * shunt.Reactive.ByNear);
+        for (int k = 0; k < branches.Length; k++)
+        {
+            PowerSensitivity pulled =
+                ((pulls[k].Active + onAll.Active) * powers[k].Active)
+                + ((pulls[k].Reactive + onAll.Reactive) * powers[k].Reactive);
+            byAngle += pulled.ByAngle;
+            byMagnitude += pulled.ByNear;
+            gradient[branches[k].FarColumn + AnglePart] -= pulled.ByAngle;
+            gradient[branches[k].FarColumn + MagnitudePart] += pulled.ByFar;
+        }
+
+        gradient[AnglePart] += byAngle;
+        gradient[MagnitudePart] += byMagnitude;
+        return cost;
+    }
+
+    private static double AngleResidual(in MeterRow row, ReadOnlySpan<double> state) =>
+        Angles.Wrap(row.Value - state[AnglePart]);
+
+    private static void PutNear(in PowerSensitivity power, RowBuffer rows)
+    {
+        rows.Put(AnglePart, power.ByAngle);
+        rows.Put(MagnitudePart, power.ByNear);
+    }
+
+    private static void PutFar(in PowerSensitivity power, int farColumn, RowBuffer rows)
+    {
+        rows.Put(farColumn + AnglePart, -power.ByAngle);
+        rows.Put(farColumn + MagnitudePart, power.ByFar);
+    }
+
+    private BranchPower Shunt(ReadOnlySpan<double> state)
+    {
+        double magnitude = state[MagnitudePart];
+        var square = new PowerSensitivity(magnitude * magnitude, 0, 2 * magnitude, 0);
+        return new BranchPower(ShuntConductance * square, -ShuntSusceptance * square);
+    }
+
+    private void Write(Stage stage, bool withFlows, ReadOnlySpan<double> state, RowBuffer rows)
+    {
+        ReadOnlySpan<IncidentBranch> branches = Branches;
+        int count = branches.Length;
+        Span<PowerSensitivity> flows =
+            count <= MostOnStack ? stackalloc PowerSensitivity[2 * count] : new PowerSensitivity[2 * count];
+        Span<PowerSensitivity> active = flows[..count];
+        Span<PowerSensitivity> reactive = flows[count..];
         for (int k = 0; k < count; k++)
         {
-            (active[k], reactive[k]) = spokes[k].Flow(state);
-            for (int part = 0; withFlows && part < 2; part++)
+            (active[k], reactive[k]) = branches[k].Flow(state);
+            if (withFlows)
             {
-                Put(flows[(part * count) + k], spokes[k].FarColumn, rows);
+                PutPower(k, default, active, rows);
+                rows.EndRow(0, 1);
+                PutPower(k, default, reactive, rows);
                 rows.EndRow(0, 1);
             }
         }
 
+        BranchPower shunt = Shunt(state);
         foreach (ref readonly MeterRow row in Rows.AsSpan())
         {
-            int k = row.Spoke;
-            Span<Sensitive> power = row.Type == MeterType.ActivePower ? active : reactive;
-            double residual = 0;
-            if (
-                (row.Role == RowRole.Scaffold && stage != Stage.Approach)
-                || (row.Role == RowRole.Steadying && stage != Stage.Exact)
-            )
+            double residual;
+            switch (row.Reads)
             {
-                // Silent at this stage, but the readouts count on one row each.
-            }
-            else if (row.Type.IsVoltage())
-            {
-                rows.Put(row.Type.IsAngle() ? 0 : 1, 1);
-                residual = VoltageResidual(row, state);
-            }
-            else if (row.Type.IsCurrent())
-            {
-                residual = PutCurrent(stage, row, state, active[k], reactive[k], spokes[k].FarColumn, rows);
-            }
-            else if (k >= 0)
-            {
-                Put(power[k], spokes[k].FarColumn, rows);
-                residual = row.Value - power[k].Value;
-            }
-            else
-            {
-                residual = row.Value - PutInjection(Shunt(row.Type, state[1]), power, rows);
+                case TerminalQuantity.ActivePower:
+                    residual = row.Value - PutPower(row.Branch, shunt.Active, active, rows);
+                    break;
+                case TerminalQuantity.ReactivePower:
+                    residual = row.Value - PutPower(row.Branch, shunt.Reactive, reactive, rows);
+                    break;
+                case TerminalQuantity.Magnitude:
+                    rows.Put(MagnitudePart, 1);
+                    residual = row.Value - state[MagnitudePart];
+                    break;
+                case TerminalQuantity.Angle when row.SpeaksAt(stage):
+                    rows.Put(AnglePart, 1);
+                    residual = AngleResidual(row, state);
+                    break;
+                default:
+                    // The row is silent, but the readouts count on its being there.
+                    residual = 0;
+                    break;
             }
 
             End(row, residual, rows);
         }
     }
 
-    private double PutInjection(Sensitive shunt, ReadOnlySpan<Sensitive> flows, RowBuffer rows)
+    // Puts the gradient of the flow into one branch, or with -1 of the injection, and returns its value.
+    private double PutPower(
+        int metered,
+        in PowerSensitivity shunt,
+        ReadOnlySpan<PowerSensitivity> flows,
+        RowBuffer rows
+    )
     {
-        ReadOnlySpan<Spoke> spokes = Spokes;
-        Sensitive total = shunt,
-            parallel = default;
+        ReadOnlySpan<IncidentBranch> branches = Branches;
+        if (metered >= 0)
+        {
+            PutNear(flows[metered], rows);
+            PutFar(flows[metered], branches[metered].FarColumn, rows);
+            return flows[metered].Value;
+        }
+
+        PowerSensitivity total = shunt;
+        PowerSensitivity parallel = default;
         for (int k = 0; k < flows.Length; k++)
         {
-            int far = spokes[k].FarColumn;
             parallel += flows[k];
-            if (k + 1 == flows.Length || spokes[k + 1].FarColumn != far)
+            if (IsLastOfParallel(branches, k))
             {
-                rows.Put(far, -parallel.ByAngle);
-                rows.Put(far + 1, parallel.ByFar);
-                (total, parallel) = (total + parallel, default);
+                PutFar(parallel, branches[k].FarColumn, rows);
+                total += parallel;
+                parallel = default;
             }
         }
 
-        rows.Put(0, total.ByAngle);
-        rows.Put(1, total.ByNear);
+        PutNear(total, rows);
         return total.Value;
     }
 
@@ -249,22 +211,19 @@ internal sealed class AcBusTerm(Metering metering, BusShape shape) : BusTerm(met
     {
         foreach (ref readonly MeterRow row in Rows.AsSpan())
         {
-            if (row.Type == MeterType.VoltageAngle)
+            if (row.Reads == TerminalQuantity.Angle)
             {
-                rows.Put(0, 1);
-                rows.EndRow(VoltageResidual(row, state), row.Weight, row.IsExact);
+                rows.Put(AnglePart, 1);
+                rows.EndRow(AngleResidual(row, state), row.Weight, row.IsExact);
             }
-            else if (row.Type == MeterType.ActivePower)
+            else if (row.Reads == TerminalQuantity.ActivePower)
             {
-                rows.EndRow(row.Value - PutLinearPower(row.Spoke, isStart: true, state, rows), row.Weight, row.IsExact);
-            }
-            else if (row.Type == MeterType.CurrentAngle && row.IsPaired)
-            {
-                ref readonly Spoke spoke = ref Spokes[row.Spoke];
-                rows.Put(0, 1);
-                rows.Put(spoke.FarColumn, -1);
-                rows.EndRow(Angles.Wrap(state[spoke.FarColumn] + spoke.Branch.Shift - state[0]), 1 / VagueAngle);
+                double power = PutLinearPower(row.Branch, isStart: true, state, rows);
+                rows.EndRow(row.Value - power, row.Weight, row.IsExact);
             }
         }
     }
+
+    // Residuals over variances, summed over the meters of one flow or injection.
+    private record struct Pull(double Active, double Reactive);
 }

@@ -1,16 +1,19 @@
+using static ActorSE.Power.Model.StateLayout;
+
 namespace ActorSE.Power.Model;
 
-/// <summary>All of a bus's term but the readings, so that snapshots with the same meters share it.</summary>
+/// <summary>
+/// All of a bus's term but the readings, so that snapshots with the same meters share it. It serves one model.
+/// </summary>
 internal sealed class BusShape(Grid grid, int bus, int[] ends, ArraySegment<RowSource> sources)
 {
-    private Spoke[]? spokes;
+    private IncidentBranch[]? branches;
+    private bool? isPlain;
 
     /// <summary>Ends at this bus, with parallel ones side by side. An injection needs them all.</summary>
     public int[] Ends { get; } = ends;
 
-    /// <summary>The bus, then the far buses.</summary>
-    public int[] Sites { get; } =
-        ends == grid.Topology.EndsAt[bus] ? grid.Topology.Stars[bus] : [bus, .. grid.Topology.FarBuses(ends)];
+    public int[] Sites { get; } = SitesOf(grid, bus, ends);
 
     public ArraySegment<RowSource> Sources { get; } = sources;
 
@@ -18,35 +21,104 @@ internal sealed class BusShape(Grid grid, int bus, int[] ends, ArraySegment<RowS
 
     public double ShuntSusceptance { get; } = grid.Buses[bus].ShuntSusceptance / grid.BaseMva;
 
-    /// <summary>One for each end. A shape serves one model, so they are made once.</summary>
-    public Spoke[] SpokesIn(Topology topology, int dimension)
+    /// <summary>The bus, its node if that is another bus, and then the far node or the switch of each end.</summary>
+    public static int[] SitesOf(Grid grid, int bus, int[] ends)
     {
-        if (spokes is not null)
+        Topology topology = grid.Topology;
+        if (topology.IsNearSwitch(bus))
         {
-            return spokes;
+            int[] sites = [bus, topology.NodeOf[bus], .. ends.Select(end => FarSite(grid, end))];
+            return [.. sites.Distinct()];
         }
 
-        var made = new Spoke[Ends.Length];
-        for (int k = 0, site = 0; k < made.Length; k++)
+        return ends == topology.EndsAt[bus] ? topology.Stars[bus] : [bus, .. topology.FarBuses(ends)];
+    }
+
+    /// <summary>The ends that one meter's reading depends on, of some at its bus.</summary>
+    public static int[] EndsRead(in Reading meter, int[] endsAtBus)
+    {
+        if (meter.IsInjection)
         {
-            ref readonly BranchEnd branch = ref topology.Ends[Ends[k]];
-            site += site > 0 && Sites[site] == branch.Far ? 0 : 1;
-            made[k] = new Spoke(branch, dimension * site);
+            return endsAtBus;
         }
 
-        return spokes = made;
+        return meter.End < 0 ? [] : [meter.End];
+    }
+
+    /// <summary>Whether no switch is near, and every row reads a voltage or a power as it is.</summary>
+    public bool IsPlain(Reading[] readings)
+    {
+        isPlain ??= !grid.Topology.IsNearSwitch(bus) && !HasDerivedRow(readings);
+        return isPlain.Value;
+    }
+
+    /// <summary>One for each end.</summary>
+    public IncidentBranch[] Branches(PowerModel model)
+    {
+        if (branches is not null)
+        {
+            return branches;
+        }
+
+        var layout = new StateLayout(grid, model);
+        var made = new IncidentBranch[Ends.Length];
+        int place = 0;
+        for (int k = 0; k < made.Length; k++)
+        {
+            // Far sites come in the order of the ends, except near a switch.
+            int site = FarSite(grid, Ends[k]);
+            int ahead = Array.IndexOf(Sites, site, place);
+            place = ahead >= 0 ? ahead : Array.IndexOf(Sites, site);
+            made[k] = new IncidentBranch(grid.Topology.Ends[Ends[k]], layout.FirstOf(place), SwitchSign(Ends[k]));
+        }
+
+        branches = made;
+        return made;
+    }
+
+    private static int FarSite(Grid grid, int end) =>
+        grid.Topology.IsSwitchEnd(end)
+            ? SiteOfSwitch(grid, Topology.BranchOf(end))
+            : grid.Topology.NodeOf[grid.Topology.Ends[end].Far];
+
+    private int SwitchSign(int end) => grid.Topology.IsSwitchEnd(end) ? Topology.Direction(end) : 0;
+
+    private bool HasDerivedRow(Reading[] readings)
+    {
+        foreach (RowSource source in Sources.AsSpan())
+        {
+            if (source.Meter >= 0 && readings[source.Meter].Kind.Reads == TerminalQuantity.Derived)
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 }
 
-/// <summary>A branch at a bus, and the column of its far bus's angle in the bus's term.</summary>
-internal readonly struct Spoke(BranchEnd branch, int farColumn)
+/// <summary>A branch at a bus, as the bus's term has it.</summary>
+/// <param name="end">The branch as seen from the bus.</param>
+/// <param name="farColumn">The first column of the far node or, for a switch, of the switch's own site.</param>
+/// <param name="switchSign">For a switch, 1 at its from end and -1 at its to end. For a line, 0.</param>
+internal readonly struct IncidentBranch(BranchEnd end, int farColumn, int switchSign)
 {
     // A field, since a property would copy the branch at every use.
-    public readonly BranchEnd Branch = branch;
+    public readonly BranchEnd End = end;
 
     public int FarColumn { get; } = farColumn;
 
-    /// <summary>The power that enters the branch, at the state of an AC term.</summary>
-    public (Sensitive Active, Sensitive Reactive) Flow(ReadOnlySpan<double> state) =>
-        Branch.Flow(state[0], state[1], state[FarColumn], state[FarColumn + 1]);
+    public bool IsSwitch => switchSign != 0;
+
+    /// <summary>The power that enters a switch here, per unit of its variable.</summary>
+    public double SwitchSlope => switchSign * SwitchPowerScale;
+
+    /// <summary>The power that enters a line, at the state of an AC term whose voltage begins at some column.</summary>
+    public BranchPower Flow(ReadOnlySpan<double> state, int nearColumn = 0) =>
+        End.Flow(
+            state[nearColumn + AnglePart],
+            state[nearColumn + MagnitudePart],
+            state[FarColumn + AnglePart],
+            state[FarColumn + MagnitudePart]
+        );
 }

@@ -1,22 +1,26 @@
 using ActorSE.Inference;
+using static ActorSE.Power.Model.StateLayout;
 
 namespace ActorSE.Power.Model;
 
 /// <summary>
-/// The meters at one bus. Its sites are the bus and the far buses of its ends. Its readouts are the
-/// flows into those ends (active, then under AC reactive), and after them each meter in units of its sigma.
+/// The meters at one bus. Its readouts are the flows into its ends (active, then under AC reactive), and after them
+/// each meter in units of its sigma. <see cref="GeneralBusTerm"/> serves any bus. <see cref="AcBusTerm"/> and
+/// <see cref="DcBusTerm"/> give the same rows faster, for the many buses with only powers, voltages and lines.
 /// </summary>
 internal abstract class BusTerm(Metering metering, BusShape shape) : Term(shape.Sites)
 {
     private Metering metering = metering;
 
     // Copied at first use, so that they lie in memory in the order in which their node works through them.
-    private Spoke[]? spokes;
+    private IncidentBranch[]? branches;
     private MeterRow[]? rows;
 
-    public sealed override int ReadoutCount => (Dimension * shape.Ends.Length) + shape.Sources.Count;
+    public sealed override int ReadoutCount => ReadoutOfRow(shape.Sources.Count);
 
-    protected Spoke[] Spokes => spokes ??= shape.SpokesIn(metering.Grid.Topology, Dimension);
+    public StateLayout Layout => new(metering.Grid, metering.Model);
+
+    protected IncidentBranch[] Branches => branches ??= shape.Branches(metering.Model);
 
     /// <summary>The meters come first.</summary>
     protected MeterRow[] Rows => rows ??= CopyRows();
@@ -27,14 +31,25 @@ internal abstract class BusTerm(Metering metering, BusShape shape) : Term(shape.
 
     protected double HuberLimit => metering.HuberLimit;
 
-    protected abstract int Dimension { get; }
+    /// <summary>The first column of the voltage that the rows use: that of the bus's node.</summary>
+    protected virtual int NearColumn => 0;
 
-    public static BusTerm Create(Metering metering, BusShape shape) =>
-        metering.Model == PowerModel.Ac ? new AcBusTerm(metering, shape) : new DcBusTerm(metering, shape);
+    public static BusTerm Create(Metering metering, BusShape shape)
+    {
+        if (!shape.IsPlain(metering.Readings))
+        {
+            return new GeneralBusTerm(metering, shape);
+        }
+
+        return metering.Model == PowerModel.Ac ? new AcBusTerm(metering, shape) : new DcBusTerm(metering, shape);
+    }
 
     public sealed override Term Copy() => Create(metering, shape);
 
-    /// <summary>Takes the readings of another snapshot of the same meters, in place. Making the rows anew would cost a large grid about a tenth more.</summary>
+    /// <summary>
+    /// Takes the readings of another snapshot of the same meters, in place. Making the rows anew would cost a large
+    /// grid about a tenth more.
+    /// </summary>
     public bool TryRenew(Metering next)
     {
         if (next.Layout is null || next.Layout != metering.Layout || rows is null)
@@ -46,70 +61,74 @@ internal abstract class BusTerm(Metering metering, BusShape shape) : Term(shape.
         for (int index = 0; index < rows.Length; index++)
         {
             ref MeterRow row = ref rows[index];
-            row =
-                row.Meter < 0
-                    ? row
-                    : row with
-                    {
-                        Value = next.Readings[row.Meter].Target,
-                        Partner = row.IsPaired ? PartnerOf(shape.Sources[index]) : double.NaN,
-                    };
+            if (row.Meter >= 0)
+            {
+                double partner = row.IsPaired ? PartnerOf(shape.Sources[index]) : double.NaN;
+                row = row with { Value = next.Readings[row.Meter].Target, Partner = partner };
+            }
         }
 
         return true;
     }
 
-    public int ReadoutOfFlow(int end) => Dimension * Array.IndexOf(shape.Ends, end);
+    /// <summary>The readout of the active or the reactive power into one end.</summary>
+    public int ReadoutOfFlow(int end, Potential potential = Potential.Angle) =>
+        (Layout.PerSite * Array.IndexOf(shape.Ends, end)) + PartOf(potential);
 
-    public int ReadoutOfRow(int row) => (Dimension * shape.Ends.Length) + row;
+    public int ReadoutOfRow(int row) => (Layout.PerSite * shape.Ends.Length) + row;
 
-    public sealed override IEnumerable<SingleRow> Split() =>
-        shape.Sources.Select(source =>
-        {
-            Reading meter = metering.ReadingOf(source, Home);
-            int[] own =
-                meter.IsInjection ? shape.Ends
-                : meter.End < 0 ? []
-                : [meter.End];
-            BusTerm term = Create(metering, new BusShape(metering.Grid, Home, own, (RowSource[])[source]));
-            return new SingleRow(
-                term,
-                meter.Type switch
-                {
-                    MeterType.VoltageAngle => [0],
-                    MeterType.VoltageMagnitude => [1],
-                    _ => [.. Enumerable.Range(0, Dimension * term.Sites.Length)],
-                }
-            );
-        });
+    public sealed override IEnumerable<SingleRow> Split() => shape.Sources.Select(RowAlone);
+
+    public sealed override double Invert(int column, Span<double> state, double prior, double variance) =>
+        Rows[0].Role == RowRole.Meter ? MeterInverse.Solve(this, Rows[0], column, state, prior, variance) : double.NaN;
 
     protected void End(in MeterRow row, double residual, RowBuffer buffer) =>
         buffer.EndRow(residual, row.Weight, row.IsExact, HuberLimit);
 
-    /// <summary>Puts the gradient of the DC flow into one spoke, or with -1 of the injection, and returns its value. The AC start wraps angles.</summary>
+    /// <summary>
+    /// For a bus with no switch near: puts the gradient of the DC flow into one branch, or with -1 of the injection,
+    /// and returns its value.
+    /// </summary>
     protected double PutLinearPower(int metered, bool isStart, ReadOnlySpan<double> state, RowBuffer buffer)
     {
-        ReadOnlySpan<Spoke> summed = metered < 0 ? Spokes : Spokes.AsSpan(metered, 1);
-        double power = metered < 0 ? ShuntConductance : 0,
-            total = 0,
-            parallel = 0;
+        ReadOnlySpan<IncidentBranch> summed = metered < 0 ? Branches : Branches.AsSpan(metered, 1);
+        double power = metered < 0 ? ShuntConductance : 0;
+        double byOwnAngle = 0;
+        double byFarAngle = 0;
         for (int k = 0; k < summed.Length; k++)
         {
-            ref readonly Spoke spoke = ref summed[k];
-            double susceptance = isStart ? spoke.Branch.StartSusceptance : spoke.Branch.DcSusceptance,
-                across = state[0] - state[spoke.FarColumn] - spoke.Branch.Shift;
-            power += susceptance * (isStart ? Angles.Wrap(across) : across);
-            total += susceptance;
-            parallel += susceptance;
-            if (k + 1 == summed.Length || summed[k + 1].FarColumn != spoke.FarColumn)
+            int far = summed[k].FarColumn + AnglePart;
+            PowerSensitivity flow = summed[k].End.LinearFlow(state[AnglePart], state[far], isStart);
+            power += flow.Value;
+            byOwnAngle += flow.ByAngle;
+            byFarAngle -= flow.ByAngle;
+            if (IsLastOfParallel(summed, k))
             {
-                buffer.Put(spoke.FarColumn, -parallel);
-                parallel = 0;
+                buffer.Put(far, byFarAngle);
+                byFarAngle = 0;
             }
         }
 
-        buffer.Put(0, total);
+        buffer.Put(AnglePart, byOwnAngle);
         return power;
+    }
+
+    // Parallel branches share their far columns, and a row may have a column only once.
+    protected static bool IsLastOfParallel(ReadOnlySpan<IncidentBranch> branches, int k) =>
+        k + 1 == branches.Length || branches[k + 1].FarColumn != branches[k].FarColumn;
+
+    private SingleRow RowAlone(RowSource source)
+    {
+        Reading meter = metering.ReadingOf(source, Home);
+        var alone = new BusShape(metering.Grid, Home, BusShape.EndsRead(meter, shape.Ends), (RowSource[])[source]);
+        BusTerm term = Create(metering, alone);
+        int[] columns = meter.Kind.Reads switch
+        {
+            TerminalQuantity.Angle => [term.NearColumn + AnglePart],
+            TerminalQuantity.Magnitude => [term.NearColumn + MagnitudePart],
+            _ => [.. Enumerable.Range(0, Layout.FirstOf(term.Sites.Length)).Skip(term.NearColumn)],
+        };
+        return new SingleRow(term, columns);
     }
 
     private double PartnerOf(RowSource source) =>
@@ -123,11 +142,11 @@ internal abstract class BusTerm(Metering metering, BusShape shape) : Term(shape.
         {
             RowSource source = sources[row];
             Reading meter = metering.ReadingOf(source, Home);
-            int spoke = meter.End < 0 ? -1 : shape.Ends.AsSpan().IndexOf(meter.End);
             copies[row] = new MeterRow(
                 source.Meter,
                 meter.Type,
-                spoke,
+                meter.Kind.Reads,
+                meter.End < 0 ? -1 : shape.Ends.AsSpan().IndexOf(meter.End),
                 meter.Target,
                 meter.Weight,
                 PartnerOf(source),

@@ -2,32 +2,30 @@ using ActorSE.Inference;
 
 namespace ActorSE.Power.Model;
 
-/// <summary>A bus's meters under MATPOWER's DC model: active powers and angles, all linear.</summary>
+/// <summary>The rows of MATPOWER's DC model at a bus that has only lines, active powers and angles.</summary>
 internal sealed class DcBusTerm(Metering metering, BusShape shape) : BusTerm(metering, shape)
 {
-    protected override int Dimension => 1;
-
     public override void Linearise(Stage stage, ReadOnlySpan<double> state, RowBuffer rows)
     {
         foreach (ref readonly MeterRow row in Rows.AsSpan())
         {
-            if (row.Type == MeterType.VoltageAngle)
+            if (row.Reads == TerminalQuantity.Angle)
             {
-                rows.Put(0, 1);
-                End(row, row.Value - state[0], rows);
+                rows.Put(StateLayout.AnglePart, 1);
+                End(row, row.Value - state[StateLayout.AnglePart], rows);
             }
             else
             {
-                End(row, row.Value - PutLinearPower(row.Spoke, isStart: false, state, rows), rows);
+                End(row, row.Value - PutLinearPower(row.Branch, isStart: false, state, rows), rows);
             }
         }
     }
 
     public override void WriteReadouts(ReadOnlySpan<double> state, RowBuffer rows)
     {
-        for (int spoke = 0; spoke < Spokes.Length; spoke++)
+        for (int branch = 0; branch < Branches.Length; branch++)
         {
-            PutLinearPower(spoke, isStart: false, state, rows);
+            PutLinearPower(branch, isStart: false, state, rows);
             rows.EndRow(0, 1);
         }
 

@@ -3,38 +3,50 @@ using System.Numerics;
 namespace ActorSE.Power.Model;
 
 /// <summary>
-/// The voltages of a grid, and what follows from them, in per unit and radians. Each bus holds its angle, and
-/// under AC then its magnitude. Whatever depends on a voltage that is NaN is NaN.
+/// The variables of a grid, and what follows from them, in per unit and radians. Whatever depends on a variable that
+/// is NaN is NaN. A switch's power is given as it stands, whether or not any meter determines it.
 /// </summary>
 internal sealed class GridState(Grid grid, PowerModel model, double[] values)
 {
+    private readonly StateLayout layout = new(grid, model);
+    private readonly Topology topology = grid.Topology;
+
+    /// <summary>As <see cref="StateLayout"/> orders them.</summary>
     public double[] Values => values;
 
-    public double Angle(int bus) => values[bus * model.Dimension()];
+    public double Angle(int bus) => values[layout.AngleOf(topology.NodeOf[bus])];
 
-    public double Magnitude(int bus) => model == PowerModel.Ac ? values[(2 * bus) + 1] : 1 + (0 * values[bus]);
+    public double Magnitude(int bus)
+    {
+        if (layout.HasMagnitudes)
+        {
+            return values[layout.MagnitudeOf(topology.NodeOf[bus])];
+        }
+
+        return double.IsFinite(Angle(bus)) ? 1 : double.NaN;
+    }
 
     /// <summary>The power that enters a branch at one end.</summary>
     public Complex Flow(int end)
     {
-        ref readonly BranchEnd branch = ref grid.Topology.Ends[end];
-        if (!grid.Topology.IsLive[end / 2])
+        if (!topology.IsLiveEnd(end))
         {
             return Complex.Zero;
         }
 
-        if (model == PowerModel.Dc)
+        if (topology.IsSwitchEnd(end))
         {
-            return branch.DcFlow(Angle(branch.Near), Angle(branch.Far));
+            return SwitchFlow(end);
         }
 
-        (Sensitive active, Sensitive reactive) = branch.Flow(
-            Angle(branch.Near),
-            Magnitude(branch.Near),
-            Angle(branch.Far),
-            Magnitude(branch.Far)
-        );
-        return new Complex(active.Value, reactive.Value);
+        ref readonly BranchEnd line = ref topology.Ends[end];
+        if (model == PowerModel.Dc)
+        {
+            return line.DcFlow(Angle(line.Near), Angle(line.Far));
+        }
+
+        BranchPower power = line.Flow(Angle(line.Near), Magnitude(line.Near), Angle(line.Far), Magnitude(line.Far));
+        return new Complex(power.Active.Value, power.Reactive.Value);
     }
 
     /// <summary>Generation minus load.</summary>
@@ -46,7 +58,7 @@ internal sealed class GridState(Grid grid, PowerModel model, double[] values)
             data.ShuntConductance * square,
             model == PowerModel.Ac ? -data.ShuntSusceptance * square : 0
         );
-        foreach (int end in grid.Topology.EndsAt[bus])
+        foreach (int end in topology.EndsAt[bus])
         {
             sum += Flow(end);
         }
@@ -55,21 +67,39 @@ internal sealed class GridState(Grid grid, PowerModel model, double[] values)
     }
 
     /// <summary>What a perfect meter would read, or NaN if the model has no such quantity.</summary>
-    public double Read(in Reading meter) =>
-        meter.Type switch
+    public double Read(in Reading meter)
+    {
+        MeterKind kind = meter.Kind;
+        if (model == PowerModel.Dc && !kind.IsInDcModel)
         {
-            MeterType.VoltageAngle => model == PowerModel.Ac ? Angles.Wrap(Angle(meter.Bus)) : Angle(meter.Bus),
-            MeterType.ActivePower => (meter.End < 0 ? Injection(meter.Bus) : Flow(meter.End)).Real,
-            _ when model == PowerModel.Dc => double.NaN,
-            MeterType.VoltageMagnitude => Magnitude(meter.Bus),
-            MeterType.ReactivePower => (meter.End < 0 ? Injection(meter.Bus) : Flow(meter.End)).Imaginary,
-            MeterType.CurrentMagnitude => Flow(meter.End).Magnitude / Magnitude(meter.Bus),
-            _ => Angles.Wrap(Angle(meter.Bus) - Flow(meter.End).Phase),
-        };
+            return double.NaN;
+        }
+
+        double value = kind.Equation!(new Terminal(Angle(meter.Bus), Magnitude(meter.Bus), PowerAt(meter))).Value;
+        return kind.IsAngle && model == PowerModel.Ac ? Angles.Wrap(value) : value;
+    }
 
     public double Misfit(Reading meter) => Residual(meter, Read(meter));
 
     /// <summary>Reading minus estimate, the short way round for an AC angle.</summary>
-    public double Residual(in Reading meter, double estimate) =>
-        meter.Type.IsAngle() && model == PowerModel.Ac ? Angles.Wrap(meter.Value - estimate) : meter.Value - estimate;
+    public double Residual(in Reading meter, double estimate) => meter.Kind.Residual(model, meter.Value, estimate);
+
+    private Complex PowerAt(in Reading meter)
+    {
+        if (meter.End >= 0)
+        {
+            return Flow(meter.End);
+        }
+
+        return meter.IsInjection ? Injection(meter.Bus) : Complex.Zero;
+    }
+
+    private Complex SwitchFlow(int end)
+    {
+        int branch = Topology.BranchOf(end);
+        double scale = Topology.Direction(end) * StateLayout.SwitchPowerScale;
+        double active = values[layout.PowerOfSwitch(branch, Potential.Angle)];
+        double reactive = layout.HasMagnitudes ? values[layout.PowerOfSwitch(branch, Potential.Magnitude)] : 0;
+        return new Complex(scale * active, scale * reactive);
+    }
 }

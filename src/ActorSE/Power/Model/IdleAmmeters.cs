@@ -1,8 +1,8 @@
 namespace ActorSE.Power.Model;
 
 /// <summary>
-/// The magnitude of a current has a cusp at zero, where its angle means nothing. An ammeter that cannot tell its current
-/// from none may keep an iteration from settling, and if it does, it is taken to read zero.
+/// The magnitude of a current has a cusp at zero, where its angle means nothing. An ammeter that cannot tell its
+/// current from none may keep an iteration from settling, and if it does, it is taken to read zero.
 /// </summary>
 internal static class IdleAmmeters
 {
@@ -19,22 +19,26 @@ internal static class IdleAmmeters
         HashSet<int> ends = [];
         foreach (ref readonly Reading reading in readings.AsSpan())
         {
-            _ = IsWithin(reading, sigmas) && ends.Add(reading.End);
+            if (IsWithin(reading, sigmas))
+            {
+                ends.Add(reading.End);
+            }
         }
 
-        return ends.Count == 0
-            ? readings
-            : Array.ConvertAll(readings, reading =>
-                reading.Type == MeterType.CurrentAngle && ends.Contains(reading.End)
-                    ? reading with
-                    {
-                        Sigma = double.PositiveInfinity,
-                    }
-                    : reading with
-                    {
-                        IsIdle = IsWithin(reading, sigmas),
-                    }
-            );
+        Reading Silenced(Reading reading)
+        {
+            if (reading.Kind.Phasor == PhasorPart.Angle && ends.Contains(reading.End))
+            {
+                return reading with { Sigma = double.PositiveInfinity };
+            }
+
+            return reading with
+            {
+                IsIdle = IsWithin(reading, sigmas),
+            };
+        }
+
+        return ends.Count == 0 ? readings : Array.ConvertAll(readings, Silenced);
     }
 
     private static bool IsWithin(in Reading reading, double sigmas) =>

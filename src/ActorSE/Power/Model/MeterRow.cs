@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using ActorSE.Inference;
 
 namespace ActorSE.Power.Model;
 
@@ -8,13 +9,13 @@ internal enum RowRole : byte
     Meter,
 
     /// <summary>Holds the angle of a reference bus.</summary>
-    Slack,
+    Reference,
 
     /// <summary>Holds an angle until the current phasors that will set it are let in.</summary>
-    Scaffold,
+    ProvisionalReference,
 
     /// <summary>The curvature of an ammeter's cost, without which steps overshoot on an unloaded line.</summary>
-    Steadying,
+    Curvature,
 }
 
 /// <summary>Where one row of a bus's term comes from. It holds no reading, so snapshots share it.</summary>
@@ -46,8 +47,9 @@ internal sealed record Metering(
 
 /// <summary>One row of a bus's term, ready to evaluate.</summary>
 /// <param name="Meter">The index of the reading, or -1 for a held angle.</param>
-/// <param name="Type">The quantity.</param>
-/// <param name="Spoke">Which of the term's ends is metered, or -1 for the bus itself.</param>
+/// <param name="Type">The kind of meter.</param>
+/// <param name="Reads">That kind's quantity, kept here for the fast paths.</param>
+/// <param name="Branch">Which of the term's branches is metered, or -1 for the bus itself.</param>
 /// <param name="Value">The reading.</param>
 /// <param name="Weight">One over its sigma.</param>
 /// <param name="Partner">For half of a current phasor, the reading of the other half; else NaN.</param>
@@ -57,7 +59,8 @@ internal sealed record Metering(
 internal readonly record struct MeterRow(
     int Meter,
     MeterType Type,
-    int Spoke,
+    TerminalQuantity Reads,
+    int Branch,
     double Value,
     double Weight,
     double Partner,
@@ -66,4 +69,12 @@ internal readonly record struct MeterRow(
 )
 {
     public bool IsPaired => !double.IsNaN(Partner);
+
+    public bool SpeaksAt(Stage stage) =>
+        Role switch
+        {
+            RowRole.ProvisionalReference => stage is Stage.Start or Stage.Approach,
+            RowRole.Curvature => stage == Stage.Exact,
+            _ => true,
+        };
 }

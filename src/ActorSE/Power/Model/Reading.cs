@@ -10,6 +10,11 @@ internal readonly record struct Reading(MeterType Type, int Bus, int End, double
     /// <summary>Stands for a sigma of zero. It outweighs any real meter to within rounding.</summary>
     public const double ExactSigma = 1e-9;
 
+    // Two exact readings of one quantity may differ by this much, as rounded ones do.
+    private const double ExactAgreement = 10 * ExactSigma;
+
+    public MeterKind Kind => Type.Kind();
+
     public bool IsExact => Sigma <= ExactSigma;
 
     /// <summary>An ammeter that counts as reading zero.</summary>
@@ -18,7 +23,7 @@ internal readonly record struct Reading(MeterType Type, int Bus, int End, double
     /// <summary>What the estimate is pulled towards.</summary>
     public double Target => IsIdle ? 0 : Value;
 
-    public bool IsInjection => End < 0 && Type.IsPower();
+    public bool IsInjection => End < 0 && Kind.Place == MeterPlace.BusOrBranch;
 
     public double Weight => 1 / Math.Max(Sigma, ExactSigma);
 
@@ -37,9 +42,8 @@ internal readonly record struct Reading(MeterType Type, int Bus, int End, double
         if (meter.Sigma < 0 || (double.IsNaN(meter.Sigma) && !double.IsNaN(meter.Value)))
         {
             throw new InputException(
-                Invariant(
-                    $"sigma is {meter.Sigma}. Give the standard deviation as a positive number, or 0 for an exact value."
-                )
+                Invariant($"sigma is {meter.Sigma}. ")
+                    + "Give the standard deviation as a positive number, or 0 for an exact value."
             );
         }
 
@@ -83,18 +87,16 @@ internal readonly record struct Reading(MeterType Type, int Bus, int End, double
         for (int meter = 0; meter < readings.Length; meter++)
         {
             ref readonly Reading reading = ref readings[meter];
-            if (
-                reading.IsExact
-                && !double.IsNaN(reading.Value)
-                && !firstOf.TryAdd((reading.Type, reading.Bus, reading.End), meter)
-            )
+            (MeterType, int, int) quantity = (reading.Type, reading.Bus, reading.End);
+            if (!reading.IsExact || double.IsNaN(reading.Value) || firstOf.TryAdd(quantity, meter))
             {
-                int first = firstOf[(reading.Type, reading.Bus, reading.End)];
-                double difference = readings[first].Value - reading.Value;
-                if (Math.Abs(reading.Type.IsAngle() ? Angles.Wrap(difference) : difference) > 10 * ExactSigma)
-                {
-                    return (first, meter);
-                }
+                continue;
+            }
+
+            int first = firstOf[quantity];
+            if (Math.Abs(reading.Kind.Residual(PowerModel.Ac, readings[first].Value, reading.Value)) > ExactAgreement)
+            {
+                return (first, meter);
             }
         }
 
@@ -102,9 +104,8 @@ internal readonly record struct Reading(MeterType Type, int Bus, int End, double
     }
 
     public static string Contradicts(Measurement first, Measurement second) =>
-        Invariant(
-            $"meters {first.Id} and {second.Id} both give {first.Type.Code()} at bus {first.Bus} exactly, as {first.Value} and {second.Value}. Remove one, or give them a sigma above 0."
-        );
+        Invariant($"meters {first.Id} and {second.Id} both give {first.Type.Code()} at bus {first.Bus} exactly, ")
+        + Invariant($"as {first.Value} and {second.Value}. Remove one, or give them a sigma above 0.");
 
     /// <summary>The reading as a measurement in its type's default unit, rounded as a file would have it.</summary>
     public Measurement ToMeasurement(Grid grid, string id)
@@ -118,24 +119,28 @@ internal readonly record struct Reading(MeterType Type, int Bus, int End, double
             Math.Round(Sigma * scale, 12)
         )
         {
-            Branch = End < 0 ? null : (End / 2) + 1,
+            Branch = End < 0 ? null : Topology.BranchOf(End) + 1,
         };
     }
 
     private static int EndOf(Grid grid, Measurement meter)
     {
+        MeterKind kind = meter.Type.Kind();
         if (meter.Branch is not { } number)
         {
-            return meter.Type.IsCurrent()
-                ? throw new InputException(
-                    $"a current meter ({meter.Type.Code()}) sits on a branch. Give to_bus or branch."
-                )
+            return kind.Place == MeterPlace.Branch
+                ? throw new InputException($"a meter of type {kind.Code} sits on a branch. Give to_bus or branch.")
                 : -1;
         }
 
         Branch branch = meter.BranchIn(grid, number);
 
         // A voltage at a branch end is the voltage of its bus.
-        return meter.Type.IsVoltage() ? -1 : (2 * (number - 1)) + (branch.From == meter.Bus ? 0 : 1);
+        if (kind.Place == MeterPlace.Bus)
+        {
+            return -1;
+        }
+
+        return branch.From == meter.Bus ? Topology.FromEnd(number - 1) : Topology.ToEnd(number - 1);
     }
 }

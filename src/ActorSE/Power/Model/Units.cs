@@ -1,45 +1,74 @@
 namespace ActorSE.Power.Model;
 
-/// <summary>The units that a meter may read in. Voltages are line to line, and powers are of all three phases.</summary>
+/// <summary>A unit that a meter may read in.</summary>
+/// <param name="Name">How messages write it. Letter case does not count in files.</param>
+/// <param name="Size">How many of it make one per unit or one radian, given the base power and voltage.</param>
+/// <param name="OtherSpellings">What else files may call it.</param>
+internal sealed record Unit(string Name, Unit.Base Size, params string[] OtherSpellings)
+{
+    public delegate double Base(double mva, double kv);
+
+    public bool IsSpelt(string text) =>
+        text.Equals(Name, StringComparison.OrdinalIgnoreCase)
+        || OtherSpellings.Contains(text, StringComparer.OrdinalIgnoreCase);
+}
+
+/// <summary>The units of meters. Voltages are line to line, and powers are of all three phases.</summary>
 internal static class Units
 {
+    private static readonly Unit Pu = new("pu", (_, _) => 1, "p.u.", "p.u");
+
+    public static Unit[] OfRatio { get; } = [Pu];
+
+    public static Unit[] OfAngle { get; } =
+    [new("deg", (_, _) => 180 / Math.PI, "degree", "degrees", "°"), new("rad", (_, _) => 1, "radian", "radians")];
+
+    public static Unit[] OfVoltage { get; } = [Pu, new("kV", (_, kv) => kv), new("V", (_, kv) => kv * 1e3)];
+
+    public static Unit[] OfCurrent { get; } =
+    [Pu, new("kA", (mva, kv) => mva / (Math.Sqrt(3) * kv)), new("A", (mva, kv) => mva * 1e3 / (Math.Sqrt(3) * kv))];
+
+    public static Unit[] OfActivePower { get; } = OfPower("W");
+
+    public static Unit[] OfReactivePower { get; } = OfPower("var");
+
+    /// <summary>Mega, kilo and plain multiples of a unit of power, and per unit.</summary>
+    public static Unit[] OfPower(string symbol) =>
+        [
+            new($"M{symbol}", (mva, _) => mva),
+            new($"k{symbol}", (mva, _) => mva * 1e3),
+            new(symbol, (mva, _) => mva * 1e6),
+            Pu,
+        ];
+
     /// <summary>How many of a unit make one per unit or one radian at a bus.</summary>
-    /// <exception cref="InputException">The unit does not fit the meter, or needs a base voltage that the case lacks.</exception>
+    /// <exception cref="InputException">The unit does not fit the meter, or the case lacks its base.</exception>
     public static double PerUnit(Grid grid, MeterType type, Bus bus, string? unit)
     {
-        double BaseKv() =>
-            bus.BaseKv > 0
-                ? bus.BaseKv
-                : throw new InputException(
-                    $"the meter reads in {unit}, but the case has no base voltage (baseKV) at bus {bus.Number}. Set it in the case, or give the reading in pu."
-                );
-
-        return (type, unit?.ToUpperInvariant()) switch
-        {
-            (_, null or "DEG" or "DEGREE" or "DEGREES" or "°") when type.IsAngle() => 180 / Math.PI,
-            (_, "RAD" or "RADIAN" or "RADIANS") when type.IsAngle() => 1,
-            (_, "PU" or "P.U." or "P.U") when !type.IsAngle() => 1,
-            (_, null) => type.IsPower() ? grid.BaseMva : 1,
-            (MeterType.ActivePower, "MW") or (MeterType.ReactivePower, "MVAR") => grid.BaseMva,
-            (MeterType.ActivePower, "KW") or (MeterType.ReactivePower, "KVAR") => grid.BaseMva * 1e3,
-            (MeterType.ActivePower, "W") or (MeterType.ReactivePower, "VAR") => grid.BaseMva * 1e6,
-            (MeterType.VoltageMagnitude, "KV") => BaseKv(),
-            (MeterType.VoltageMagnitude, "V") => BaseKv() * 1e3,
-            (MeterType.CurrentMagnitude, "KA") => grid.BaseMva / (Math.Sqrt(3) * BaseKv()),
-            (MeterType.CurrentMagnitude, "A") => grid.BaseMva * 1e3 / (Math.Sqrt(3) * BaseKv()),
-            _ => throw new InputException($"\"{unit}\" is not a unit of a {type.Code()} meter. Use {Choices(type)}."),
-        };
+        MeterKind kind = type.Kind();
+        Unit found = unit is null ? kind.Units[0] : Find(kind, unit);
+        double size = found.Size(grid.BaseMva, bus.BaseKv > 0 ? bus.BaseKv : double.NaN);
+        return double.IsNaN(size) ? throw NoBaseVoltage(bus, unit ?? found.Name) : size;
     }
 
-    public static bool IsPerUnit(string unit) => unit.ToUpperInvariant() is "PU" or "P.U." or "P.U";
-
-    private static string Choices(MeterType type) =>
-        type switch
+    /// <exception cref="InputException">That kind of meter has no such unit. The message has no place.</exception>
+    public static Unit Find(MeterKind kind, string spelling)
+    {
+        foreach (Unit unit in kind.Units)
         {
-            MeterType.VoltageMagnitude => "pu, kV or V",
-            MeterType.ActivePower => "MW, kW, W or pu",
-            MeterType.ReactivePower => "Mvar, kvar, var or pu",
-            MeterType.CurrentMagnitude => "pu, kA or A",
-            _ => "deg or rad",
-        };
+            if (unit.IsSpelt(spelling))
+            {
+                return unit;
+            }
+        }
+
+        string choices = Spelling.List(kind.Units.Select(unit => unit.Name), "or");
+        throw new InputException($"{Spelling.Quote(spelling)} is not a unit of a {kind.Code} meter. Use {choices}.");
+    }
+
+    private static InputException NoBaseVoltage(Bus bus, string unit) =>
+        new(
+            $"the meter reads in {unit}, but the case has no base voltage (baseKV) at bus {bus.Number}. "
+                + "Set it in the case, or give the reading in pu."
+        );
 }

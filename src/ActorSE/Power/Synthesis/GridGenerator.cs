@@ -148,6 +148,8 @@ internal sealed class GridGenerator
             ShuntSusceptance = load > 18 ? 6 : 0,
             Area = area,
             BaseKv = isBackbone ? 345 : 138,
+            MinMagnitude = 0.9,
+            MaxMagnitude = 1.1,
             Magnitude = generates ? Math.Round(Next(1.02, 1.03), 3) : 1,
             Angle = angle + (isBackbone ? 1 : 0),
         };

@@ -25,6 +25,21 @@ internal sealed class MeterSimulator(Grid grid, PowerModel model, int seed)
 {
     public const double UsualRedundancy = 3;
 
+    // The shares of buses or branches that have a meter in the sparse plans.
+    private const double SparseShare = 0.3;
+    private const double PhasorShare = 0.15;
+    private const double AmmeterShare = 0.05;
+
+    // The sigma of a power, as a share of the median flow. That suits a feeder and a continent alike.
+    private const double PowerSigmaShare = 0.02;
+
+    // In p.u.: a flow that is only rounding, and what stands in for the median where all are.
+    private const double NoFlow = 1e-9;
+    private const double NominalFlow = 0.01;
+
+    // The angle of a current near zero means nothing, so a branch has current meters only above so many sigmas.
+    private const double LoadedSigmas = 10;
+
     private const double MagnitudeSigma = 0.004;
     private const double PhasorMagnitudeSigma = 0.001;
     private static readonly double PhasorAngleSigma = double.DegreesToRadians(0.05);
@@ -42,70 +57,28 @@ internal sealed class MeterSimulator(Grid grid, PowerModel model, int seed)
     /// <summary>The meters of a plan, with sigmas but no values.</summary>
     public List<Reading> Place(MeterPlan plan, GridState truth, double redundancy = UsualRedundancy)
     {
-        Topology topology = grid.Topology;
         double powerSigma = PowerSigma(truth);
         if (plan == MeterPlan.Random)
         {
-            return RandomPlacement
-                .Draw(grid, model, truth, redundancy, seed)
-                .ConvertAll(meter =>
-                    meter with
-                    {
-                        Sigma =
-                            meter.Type.IsPower() ? powerSigma
-                            : meter.Type.IsAngle() ? PhasorAngleSigma
-                            : MagnitudeSigma,
-                    }
-                );
+            List<Reading> drawn = RandomPlacement.Draw(grid, model, truth, redundancy, seed);
+            return drawn.ConvertAll(meter => meter with { Sigma = SigmaOfDrawn(meter.Type, powerSigma) });
         }
 
         List<Reading> meters = [];
-        void Add(MeterType type, int bus, int end, double sigma) => meters.Add(new Reading(type, bus, end, 0, sigma));
-        bool HasPhasor(int bus) =>
-            plan == MeterPlan.Pmu && (Chance(Draw.Phasor, bus, 0.15) || topology.IslandOf[bus] == bus);
-
-        foreach (int bus in Enumerable.Range(0, grid.Buses.Count).Where(bus => double.IsFinite(truth.Angle(bus))))
+        for (int bus = 0; bus < grid.Buses.Count; bus++)
         {
-            Add(MeterType.ActivePower, bus, -1, powerSigma);
-            Add(MeterType.ReactivePower, bus, -1, powerSigma);
-            if (HasPhasor(bus))
+            if (double.IsFinite(truth.Angle(bus)))
             {
-                Add(MeterType.VoltageMagnitude, bus, -1, PhasorMagnitudeSigma);
-                Add(MeterType.VoltageAngle, bus, -1, PhasorAngleSigma);
-            }
-            else if (plan == MeterPlan.Full || Chance(Draw.Magnitude, bus, 0.3) || topology.IslandOf[bus] == bus)
-            {
-                Add(MeterType.VoltageMagnitude, bus, -1, MagnitudeSigma);
+                meters.AddRange(AtBus(plan, bus, powerSigma));
             }
         }
 
-        foreach (
-            int end in Enumerable
-                .Range(0, topology.Ends.Length)
-                .Where(end => topology.IsLive[end / 2] && double.IsFinite(truth.Flow(end).Real))
-        )
+        for (int end = 0; end < grid.Topology.Ends.Length; end++)
         {
-            int bus = topology.Ends[end].Near;
-            if (
-                plan == MeterPlan.Full
-                    ? end % 2 == 0
-                    : Chance(Draw.Flow, end / 2, 0.3) && Chance(Draw.Side, end / 2, 0.5) == (end % 2 == 0)
-            )
+            double flow = truth.Flow(end).Magnitude;
+            if (grid.Topology.IsLiveEnd(end) && double.IsFinite(flow))
             {
-                Add(MeterType.ActivePower, bus, end, powerSigma);
-                Add(MeterType.ReactivePower, bus, end, powerSigma);
-            }
-
-            // The angle of a current near zero means nothing.
-            bool isLoaded = truth.Flow(end).Magnitude > 10 * powerSigma;
-            if (isLoaded && HasPhasor(bus))
-            {
-                Add(MeterType.CurrentMagnitude, bus, end, powerSigma / 2);
-                Add(MeterType.CurrentAngle, bus, end, CurrentAngleSigma);
-            }
-            else if (isLoaded && plan == MeterPlan.Pmu && Chance(Draw.Ammeter, end, 0.05))
-            {
-                Add(MeterType.CurrentMagnitude, bus, end, powerSigma);
+                meters.AddRange(AtEnd(plan, end, flow > LoadedSigmas * powerSigma, powerSigma));
             }
         }
 
@@ -114,18 +87,18 @@ internal sealed class MeterSimulator(Grid grid, PowerModel model, int seed)
     }
 
     /// <summary>Reads the meters. Each snapshot has noise of its own.</summary>
-    public Measurement[] Read(List<Reading> meters, GridState truth, int snapshot = 0, double noise = 1) =>
-        [
-            .. meters.Select(
-                (meter, index) =>
-                    (
-                        meter with
-                        {
-                            Value = truth.Read(meter) + (noise * meter.Sigma * Hashed.Normal(seed, snapshot, index)),
-                        }
-                    ).ToMeasurement(grid, $"m{index + 1}")
-            ),
-        ];
+    public Measurement[] Read(List<Reading> meters, GridState truth, int snapshot = 0, double noise = 1)
+    {
+        var readings = new Measurement[meters.Count];
+        foreach ((int index, Reading meter) in meters.Index())
+        {
+            double error = noise * meter.Sigma * Hashed.Normal(seed, snapshot, index);
+            Reading read = meter with { Value = truth.Read(meter) + error };
+            readings[index] = read.ToMeasurement(grid, $"m{index + 1}");
+        }
+
+        return readings;
+    }
 
     /// <summary>One snapshot of a plan, at the case's power flow.</summary>
     public Measurement[] Simulate(MeterPlan plan, double noise = 1, CancellationToken cancellation = default)
@@ -143,22 +116,77 @@ internal sealed class MeterSimulator(Grid grid, PowerModel model, int seed)
             : throw new InputException($"{grid.Name} has no power flow to simulate meters from. {flow.Failure}");
     }
 
+    private static double SigmaOfDrawn(MeterType type, double powerSigma) =>
+        type switch
+        {
+            MeterType.VoltageAngle => PhasorAngleSigma,
+            MeterType.VoltageMagnitude => MagnitudeSigma,
+            _ => powerSigma,
+        };
+
+    private IEnumerable<Reading> AtBus(MeterPlan plan, int bus, double powerSigma)
+    {
+        yield return new Reading(MeterType.ActivePower, bus, -1, 0, powerSigma);
+        yield return new Reading(MeterType.ReactivePower, bus, -1, 0, powerSigma);
+        if (HasPhasor(plan, bus))
+        {
+            yield return new Reading(MeterType.VoltageMagnitude, bus, -1, 0, PhasorMagnitudeSigma);
+            yield return new Reading(MeterType.VoltageAngle, bus, -1, 0, PhasorAngleSigma);
+        }
+        else if (plan == MeterPlan.Full || Chance(Draw.Magnitude, bus, SparseShare) || IsFirstOfIsland(bus))
+        {
+            yield return new Reading(MeterType.VoltageMagnitude, bus, -1, 0, MagnitudeSigma);
+        }
+    }
+
+    private IEnumerable<Reading> AtEnd(MeterPlan plan, int end, bool isLoaded, double powerSigma)
+    {
+        int bus = grid.Topology.Ends[end].Near;
+        if (HasFlowMeter(plan, end))
+        {
+            yield return new Reading(MeterType.ActivePower, bus, end, 0, powerSigma);
+            yield return new Reading(MeterType.ReactivePower, bus, end, 0, powerSigma);
+        }
+
+        if (isLoaded && HasPhasor(plan, bus))
+        {
+            yield return new Reading(MeterType.CurrentMagnitude, bus, end, 0, powerSigma / 2);
+            yield return new Reading(MeterType.CurrentAngle, bus, end, 0, CurrentAngleSigma);
+        }
+        else if (isLoaded && plan == MeterPlan.Pmu && Chance(Draw.Ammeter, end, AmmeterShare))
+        {
+            yield return new Reading(MeterType.CurrentMagnitude, bus, end, 0, powerSigma);
+        }
+    }
+
+    private bool HasFlowMeter(MeterPlan plan, int end)
+    {
+        if (plan == MeterPlan.Full)
+        {
+            return Topology.IsFromEnd(end);
+        }
+
+        int branch = Topology.BranchOf(end);
+        bool isAtFromEnd = Chance(Draw.Side, branch, 0.5);
+        return Chance(Draw.Flow, branch, SparseShare) && isAtFromEnd == Topology.IsFromEnd(end);
+    }
+
+    private bool HasPhasor(MeterPlan plan, int bus) =>
+        plan == MeterPlan.Pmu && (Chance(Draw.Phasor, bus, PhasorShare) || IsFirstOfIsland(bus));
+
+    private bool IsFirstOfIsland(int bus) => grid.Topology.IslandOf[bus] == bus;
+
     private bool Chance(Draw draw, int index, double probability) =>
         Hashed.Uniform(seed, (long)draw, index) < probability;
 
-    // 2% of the median flow, to two digits of MW: it suits a feeder and a continent alike.
+    // In p.u., rounded to two digits of MW.
     private double PowerSigma(GridState truth)
     {
-        double[] flows =
-        [
-            .. Enumerable
-                .Range(0, grid.Branches.Count)
-                .Select(k => truth.Flow(2 * k).Magnitude)
-                .Where(flow => flow > 1e-9)
-                .Order(),
-        ];
-        double megawatts = 0.02 * grid.BaseMva * (flows.Length > 0 ? flows[flows.Length / 2] : 0.01);
-        double unit = Math.Pow(10, Math.Floor(Math.Log10(megawatts)) - 1);
-        return Math.Round(megawatts / unit) * unit / grid.BaseMva;
+        IEnumerable<int> ends = Enumerable.Range(0, grid.Branches.Count).Select(Topology.FromEnd);
+        double[] flows = [.. ends.Select(end => truth.Flow(end).Magnitude).Where(flow => flow > NoFlow).Order()];
+        double median = flows.Length > 0 ? flows[flows.Length / 2] : NominalFlow;
+        double megawatts = PowerSigmaShare * grid.BaseMva * median;
+        double secondDigit = Math.Pow(10, Math.Floor(Math.Log10(megawatts)) - 1);
+        return Math.Round(megawatts / secondDigit) * secondDigit / grid.BaseMva;
     }
 }
