@@ -9,8 +9,12 @@ public sealed class InputException : Exception
 
     /// <summary>A fault in a file, at a line if one is to blame.</summary>
     public InputException(string file, int? line, string reason)
-        : base(line is null ? $"{file}: {reason}" : $"{file}, line {line}: {reason}") =>
-        (File, Line, Reason) = (file, line, reason);
+        : base(line is null ? $"{file}: {reason}" : $"{file}, line {line}: {reason}")
+    {
+        File = file;
+        Line = line;
+        Reason = reason;
+    }
 
     /// <summary>The file at fault, if any.</summary>
     public string? File { get; }

@@ -7,7 +7,9 @@ using ActorSE.Power;
 
 namespace ActorSE.Formats.Fusion;
 
-/// <summary>The configuration of a fusion: which files hold what, and how to read them. Only the case has been read.</summary>
+/// <summary>
+/// The configuration of a fusion: which files hold what, and how to read them. Only the case has been read.
+/// </summary>
 internal sealed class FusionConfig
 {
     public const string SigmaKey = "smart_meter_sd_mw";
@@ -36,45 +38,27 @@ internal sealed class FusionConfig
     /// <param name="adjust">Applies flags, which win over the file.</param>
     public FusionConfig(string path, Func<RunSettings, RunSettings>? adjust = null)
     {
-        YamlValue root = YamlValue.Load(FilePath = path);
-        keys = root.Keys([.. OwnKeys, .. SettingNames.Select(name => Setting.Named(name).Key)])
-            .Where(entry => !entry.Value.IsEmpty)
-            .ToDictionary();
+        FilePath = path;
+        YamlValue root = YamlValue.Load(path);
+        string[] knownKeys = [.. OwnKeys, .. SettingNames.Select(name => Setting.Named(name).Key)];
+        keys = root.Keys(knownKeys).Where(entry => !entry.Value.IsEmpty).ToDictionary();
+
         CasePath = Locate("case") ?? throw root.Error("the key case is missing. Add a line such as \"case: grid.m\".");
-        (MeasurementPath, SmartMeterPath, ForecastPath) = (
-            Locate("measurements"),
-            Locate("smart_meters"),
-            Locate("forecasts")
-        );
-        (HistoryPath, WeatherPath) = (Locate("history"), Locate("weather"));
-        if ((HistoryPath is null) != (WeatherPath is null))
-        {
-            throw keys[HistoryPath is null ? "weather" : "history"]
-                .Error("forecasts are fitted to history and weather together. Give both, or neither.");
-        }
+        MeasurementPath = Locate("measurements");
+        SmartMeterPath = Locate("smart_meters");
+        ForecastPath = Locate("forecasts");
+        HistoryPath = Locate("history");
+        WeatherPath = Locate("weather");
+        CheckSources(root);
 
-        if ((SmartMeterPath ?? ForecastPath ?? HistoryPath) is null)
-        {
-            throw root.Error(
-                "the grid's meters alone cannot tell demand from solar. Add smart_meters, forecasts, or history and weather."
-            );
-        }
-
-        RunSettings settings = SettingNames
-            .Select(Setting.Named)
-            .Aggregate(new RunSettings(), (sofar, setting) =>
-                Value(setting.Key, text => setting.Apply(sofar, text), sofar)
-            );
-        settings = settings.AreaFile is null ? settings : settings with { Areas = Locate("areas") };
+        RunSettings settings = ReadSettings();
         Settings = adjust?.Invoke(settings) ?? settings;
         Calendar = new LocalCalendar(Value("time_zone", Moments.Zone, TimeZoneInfo.Utc))
         {
             Holidays = List("holidays", Moments.Day).ToHashSet(),
         };
-        (From, To) = (
-            Value<DateTimeOffset?>("from", text => Bound(text, isEnd: false), null),
-            Value<DateTimeOffset?>("to", text => Bound(text, isEnd: true), null)
-        );
+        From = Value<DateTimeOffset?>("from", text => StartOfPeriod(text), null);
+        To = Value<DateTimeOffset?>("to", text => EndOfPeriod(text), null);
         if (From > To)
         {
             throw keys["to"].Error("to is before from. Swap them.");
@@ -91,7 +75,10 @@ internal sealed class FusionConfig
         Buses = [.. List("buses", BusNumber)];
     }
 
-    /// <summary>The settings that are both keys and flags. The graph is always the tree, since deviations and tests need exact beliefs.</summary>
+    /// <summary>
+    /// The settings that are both keys and flags. The graph is always the tree, since deviations and tests need exact
+    /// beliefs.
+    /// </summary>
     public static string[] SettingNames { get; } =
     ["method", "engine", "schedule", "areas", "bad-data", "zero-injections", "tolerance", "max-outer", "threads"];
 
@@ -148,29 +135,69 @@ internal sealed class FusionConfig
 
     public InputException Error(string reason) => new(FilePath, null, reason);
 
+    private void CheckSources(YamlValue root)
+    {
+        if ((HistoryPath is null) != (WeatherPath is null))
+        {
+            throw keys[HistoryPath is null ? "weather" : "history"]
+                .Error("forecasts are fitted to history and weather together. Give both, or neither.");
+        }
+
+        if ((SmartMeterPath ?? ForecastPath ?? HistoryPath) is null)
+        {
+            throw root.Error(
+                "the grid's meters alone cannot tell demand from solar. "
+                    + "Add smart_meters, forecasts, or history and weather."
+            );
+        }
+    }
+
+    private RunSettings ReadSettings()
+    {
+        var settings = new RunSettings();
+        foreach (Setting setting in SettingNames.Select(Setting.Named))
+        {
+            if (keys.TryGetValue(setting.Key, out YamlValue? value))
+            {
+                settings = value.As(text => setting.Apply(settings, text));
+            }
+        }
+
+        return settings.AreaFile is null ? settings : settings with { Areas = Locate("areas") };
+    }
+
     private T Value<T>(string key, Func<string, T> parse, T fallback) =>
         keys.TryGetValue(key, out YamlValue? value) ? value.As(parse) : fallback;
 
     private IEnumerable<T> List<T>(string key, Func<string, T> parse) =>
         (keys.GetValueOrDefault(key)?.Items ?? []).Select(item => item.As(parse));
 
-    // A configuration written on Windows should run anywhere.
-    private string? Locate(string key) =>
-        !keys.TryGetValue(key, out YamlValue? value) ? null
-        : Path.Combine(Path.GetDirectoryName(FilePath) ?? "", value.Text.Replace('\\', '/')) is var found
-        && File.Exists(found)
-            ? found
-        : throw value.Error($"there is no file {found}. Paths are relative to the configuration.");
+    /// <summary>The path of the file that a key names, or null if the key is not given.</summary>
+    private string? Locate(string key)
+    {
+        if (!keys.TryGetValue(key, out YamlValue? value))
+        {
+            return null;
+        }
+
+        // A configuration written on Windows should run anywhere.
+        string path = Path.Combine(Path.GetDirectoryName(FilePath) ?? "", value.Text.Replace('\\', '/'));
+        if (!File.Exists(path))
+        {
+            throw value.Error($"there is no file {path}. Paths are relative to the configuration.");
+        }
+
+        return path;
+    }
 
     // A day alone means the whole of it.
-    private DateTimeOffset Bound(string text, bool isEnd) =>
-        Moments.HasClock(text)
-            ? new Moments([text], Calendar.Zone).Of(text) is var moment && isEnd
-                ? moment.Later
-                : moment.Earlier
-            : isEnd
-                ? Calendar.StartOf(Moments.Day(text).AddDays(1)).AddTicks(-1)
-                : Calendar.StartOf(Moments.Day(text));
+    private DateTimeOffset StartOfPeriod(string text) =>
+        Moments.HasClock(text) ? MomentOf(text).Earlier : Calendar.StartOf(Moments.Day(text));
+
+    private DateTimeOffset EndOfPeriod(string text) =>
+        Moments.HasClock(text) ? MomentOf(text).Later : Calendar.StartOf(Moments.Day(text).AddDays(1)).AddTicks(-1);
+
+    private Moment MomentOf(string text) => new Moments([text], Calendar.Zone).Of(text);
 
     private int BusNumber(string text) =>
         int.TryParse(text, CultureInfo.InvariantCulture, out int bus) && Grid.IndexOf(bus) >= 0

@@ -2,7 +2,9 @@ using ActorSE.Power;
 
 namespace ActorSE.Formats.Fusion;
 
-/// <summary>A measurement file by moment. If it is in order of time and is asked in order, only one snapshot is held at once.</summary>
+/// <summary>
+/// A measurement file by moment. If it is in order of time and is asked in order, only one snapshot is held at once.
+/// </summary>
 internal sealed class GridFeed : IDisposable
 {
     private readonly Dictionary<string, Moment> momentOf = [];
@@ -18,24 +20,24 @@ internal sealed class GridFeed : IDisposable
         var moments = new Moments(series.Times, zone);
         if (series.Times.Count == 0 || !series.Times.All(moments.CanRead))
         {
-            // The series no longer knows the lines. This reader does, and stops at the fault.
-            using var table = new TimedTable(path, zone, "time", "type", "bus", "value", "sigma");
-            while (table.Cells.ReadAnyWidth())
-            {
-                _ = table.Time();
-            }
+            ThrowAtFirstBadTime(path, zone);
         }
 
         foreach (string label in series.Times)
         {
-            Moment moment = momentOf[label] = moments.Of(label);
+            Moment moment = moments.Of(label);
+            momentOf[label] = moment;
             foreach (DateTimeOffset time in new[] { moment.Earlier, moment.Later }.Distinct())
             {
                 pending[time] = pending.GetValueOrDefault(time) + 1;
             }
         }
 
-        warnings.AddRange(moments.Warning(path) is { } warning ? [warning] : []);
+        if (moments.Warning(path) is { } warning)
+        {
+            warnings.Add(warning);
+        }
+
         snapshots = series.Read().GetEnumerator();
     }
 
@@ -61,13 +63,28 @@ internal sealed class GridFeed : IDisposable
 
     public void Dispose() => snapshots.Dispose();
 
-    private static Snapshot Join(Snapshot one, Snapshot other) =>
-        (one.Error ?? other.Error) is { } error
-            ? new Snapshot(one.Time, [], error)
-            : one with
-            {
-                Meters = [.. one.Meters, .. other.Meters],
-            };
+    // The series no longer knows its lines, so the file is read again for an error that names one.
+    private static void ThrowAtFirstBadTime(string path, TimeZoneInfo zone)
+    {
+        using var table = new TimedTable(path, zone, "time", "type", "bus", "value", "sigma");
+        while (table.Cells.ReadAnyWidth())
+        {
+            table.Time();
+        }
+    }
+
+    private static Snapshot Join(Snapshot one, Snapshot other)
+    {
+        if ((one.Error ?? other.Error) is { } error)
+        {
+            return new Snapshot(one.Time, [], error);
+        }
+
+        return one with
+        {
+            Meters = [.. one.Meters, .. other.Meters],
+        };
+    }
 
     // A time that comes twice holds two hours: the first half of the readings at each place belongs to the earlier.
     private IEnumerable<(DateTimeOffset Time, Snapshot Part)> Parts(Snapshot snapshot)
@@ -78,26 +95,17 @@ internal sealed class GridFeed : IDisposable
             return [(moment.Earlier, snapshot)];
         }
 
-        Measurement[][] places =
-        [
-            .. snapshot.Meters.GroupBy(meter => (meter.Type, meter.Bus, meter.Branch)).Select(place => place.ToArray()),
-        ];
-        return
-        [
-            (
-                moment.Earlier,
-                snapshot with
-                {
-                    Meters = [.. places.SelectMany(place => place[..((place.Length + 1) / 2)])],
-                }
-            ),
-            (
-                moment.Later,
-                snapshot with
-                {
-                    Meters = [.. places.SelectMany(place => place[((place.Length + 1) / 2)..])],
-                }
-            ),
-        ];
+        List<Measurement> earlier = [];
+        List<Measurement> later = [];
+        foreach (var place in snapshot.Meters.GroupBy(meter => (meter.Type, meter.Bus, meter.Branch)))
+        {
+            int half = (place.Count() + 1) / 2;
+            earlier.AddRange(place.Take(half));
+            later.AddRange(place.Skip(half));
+        }
+
+        Snapshot first = snapshot with { Meters = [.. earlier] };
+        Snapshot second = snapshot with { Meters = [.. later] };
+        return [(moment.Earlier, first), (moment.Later, second)];
     }
 }

@@ -18,20 +18,11 @@ internal sealed class TimedTable : IDisposable
         Cells = CsvTable.Open(file, [timeColumn, .. required]);
         try
         {
+            // The present row is still the header.
             names = [.. Enumerable.Range(0, int.MaxValue).TakeWhile(Cells.Has).Select(Cells.Text)];
             time = Cells.Column(timeColumn);
             used.UnionWith([time, .. required.Select(Cells.Column)]);
-            HashSet<string> texts = [];
-            using CsvTable scan = Cells.Reopen();
-            while (scan.Read())
-            {
-                texts.Add(CsvOutput.Unguard(scan.Text(time)));
-            }
-
-            moments =
-                texts.Count > 0
-                    ? new Moments([.. texts], zone)
-                    : throw file.Error(null, "there are no rows below the header. Add them, or leave the file out.");
+            moments = new Moments(DistinctTimes(), zone);
         }
         catch (InputException)
         {
@@ -52,18 +43,32 @@ internal sealed class TimedTable : IDisposable
     public string NameOf(int column) => names[column];
 
     /// <summary>A finite number, or NaN for a missing one.</summary>
-    public double Number(int column) =>
-        Cells.Number(column) is var value && double.IsInfinity(value)
-            ? throw Cells.Error($"{names[column]} is infinite. Give a number, or leave it empty if it is missing.")
-            : value;
+    public double Number(int column)
+    {
+        double value = Cells.Number(column);
+        if (double.IsInfinity(value))
+        {
+            throw Cells.Error($"{names[column]} is infinite. Give a number, or leave it empty if it is missing.");
+        }
 
-    /// <summary>The time of the present row. Of two rows of one series at a time that comes twice, the second is the later.</summary>
+        return value;
+    }
+
+    /// <summary>
+    /// The time of the present row. Of two rows of one series at a time that comes twice, the second is the later.
+    /// </summary>
     public DateTimeOffset Time(int series = 0)
     {
         try
         {
             Moment moment = moments.Of(CsvOutput.Unguard(Cells.Text(time)));
-            return !moment.IsAmbiguous || ambiguous.Add((moment.Earlier, series)) ? moment.Earlier : moment.Later;
+            if (!moment.IsAmbiguous)
+            {
+                return moment.Earlier;
+            }
+
+            bool isFirstRow = ambiguous.Add((moment.Earlier, series));
+            return isFirstRow ? moment.Earlier : moment.Later;
         }
         catch (InputException error)
         {
@@ -71,22 +76,40 @@ internal sealed class TimedTable : IDisposable
         }
     }
 
-    /// <summary>What to tell the user once all is read. A misspelt column would otherwise pass for a missing source.</summary>
+    /// <summary>
+    /// What to tell the user once all is read. A misspelt column would otherwise pass for a missing source.
+    /// </summary>
     public IEnumerable<string> Warnings(string known)
     {
-        string[] unread =
-        [
-            .. names.Where((name, column) => name.Length > 0 && !used.Contains(column)).Select(Spelling.Quote),
-        ];
-        string?[] warnings =
-        [
-            moments.Warning(file.Name),
-            unread.Length == 0
-                ? null
-                : $"Column {Spelling.List(unread)} of {file.Name} is not read. The columns that count are {known}.",
-        ];
-        return warnings.OfType<string>();
+        if (moments.Warning(file.Name) is { } ambiguity)
+        {
+            yield return ambiguity;
+        }
+
+        string[] unread = [.. names.Where((name, column) => name.Length > 0 && !used.Contains(column))];
+        if (unread.Length > 0)
+        {
+            string list = Spelling.List(unread.Select(Spelling.Quote));
+            yield return $"Column {list} of {file.Name} is not read. The columns that count are {known}.";
+        }
     }
 
     public void Dispose() => Cells.Dispose();
+
+    private string[] DistinctTimes()
+    {
+        HashSet<string> texts = [];
+        using CsvTable scan = Cells.Reopen();
+        while (scan.Read())
+        {
+            texts.Add(CsvOutput.Unguard(scan.Text(time)));
+        }
+
+        if (texts.Count == 0)
+        {
+            throw file.Error(null, "there are no rows below the header. Add them, or leave the file out.");
+        }
+
+        return [.. texts];
+    }
 }

@@ -53,16 +53,21 @@ internal static class Builtins
 
     public static Matrix Find(Matrix mask)
     {
-        double[] places = [.. mask.ByColumns().Index().Where(cell => cell.Item != 0).Select(cell => cell.Index + 1.0)];
+        double[] cells = mask.ByColumns();
+        double[] places = [.. Enumerable.Range(0, cells.Length).Where(k => cells[k] != 0).Select(k => k + 1.0)];
         return mask.Rows == 1 ? new Matrix(1, places.Length, places) : new Matrix(places.Length, 1, places);
     }
 
     public static Matrix Not(Matrix value) => Test(value, cell => cell == 0);
 
-    public static Matrix Range(double first, double step, double last) =>
-        Matrix.Build(1, step == 0 ? 0 : Math.Max(0, Math.Floor(((last - first) / step) + 1e-10) + 1), (_, k) =>
-            first + (k * step)
-        );
+    /// <summary>The row first:step:last.</summary>
+    public static Matrix Range(double first, double step, double last)
+    {
+        // Rounding must not lose the last value of a range such as 0:0.1:0.3.
+        const double Slack = 1e-10;
+        double count = step == 0 ? 0 : Math.Max(0, Math.Floor(((last - first) / step) + Slack) + 1);
+        return Matrix.Build(1, count, (_, k) => first + (k * step));
+    }
 
     public static Matrix Apply(string symbol, Matrix left, Matrix right) =>
         symbol switch
@@ -98,7 +103,8 @@ internal static class Builtins
             ("Inf" or "inf", []) => Matrix.Of(double.PositiveInfinity),
             ("NaN" or "nan", []) => Matrix.Of(double.NaN),
             ("eps", []) => Matrix.Of(Math.ScaleB(1, -52)),
-            ("true" or "false", []) => Matrix.Of(name == "true" ? 1 : 0) with { IsLogical = true },
+            ("true", []) => AsLogical(Matrix.Of(1)),
+            ("false", []) => AsLogical(Matrix.Of(0)),
             (_, [var x]) when CellFunctions.TryGetValue(name, out Func<double, double>? function) => x.Map(function),
             ("isinf", [var x]) => Test(x, double.IsInfinity),
             ("isnan", [var x]) => Test(x, double.IsNaN),
@@ -109,32 +115,25 @@ internal static class Builtins
             ("length", [var x]) => Matrix.Of(x.Cells.Length == 0 ? 0 : Math.Max(x.Rows, x.Columns)),
             ("size", [var x]) => new Matrix(1, 2, [x.Rows, x.Columns]),
             ("size", [var x, { Cells: [1 or 2] } along]) => Matrix.Of(along.Scalar == 1 ? x.Rows : x.Columns),
-            ("zeros" or "ones", [var rows, var columns]) => Matrix.Build(rows.Scalar, columns.Scalar, (_, _) =>
-                name == "ones" ? 1 : 0
-            ),
-            ("min" or "max", [var a, var b]) => Matrix.Combine(
-                a,
-                b,
-                name == "min" ? double.MinNumber : double.MaxNumber
-            ),
-            ("sum", [({ Rows: 1 } or { Columns: 1 }) and var x]) => Matrix.Of(x.Cells.Sum()),
+            ("zeros", [var rows, var columns]) => Matrix.Build(rows.Scalar, columns.Scalar, (_, _) => 0),
+            ("ones", [var rows, var columns]) => Matrix.Build(rows.Scalar, columns.Scalar, (_, _) => 1),
+            ("min", [var a, var b]) => Matrix.Combine(a, b, double.MinNumber),
+            ("max", [var a, var b]) => Matrix.Combine(a, b, double.MaxNumber),
+            ("sum", [{ IsVector: true } x]) => Matrix.Of(x.Cells.Sum()),
             _ => throw new ScriptException(
                 $"{Spelling.Quote(name)} is not a variable, nor a function that this reader evaluates"
             ),
         };
 
+    private static Matrix AsLogical(Matrix value) => value with { IsLogical = true };
+
     private static Matrix Test(Matrix value, Func<double, bool> test) =>
-        value.Map(cell => test(cell) ? 1 : 0) with
-        {
-            IsLogical = true,
-        };
+        AsLogical(value.Map(cell => test(cell) ? 1 : 0));
 
     private static Matrix Compare(Matrix left, Matrix right, Func<double, double, bool> test) =>
-        Matrix.Combine(left, right, (a, b) => test(a, b) ? 1 : 0) with
-        {
-            IsLogical = true,
-        };
+        AsLogical(Matrix.Combine(left, right, (a, b) => test(a, b) ? 1 : 0));
 
+    /// <summary>Numbers the names in turn, from the first number given.</summary>
     private static IEnumerable<(string, int)> Count(string names, int first) =>
         names.Split(' ').Select((name, i) => (name, first + i));
 }

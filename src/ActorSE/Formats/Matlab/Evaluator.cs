@@ -2,10 +2,15 @@ using ActorSE.Formats.Text;
 
 namespace ActorSE.Formats.Matlab;
 
-/// <summary>Evaluates MATLAB expressions straight from the tokens. A field of a struct is a variable with a dotted name.</summary>
+/// <summary>
+/// Evaluates MATLAB expressions straight from the tokens. A field of a struct is a variable with a dotted name.
+/// </summary>
 internal sealed class Evaluator(List<Token> tokens, Func<string, Matrix?> lookUp)
 {
-    // From the loosest to the tightest. The colon's level is left empty.
+    // What any operation costs besides its cells, so that a loop over scalars is bounded too.
+    private const int CellsPerOperation = 50;
+
+    // The binary operators, from the loosest to the tightest. The colon's level is left empty.
     private static readonly string[][] Levels =
     [
         ["||"],
@@ -18,6 +23,7 @@ internal sealed class Evaluator(List<Token> tokens, Func<string, Matrix?> lookUp
         ["*", "/", ".*", "./"],
     ];
 
+    // What "end" stands for, within an index.
     private double? endValue;
     private bool inBrackets;
     private long cells;
@@ -28,11 +34,16 @@ internal sealed class Evaluator(List<Token> tokens, Func<string, Matrix?> lookUp
 
     public bool IsExhausted => cells > Limits.ComputedCells;
 
+    /// <summary>Moves past the next token if it is this symbol or word, and says whether it was.</summary>
     public bool Skip(string symbol)
     {
-        bool found = Next.Is(symbol);
-        At += found ? 1 : 0;
-        return found;
+        if (!Next.Is(symbol))
+        {
+            return false;
+        }
+
+        At++;
+        return true;
     }
 
     public void Expect(string symbol)
@@ -57,7 +68,7 @@ internal sealed class Evaluator(List<Token> tokens, Func<string, Matrix?> lookUp
     /// <summary>Counts work towards the limit, so that no loop runs for ever.</summary>
     public void Spend(int work)
     {
-        cells += work + 50;
+        cells += work + CellsPerOperation;
         if (IsExhausted)
         {
             throw new ScriptException("the statements compute more than any case needs");
@@ -72,29 +83,35 @@ internal sealed class Evaluator(List<Token> tokens, Func<string, Matrix?> lookUp
 
     public Matrix Expression()
     {
-        (inBrackets, endValue) = (false, null);
+        inBrackets = false;
+        endValue = null;
         return Binary(0);
     }
 
     public string DottedName()
     {
-        string name = Next.Kind == TokenKind.Name ? tokens[At++].Text : throw Unexpected();
-        for (
-            int depth = 0;
-            Next.Is(".") && tokens[At + 1].Kind == TokenKind.Name && depth < Limits.Nesting;
-            At += 2, depth++
-        )
+        if (Next.Kind != TokenKind.Name)
         {
-            name += "." + tokens[At + 1].Text;
+            throw Unexpected();
+        }
+
+        string name = Take().Text;
+        for (int depth = 0; depth < Limits.Nesting && Next.Is(".") && tokens[At + 1].Kind == TokenKind.Name; depth++)
+        {
+            Expect(".");
+            name += "." + Take().Text;
         }
 
         return name;
     }
 
-    /// <summary>The arguments after an opening parenthesis. In an index of <paramref name="indexed"/>, a lone colon is null.</summary>
+    /// <summary>
+    /// The arguments after an opening parenthesis. In an index of <paramref name="indexed"/>, a lone colon is null.
+    /// </summary>
     public List<Matrix?> Arguments(Matrix? indexed)
     {
-        (bool wasInBrackets, double? outerEnd) = (inBrackets, endValue);
+        bool wasInBrackets = inBrackets;
+        double? outerEnd = endValue;
         inBrackets = false;
         List<Matrix?> arguments = [];
         while (!Skip(")"))
@@ -104,26 +121,34 @@ internal sealed class Evaluator(List<Token> tokens, Func<string, Matrix?> lookUp
                 Expect(",");
             }
 
-            endValue =
-                indexed is null ? outerEnd
-                : arguments.Count > 0 ? indexed.Columns
-                : HasSecondArgument() ? indexed.Rows
-                : indexed.Cells.Length;
-            arguments.Add(indexed is not null && Skip(":") ? null : Binary(0));
+            endValue = indexed is null ? outerEnd : LastIndex(indexed, arguments.Count);
+            bool isLoneColon = indexed is not null && Skip(":");
+            arguments.Add(isLoneColon ? null : Binary(0));
         }
 
-        (inBrackets, endValue) = (wasInBrackets, outerEnd);
+        inBrackets = wasInBrackets;
+        endValue = outerEnd;
         return arguments;
+    }
+
+    private Token Take() => tokens[At++];
+
+    private int LastIndex(Matrix indexed, int position)
+    {
+        if (position > 0)
+        {
+            return indexed.Columns;
+        }
+
+        return HasSecondArgument() ? indexed.Rows : indexed.Cells.Length;
     }
 
     private bool HasSecondArgument()
     {
-        for (int at = At, depth = 0; depth >= 0 && tokens[at].Kind != TokenKind.FileEnd; at++)
+        int depth = 0;
+        for (int at = At; depth >= 0 && tokens[at].Kind != TokenKind.FileEnd; at++)
         {
-            depth +=
-                tokens[at].Is("(") || tokens[at].Is("[") ? 1
-                : tokens[at].Is(")") || tokens[at].Is("]") ? -1
-                : 0;
+            depth += tokens[at].BracketChange;
             if (depth == 0 && tokens[at].Is(","))
             {
                 return true;
@@ -134,8 +159,11 @@ internal sealed class Evaluator(List<Token> tokens, Func<string, Matrix?> lookUp
     }
 
     // In brackets, a sign with a space before it and none after begins the next cell.
-    private bool BeginsCell(int at) =>
-        inBrackets && tokens[at].AfterSpace && (tokens[at].Is("-") || tokens[at].Is("+")) && !tokens[at + 1].AfterSpace;
+    private bool BeginsCell(int at)
+    {
+        bool isSign = tokens[at].Is("-") || tokens[at].Is("+");
+        return inBrackets && isSign && tokens[at].AfterSpace && !tokens[at + 1].AfterSpace;
+    }
 
     private Matrix Binary(int level)
     {
@@ -147,22 +175,30 @@ internal sealed class Evaluator(List<Token> tokens, Func<string, Matrix?> lookUp
         Matrix left = Binary(level + 1);
         if (Levels[level].Length == 0 && Skip(":"))
         {
-            double second = Binary(level + 1).Scalar;
-            return Spend(
-                Skip(":")
-                    ? Builtins.Range(left.Scalar, second, Binary(level + 1).Scalar)
-                    : Builtins.Range(left.Scalar, 1, second)
-            );
+            return Spend(RestOfRange(left, level + 1));
         }
 
         while (Next.Kind == TokenKind.Symbol && Levels[level].Contains(Next.Text) && !BeginsCell(At))
         {
-            left = Spend(Builtins.Apply(tokens[At++].Text, left, Binary(level + 1)));
+            string symbol = Take().Text;
+            Matrix right = Binary(level + 1);
+            left = Spend(Builtins.Apply(symbol, left, right));
         }
 
         return left;
     }
 
+    // What follows the first colon of first:last or first:step:last.
+    private Matrix RestOfRange(Matrix first, int operandLevel)
+    {
+        double second = Binary(operandLevel).Scalar;
+        bool hasStep = Skip(":");
+        return hasStep
+            ? Builtins.Range(first.Scalar, step: second, last: Binary(operandLevel).Scalar)
+            : Builtins.Range(first.Scalar, step: 1, last: second);
+    }
+
+    // Unary operators apply from the innermost outwards.
     private Matrix Signed(Func<Matrix> operand)
     {
         int first = At;
@@ -193,8 +229,9 @@ internal sealed class Evaluator(List<Token> tokens, Func<string, Matrix?> lookUp
         Matrix value = Primary();
         while (Next.Kind == TokenKind.Symbol && Next.Text is "^" or ".^" or "'" or ".'")
         {
-            string symbol = tokens[At++].Text;
-            value = Spend(symbol[^1] == '^' ? Builtins.Apply(symbol, value, Signed(Primary)) : value.Transpose());
+            string symbol = Take().Text;
+            bool isPower = symbol is "^" or ".^";
+            value = Spend(isPower ? Builtins.Apply(symbol, value, Signed(Primary)) : value.Transpose());
         }
 
         return value;
@@ -204,7 +241,7 @@ internal sealed class Evaluator(List<Token> tokens, Func<string, Matrix?> lookUp
     {
         if (Next.Kind == TokenKind.Number)
         {
-            return Matrix.Of(tokens[At++].Number);
+            return Matrix.Of(Take().Number);
         }
 
         if (Skip("("))
@@ -224,21 +261,39 @@ internal sealed class Evaluator(List<Token> tokens, Func<string, Matrix?> lookUp
             return Matrix.Of(end);
         }
 
+        return VariableOrCall();
+    }
+
+    private Matrix VariableOrCall()
+    {
         string name = DottedName();
         Matrix? variable = lookUp(name);
-        List<Matrix?> arguments;
-        try
+        if (variable is null)
         {
-            arguments = !(inBrackets && Next.AfterSpace) && Skip("(") ? Arguments(variable) : [];
-        }
-        catch (ScriptException error) when (variable is null)
-        {
-            throw new ScriptException($"in the call of {Spelling.Quote(name)}, {error.Message}", error.Line);
+            return Spend(Builtins.Call(name, CallArguments(name)));
         }
 
-        return variable is null ? Spend(Builtins.Call(name, [.. arguments.OfType<Matrix>()]))
-            : arguments.Count == 0 ? variable
-            : Spend(Indexing.Read(variable, arguments));
+        List<Matrix?> indices = OptionalArguments(variable);
+        return indices.Count == 0 ? variable : Spend(Indexing.Read(variable, indices));
+    }
+
+    private Matrix[] CallArguments(string function)
+    {
+        try
+        {
+            return [.. OptionalArguments(indexed: null).OfType<Matrix>()];
+        }
+        catch (ScriptException error)
+        {
+            throw new ScriptException($"in the call of {Spelling.Quote(function)}, {error.Message}", error.Line);
+        }
+    }
+
+    // In brackets, a parenthesis after a space begins the next cell.
+    private List<Matrix?> OptionalArguments(Matrix? indexed)
+    {
+        bool isNextCell = inBrackets && Next.AfterSpace;
+        return !isNextCell && Skip("(") ? Arguments(indexed) : [];
     }
 
     private Matrix Brackets()
@@ -246,60 +301,71 @@ internal sealed class Evaluator(List<Token> tokens, Func<string, Matrix?> lookUp
         bool wasInBrackets = inBrackets;
         inBrackets = true;
         var rows = new MatrixBuilder();
-        for (bool separated = true; !Skip("]"); )
+        bool afterSeparator = true;
+        while (!Skip("]"))
         {
             Token token = Next;
             if (token.Rows is { } plain)
             {
                 rows.AddRows(plain);
                 At++;
-                continue;
             }
-
-            if (token.EndsStatement)
+            else if (token.EndsStatement)
             {
-                At += token.Kind != TokenKind.FileEnd ? 1 : throw Unexpected();
-                separated = true;
-                if (!token.Is(","))
-                {
-                    rows.EndRow();
-                }
-
-                continue;
+                ReadSeparator(rows);
+                afterSeparator = true;
             }
-
-            if (!separated && !token.AfterSpace)
+            else if (afterSeparator || token.AfterSpace)
             {
-                throw Unexpected();
-            }
-
-            // Nearly every cell is a plain number, which needs no matrix of its own.
-            int digits = token.Is("-") ? At + 1 : At;
-            if (
-                tokens[digits].Kind == TokenKind.Number
-                && (
-                    tokens[digits + 1].Kind != TokenKind.Symbol
-                    || tokens[digits + 1].EndsStatement
-                    || BeginsCell(digits + 1)
-                )
-            )
-            {
-                rows.Add(digits == At ? token.Number : -tokens[digits].Number, token.Line);
-                At = digits + 1;
+                ReadCell(rows);
+                afterSeparator = false;
             }
             else
             {
-                rows.Add(Cell(token.Line), token.Line);
+                throw Unexpected();
             }
-
-            separated = false;
         }
 
         inBrackets = wasInBrackets;
         return rows.Finish();
     }
 
-    private Matrix Cell(int line)
+    // A comma separates cells. A semicolon or a line end separates rows.
+    private void ReadSeparator(MatrixBuilder rows)
+    {
+        if (Next.Kind == TokenKind.FileEnd)
+        {
+            throw Unexpected();
+        }
+
+        if (!Take().Is(","))
+        {
+            rows.EndRow();
+        }
+    }
+
+    private void ReadCell(MatrixBuilder rows)
+    {
+        int line = Next.Line;
+        bool isNegative = Next.Is("-");
+        int numberAt = isNegative ? At + 1 : At;
+
+        // Nearly every cell is a plain number, which needs no matrix of its own.
+        if (tokens[numberAt].Kind == TokenKind.Number && EndsCell(numberAt + 1))
+        {
+            double number = tokens[numberAt].Number;
+            rows.Add(isNegative ? -number : number, line);
+            At = numberAt + 1;
+        }
+        else
+        {
+            rows.Add(CellExpression(line), line);
+        }
+    }
+
+    private bool EndsCell(int at) => tokens[at].Kind != TokenKind.Symbol || tokens[at].EndsStatement || BeginsCell(at);
+
+    private Matrix CellExpression(int line)
     {
         try
         {

@@ -7,45 +7,32 @@ internal static class Indexing
     {
         if (indices is [var only])
         {
-            double[] cells = source.ByColumns();
-            int[] places = Places(only, cells.Length, mayGrow: false);
-            bool isRow = only is not null && (source.Rows == 1 || (source.Columns > 1 && only.Rows == 1));
-            return new Matrix(
-                isRow ? 1 : places.Length,
-                isRow ? places.Length : 1,
-                Array.ConvertAll(places, place => cells[place])
-            );
+            return ReadByOneIndex(source, only);
         }
 
         (int[] rows, int[] columns) = Places(source, indices, mayGrow: false);
-        return Matrix.Build(rows.Length, columns.Length, (row, column) => source[rows[row], columns[column]]) with
-        {
-            Lines = source.Lines is { } lines ? Array.ConvertAll(rows, row => lines[row]) : null,
-        };
+        Matrix part = Matrix.Build(rows.Length, columns.Length, (row, column) => source[rows[row], columns[column]]);
+        int[]? partLines = source.Lines is { } lines ? Array.ConvertAll(rows, row => lines[row]) : null;
+        return part with { Lines = partLines };
     }
 
     public static Matrix Write(Matrix target, IReadOnlyList<Matrix?> indices, Matrix value)
     {
+        // One index will do for a vector.
         if (indices is [var only] && (target.Rows <= 1 || target.Columns == 1))
         {
             indices = target.Rows <= 1 ? [Matrix.Of(1), only] : [only, Matrix.Of(1)];
         }
 
         (int[] rows, int[] columns) = Places(target, indices, mayGrow: true);
-        bool bothVectors = (rows.Length == 1 || columns.Length == 1) && (value.Rows == 1 || value.Columns == 1);
-        if (
-            !value.IsScalar
-            && (
-                value.Cells.Length != (long)rows.Length * columns.Length
-                || (value.Rows != rows.Length && !bothVectors && value.Cells.Length > 0)
-            )
-        )
+        if (!Fits(value, rows.Length, columns.Length))
         {
             throw new ScriptException(
                 $"{value.Rows} by {value.Columns} values do not fit in {rows.Length} by {columns.Length} cells"
             );
         }
 
+        // The matrix grows to hold the new cells, and is padded with zeros.
         Matrix result = Matrix.Build(
             Math.Max(target.Rows, rows.DefaultIfEmpty(-1).Max() + 1),
             Math.Max(target.Columns, columns.DefaultIfEmpty(-1).Max() + 1),
@@ -54,9 +41,9 @@ internal static class Indexing
         int count = Matrix.CellCount(rows.Length, columns.Length);
         for (int i = 0; i < count; i++)
         {
-            result.Cells[(rows[i / columns.Length] * result.Columns) + columns[i % columns.Length]] = value.Cells[
-                value.IsScalar ? 0 : i
-            ];
+            int row = rows[i / columns.Length];
+            int column = columns[i % columns.Length];
+            result.Cells[(row * result.Columns) + column] = value.IsScalar ? value.Scalar : value.Cells[i];
         }
 
         return result with
@@ -65,23 +52,42 @@ internal static class Indexing
         };
     }
 
-    public static Matrix Delete(Matrix target, IReadOnlyList<Matrix?> indices)
-    {
-        Matrix Others(Matrix index, int count)
+    public static Matrix Delete(Matrix target, IReadOnlyList<Matrix?> indices) =>
+        indices switch
         {
-            double[] kept =
-            [
-                .. Enumerable.Range(0, count).Except(Places(index, count, mayGrow: false)).Select(place => place + 1.0),
-            ];
-            return new Matrix(1, kept.Length, kept);
-        }
-
-        return indices switch
-        {
-            [{ } rows, null] => Read(target, [Others(rows, target.Rows), null]),
-            [null, { } columns] => Read(target, [null, Others(columns, target.Columns)]),
+            [{ } rows, null] => Read(target, [Complement(rows, target.Rows), null]),
+            [null, { } columns] => Read(target, [null, Complement(columns, target.Columns)]),
             _ => throw new ScriptException("only whole rows or columns can be deleted"),
         };
+
+    // One index counts down the columns. A vector keeps its direction, and a matrix takes that of the index.
+    private static Matrix ReadByOneIndex(Matrix source, Matrix? index)
+    {
+        double[] cells = source.ByColumns();
+        double[] chosen = Array.ConvertAll(Places(index, cells.Length, mayGrow: false), place => cells[place]);
+        bool isRow = index is not null && (source.Rows == 1 || (source.Columns > 1 && index.Rows == 1));
+        return isRow ? new Matrix(1, chosen.Length, chosen) : new Matrix(chosen.Length, 1, chosen);
+    }
+
+    // A scalar fills any part, and a row may fill a column.
+    private static bool Fits(Matrix value, int rows, int columns)
+    {
+        if (value.IsScalar)
+        {
+            return true;
+        }
+
+        bool bothAreVectors = value.IsVector && (rows == 1 || columns == 1);
+        bool hasShape = value.Rows == rows || bothAreVectors || value.Cells.Length == 0;
+        return hasShape && value.Cells.Length == (long)rows * columns;
+    }
+
+    /// <summary>An index of all the places that another leaves out.</summary>
+    private static Matrix Complement(Matrix index, int count)
+    {
+        IEnumerable<int> others = Enumerable.Range(0, count).Except(Places(index, count, mayGrow: false));
+        double[] cells = [.. others.Select(place => place + 1.0)];
+        return new Matrix(1, cells.Length, cells);
     }
 
     private static (int[] Rows, int[] Columns) Places(Matrix matrix, IReadOnlyList<Matrix?> indices, bool mayGrow) =>
@@ -89,6 +95,7 @@ internal static class Indexing
             ? (Places(indices[0], matrix.Rows, mayGrow), Places(indices[1], matrix.Columns, mayGrow))
             : throw new ScriptException("a row and a column are needed as indices here");
 
+    /// <summary>The places that an index selects, counted from 0.</summary>
     private static int[] Places(Matrix? index, int count, bool mayGrow)
     {
         if (index is null)
@@ -96,12 +103,20 @@ internal static class Indexing
             return [.. Enumerable.Range(0, count)];
         }
 
-        return Array.ConvertAll((index.IsLogical ? Builtins.Find(index) : index).ByColumns(), place =>
-            double.IsInteger(place) && place >= 1 && place <= (mayGrow ? int.MaxValue : count)
-                ? (int)place - 1
-                : throw new ScriptException(
+        int most = mayGrow ? int.MaxValue : count;
+        int FromZero(double place)
+        {
+            if (!double.IsInteger(place) || place < 1 || place > most)
+            {
+                throw new ScriptException(
                     FormattableString.Invariant($"the index {place} is not between 1 and {count}")
-                )
-        );
+                );
+            }
+
+            return (int)place - 1;
+        }
+
+        Matrix places = index.IsLogical ? Builtins.Find(index) : index;
+        return Array.ConvertAll(places.ByColumns(), FromZero);
     }
 }

@@ -3,32 +3,10 @@ using ActorSE.Formats.Text;
 
 namespace ActorSE.Formats.Matlab;
 
-internal enum TokenKind : byte
-{
-    Number,
-
-    /// <summary>Whole lines of plain numbers between square brackets, as nearly all lines of a case are.</summary>
-    Rows,
-    Name,
-    Text,
-    Symbol,
-    LineEnd,
-    FileEnd,
-}
-
-/// <summary>Inside brackets, the space before a token decides between [1 -2] and [1 - 2].</summary>
-internal readonly record struct Token(TokenKind Kind, bool AfterSpace, int Line, double Number = 0, string Text = "")
-{
-    public Matrix? Rows { get; init; }
-
-    public bool Is(string symbol) => Kind is TokenKind.Symbol or TokenKind.Name && Text == symbol;
-
-    public bool EndsStatement => Kind is TokenKind.LineEnd or TokenKind.FileEnd || Is(";") || Is(",");
-}
-
 /// <summary>Splits MATLAB or Octave source into tokens, leaving out comments and line continuations.</summary>
 internal sealed class Lexer(TextFile file)
 {
+    // A symbol comes before any that it begins with, and the commonest comes first.
     private static readonly string[] Symbols =
     [
         ";",
@@ -46,7 +24,7 @@ internal sealed class Lexer(TextFile file)
         .. "+-*/^'=<>~!&|()[]{},:.@\\".Select(letter => letter.ToString()),
     ];
 
-    private readonly string source = file.ReadAll() is var text && text.EndsWith('\n') ? text : text + "\n";
+    private readonly string source = WithFinalLineEnd(file.ReadAll());
     private readonly List<Token> tokens = [];
     private readonly Stack<(char Bracket, int Line)> open = [];
     private readonly PlainRows plainRows = new();
@@ -71,7 +49,7 @@ internal sealed class Lexer(TextFile file)
             }
             else if (char.IsWhiteSpace(next) || next is '\uFEFF' or '\u200B')
             {
-                (at, afterSpace) = (at + 1, true);
+                SkipSpace(1);
             }
             else if (char.IsAsciiDigit(next) || (next == '.' && char.IsAsciiDigit(source[at + 1])))
             {
@@ -87,7 +65,8 @@ internal sealed class Lexer(TextFile file)
         {
             throw file.Error(
                 unclosed.Line,
-                $"the \"{unclosed.Bracket}\" that opens here never closes. Close it, or check whether the file was cut short."
+                $"the \"{unclosed.Bracket}\" that opens here never closes. "
+                    + "Close it, or check whether the file was cut short."
             );
         }
 
@@ -95,22 +74,38 @@ internal sealed class Lexer(TextFile file)
         return tokens;
     }
 
+    // The lexer can then look ahead from any other character without a check.
+    private static string WithFinalLineEnd(string text) => text.EndsWith('\n') ? text : text + "\n";
+
+    private static char OpeningOf(char closing) =>
+        closing switch
+        {
+            ')' => '(',
+            ']' => '[',
+            _ => '{',
+        };
+
     private void Add(TokenKind kind, int length, double number = 0, string text = "")
     {
         tokens.Add(new Token(kind, afterSpace, line, number, text));
-        (at, afterSpace) = (at + length, false);
+        at += length;
+        afterSpace = false;
+    }
+
+    private void SkipSpace(int length)
+    {
+        at += length;
+        afterSpace = true;
     }
 
     private void ReadRows()
     {
-        while (
-            open.TryPeek(out (char Bracket, int Line) inner)
-            && inner.Bracket == '['
-            && plainRows.Read(Rest, line) is ({ } rows, int length)
-        )
+        bool isInMatrix = open.Count > 0 && open.Peek().Bracket == '[';
+        while (isInMatrix && plainRows.Read(Rest, line, out int length) is { } rows)
         {
-            tokens.Add(new Token(TokenKind.Rows, false, line) { Rows = rows });
-            (at, line) = (at + length, line + rows.Rows);
+            tokens.Add(new Token(TokenKind.Rows, AfterSpace: false, line) { Rows = rows });
+            at += length;
+            line += rows.Rows;
         }
     }
 
@@ -122,7 +117,7 @@ internal sealed class Lexer(TextFile file)
         }
         else if (Rest.StartsWith("..."))
         {
-            (at, afterSpace) = (at + RestOfLine.Length + 1, true);
+            SkipSpace(RestOfLine.Length + 1);
             line++;
         }
         else if (char.IsAsciiLetter(next))
@@ -145,6 +140,7 @@ internal sealed class Lexer(TextFile file)
         }
     }
 
+    // A block comment opens with %{ on a line of its own, and may hold others.
     private void SkipComment()
     {
         bool isAlone = tokens.Count == 0 || tokens[^1].Kind is TokenKind.LineEnd or TokenKind.Rows;
@@ -152,7 +148,8 @@ internal sealed class Lexer(TextFile file)
         at += RestOfLine.Length;
         while (depth > 0 && at + 1 < source.Length)
         {
-            (at, line) = (at + 1, line + 1);
+            at++;
+            line++;
             depth += RestOfLine.Trim() switch
             {
                 "%{" or "#{" => 1,
@@ -163,50 +160,35 @@ internal sealed class Lexer(TextFile file)
         }
     }
 
-    private bool IsTranspose() =>
-        !afterSpace
-        && tokens is [.., var last]
-        && (
-            last.Kind is TokenKind.Number or TokenKind.Name
-            || last.Is(")")
-            || last.Is("]")
-            || last.Is("}")
-            || last.Is("'")
-        );
+    // A quote straight after a value transposes it. Any other opens a text.
+    private bool IsTranspose()
+    {
+        if (afterSpace || tokens.Count == 0)
+        {
+            return false;
+        }
+
+        Token last = tokens[^1];
+        return last.Kind is TokenKind.Number or TokenKind.Name || last.BracketChange < 0 || last.Is("'");
+    }
 
     private void ReadNumber()
     {
         int end = at;
-        while (
-            char.IsAsciiDigit(source[end])
-            || (
-                source[end] == '.'
-                && source[end + 1] is not ('*' or '/' or '^' or '\'')
-                && !source.AsSpan(end).StartsWith("...")
-            )
-        )
+        while (char.IsAsciiDigit(source[end]) || IsDecimalPoint(end))
         {
             end++;
         }
 
-        bool isFortran = source[end] is 'd' or 'D';
-        if (isFortran || source[end] is 'e' or 'E')
+        bool hasFortranExponent = source[end] is 'd' or 'D';
+        if (hasFortranExponent || source[end] is 'e' or 'E')
         {
-            for (end += source[end + 1] is '+' or '-' ? 2 : 1; char.IsAsciiDigit(source[end]); )
-            {
-                end++;
-            }
+            end = EndOfExponent(end);
         }
 
         ReadOnlySpan<char> text = source.AsSpan(at..end);
-        if (
-            !double.TryParse(
-                isFortran ? text.ToString().Replace('d', 'e').Replace('D', 'e') : text,
-                NumberStyles.Float,
-                CultureInfo.InvariantCulture,
-                out double value
-            )
-        )
+        ReadOnlySpan<char> plain = hasFortranExponent ? text.ToString().Replace('d', 'e').Replace('D', 'e') : text;
+        if (!double.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out double value))
         {
             throw file.Error(line, $"{Spelling.Quote(text.ToString())} is not a number. Correct it.");
         }
@@ -214,46 +196,55 @@ internal sealed class Lexer(TextFile file)
         Add(TokenKind.Number, end - at, value);
     }
 
-    // A quote inside text is written twice.
+    // A point may instead begin an operator such as .* or a continuation.
+    private bool IsDecimalPoint(int index) =>
+        source[index] == '.'
+        && source[index + 1] is not ('*' or '/' or '^' or '\'')
+        && !source.AsSpan(index).StartsWith("...");
+
+    private int EndOfExponent(int letterAt)
+    {
+        int end = letterAt + 1;
+        if (source[end] is '+' or '-')
+        {
+            end++;
+        }
+
+        while (char.IsAsciiDigit(source[end]))
+        {
+            end++;
+        }
+
+        return end;
+    }
+
     private void ReadText(char quote)
     {
         ReadOnlySpan<char> rest = RestOfLine;
-        int end = 1;
-        while (end < rest.Length && (rest[end] != quote || (end + 1 < rest.Length && rest[end + 1] == quote)))
+        for (int end = 1; end < rest.Length; end++)
         {
-            end += rest[end] == quote ? 2 : 1;
+            if (rest[end] != quote)
+            {
+                continue;
+            }
+
+            // A quote inside text is written twice.
+            bool isDoubled = end + 1 < rest.Length && rest[end + 1] == quote;
+            if (!isDoubled)
+            {
+                Add(TokenKind.Text, end + 1, text: rest[1..end].ToString());
+                return;
+            }
+
+            end++;
         }
 
-        if (end >= rest.Length)
-        {
-            throw file.Error(line, "a quote opens on this line and never closes. Close it.");
-        }
-
-        Add(TokenKind.Text, end + 1, text: rest[1..end].ToString());
+        throw file.Error(line, "a quote opens on this line and never closes. Close it.");
     }
 
     private void ReadSymbol(char next)
     {
-        if (next is '(' or '[' or '{')
-        {
-            open.Push((next, line));
-        }
-        else if (
-            next is ')' or ']' or '}'
-            && (
-                !open.TryPop(out (char Bracket, int Line) last)
-                || "([{"[")]}".IndexOf(next, StringComparison.Ordinal)] != last.Bracket
-            )
-        )
-        {
-            throw file.Error(line, $"this \"{next}\" closes nothing. Check the brackets above it.");
-        }
-
-        if (open.Count > Limits.Nesting)
-        {
-            throw file.Error(line, $"brackets are nested more than {Limits.Nesting} deep. Simplify the expression.");
-        }
-
+        TrackBrackets(next);
         foreach (string symbol in Symbols)
         {
             if (Rest.StartsWith(symbol))
@@ -265,7 +256,30 @@ internal sealed class Lexer(TextFile file)
 
         throw file.Error(
             line,
-            $"the character {Spelling.Quote(next.ToString())} has no meaning in a MATPOWER case. Remove it, or check that this is the right file."
+            $"the character {Spelling.Quote(next.ToString())} has no meaning in a MATPOWER case. "
+                + "Remove it, or check that this is the right file."
         );
+    }
+
+    private void TrackBrackets(char next)
+    {
+        if (next is '(' or '[' or '{')
+        {
+            open.Push((next, line));
+        }
+        else if (next is ')' or ']' or '}')
+        {
+            if (open.Count == 0 || open.Peek().Bracket != OpeningOf(next))
+            {
+                throw file.Error(line, $"this \"{next}\" closes nothing. Check the brackets above it.");
+            }
+
+            open.Pop();
+        }
+
+        if (open.Count > Limits.Nesting)
+        {
+            throw file.Error(line, $"brackets are nested more than {Limits.Nesting} deep. Simplify the expression.");
+        }
     }
 }

@@ -23,6 +23,8 @@ internal sealed record Matrix(int Rows, int Columns, double[] Cells)
 
     public bool IsScalar => Cells.Length == 1;
 
+    public bool IsVector => Rows == 1 || Columns == 1;
+
     public double Scalar =>
         IsScalar
             ? Cells[0]
@@ -51,15 +53,21 @@ internal sealed record Matrix(int Rows, int Columns, double[] Cells)
     /// <summary>Cell by cell, stretching a single row or column as MATLAB does.</summary>
     public static Matrix Combine(Matrix left, Matrix right, Func<double, double, double> operation)
     {
-        int Stretch(int a, int b) =>
-            a == b || b == 1 ? a
-            : a == 1 ? b
-            : throw new ScriptException(
-                $"the sizes {left.Rows} by {left.Columns} and {right.Rows} by {right.Columns} do not agree"
-            );
-        return Build(Stretch(left.Rows, right.Rows), Stretch(left.Columns, right.Columns), (row, column) =>
-            operation(left[row % left.Rows, column % left.Columns], right[row % right.Rows, column % right.Columns])
-        );
+        int Stretch(int a, int b)
+        {
+            if (a != b && a != 1 && b != 1)
+            {
+                throw new ScriptException(
+                    $"the sizes {left.Rows} by {left.Columns} and {right.Rows} by {right.Columns} do not agree"
+                );
+            }
+
+            return a == 1 ? b : a;
+        }
+
+        double Cell(int row, int column) =>
+            operation(left[row % left.Rows, column % left.Columns], right[row % right.Rows, column % right.Columns]);
+        return Build(Stretch(left.Rows, right.Rows), Stretch(left.Columns, right.Columns), Cell);
     }
 
     public Matrix Map(Func<double, double> operation) =>
@@ -72,5 +80,5 @@ internal sealed record Matrix(int Rows, int Columns, double[] Cells)
         };
 
     /// <summary>The cells in MATLAB's own order.</summary>
-    public double[] ByColumns() => Rows == 1 || Columns == 1 ? Cells : Transpose().Cells;
+    public double[] ByColumns() => IsVector ? Cells : Transpose().Cells;
 }

@@ -1,6 +1,6 @@
 namespace ActorSE.Formats.Matlab;
 
-/// <summary>Gathers what stands between square brackets: numbers or blocks side by side, in rows of one width.</summary>
+/// <summary>Gathers what is in square brackets: numbers or blocks side by side, in rows of one width.</summary>
 internal sealed class MatrixBuilder
 {
     private readonly List<Matrix> parts = [];
@@ -10,7 +10,12 @@ internal sealed class MatrixBuilder
 
     public void Add(double number, int onLine)
     {
-        line = numbers.Count + blocks.Count == 0 ? onLine : line;
+        bool beginsRow = numbers.Count == 0 && blocks.Count == 0;
+        if (beginsRow)
+        {
+            line = onLine;
+        }
+
         numbers.Add(number);
     }
 
@@ -18,7 +23,10 @@ internal sealed class MatrixBuilder
     {
         if (block.Rows == 1)
         {
-            Array.ForEach(block.Cells, number => Add(number, onLine));
+            foreach (double number in block.Cells)
+            {
+                Add(number, onLine);
+            }
         }
         else if (block.Cells.Length > 0)
         {
@@ -43,19 +51,11 @@ internal sealed class MatrixBuilder
 
     public void EndRow()
     {
-        if (blocks.Count > 0 && (numbers.Count > 0 || blocks.Any(block => block.Rows != blocks[0].Rows)))
+        if (blocks.Count > 0)
         {
-            throw new ScriptException("the parts of this row are not of one height", line);
+            TakeBlocks();
         }
-
-        for (int row = 0; row < (blocks.Count > 0 ? blocks[0].Rows : 0); row++)
-        {
-            blocks.ForEach(block => numbers.AddRange(block.Cells.AsSpan(row * block.Columns, block.Columns)));
-            TakeNumbers(blocks[0].Lines?[row] ?? line);
-        }
-
-        blocks.Clear();
-        if (numbers.Count > 0)
+        else if (numbers.Count > 0)
         {
             TakeNumbers(line);
         }
@@ -64,10 +64,11 @@ internal sealed class MatrixBuilder
     public Matrix Finish()
     {
         EndRow();
-        int rows = parts.Sum(part => part.Rows),
-            columns = parts is [Matrix first, ..] ? first.Columns : 0,
-            row = 0;
-        (double[] cells, int[] lines) = (new double[rows * columns], new int[rows]);
+        int rows = parts.Sum(part => part.Rows);
+        int columns = parts.Count > 0 ? parts[0].Columns : 0;
+        double[] cells = new double[rows * columns];
+        int[] lines = new int[rows];
+        int row = 0;
         foreach (Matrix part in parts)
         {
             part.Cells.CopyTo(cells, row * columns);
@@ -76,6 +77,28 @@ internal sealed class MatrixBuilder
         }
 
         return new Matrix(rows, columns, cells) { Lines = lines };
+    }
+
+    // Blocks side by side give as many rows as they are high.
+    private void TakeBlocks()
+    {
+        int height = blocks[0].Rows;
+        if (numbers.Count > 0 || blocks.Any(block => block.Rows != height))
+        {
+            throw new ScriptException("the parts of this row are not of one height", line);
+        }
+
+        for (int row = 0; row < height; row++)
+        {
+            foreach (Matrix block in blocks)
+            {
+                numbers.AddRange(block.Cells.AsSpan(row * block.Columns, block.Columns));
+            }
+
+            TakeNumbers(blocks[0].Lines?[row] ?? line);
+        }
+
+        blocks.Clear();
     }
 
     private void TakeNumbers(int onLine)

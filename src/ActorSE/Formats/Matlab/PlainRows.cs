@@ -2,60 +2,71 @@ using ActorSE.Formats.Text;
 
 namespace ActorSE.Formats.Matlab;
 
-/// <summary>Reads lines of plain numbers in blocks. As single tokens they would cost a large case more than its solve.</summary>
+/// <summary>
+/// Reads lines of plain numbers in blocks. As single tokens they would cost a large case more than its solve.
+/// </summary>
 internal sealed class PlainRows
 {
     private const int MostColumns = 32;
 
     private readonly double[] cells = new double[256 * MostColumns];
 
-    /// <summary>Some of the lines of one width with which a text begins, if any, and their length. The text ends with a line end.</summary>
-    public (Matrix? Rows, int Length) Read(ReadOnlySpan<char> text, int firstLine)
+    /// <summary>Some of the plain lines of one width with which a text begins, or null if there are none.</summary>
+    /// <param name="text">It ends with a line end.</param>
+    /// <param name="firstLine">The number of its first line in the file.</param>
+    /// <param name="length">The characters that those lines take.</param>
+    public Matrix? Read(ReadOnlySpan<char> text, int firstLine, out int length)
     {
-        int rows = 0,
-            columns = 0,
-            length = 0;
-        while (
-            (rows * columns) + MostColumns <= cells.Length
-            && ReadRow(text[length..], cells.AsSpan(rows * columns, MostColumns)) is (> 0 and int count, int more)
-            && (rows == 0 || count == columns)
-        )
+        int rows = 0;
+        int columns = 0;
+        length = 0;
+        while ((rows * columns) + MostColumns <= cells.Length)
         {
-            (rows, columns, length) = (rows + 1, count, length + more);
+            (int count, int rowLength) = ReadRow(text[length..], cells.AsSpan(rows * columns, MostColumns));
+            if (count == 0 || (rows > 0 && count != columns))
+            {
+                break;
+            }
+
+            rows++;
+            columns = count;
+            length += rowLength;
         }
 
-        return (
-            rows == 0
-                ? null
-                : new Matrix(rows, columns, cells[..(rows * columns)])
-                {
-                    Lines = [.. Enumerable.Range(firstLine, rows)],
-                },
-            length
-        );
+        if (rows == 0)
+        {
+            return null;
+        }
+
+        return new Matrix(rows, columns, cells[..(rows * columns)]) { Lines = [.. Enumerable.Range(firstLine, rows)] };
     }
 
     // No cells if the line is not plain.
     private static (int Cells, int Length) ReadRow(ReadOnlySpan<char> rest, Span<double> row)
     {
-        for (int end = 0, count = 0; end < rest.Length; )
+        int count = 0;
+        int end = 0;
+        while (end < rest.Length)
         {
             if (rest[end] is ' ' or '\t')
             {
                 end++;
+                continue;
             }
-            else if (rest[end..] is ['\n', ..] or [';', '\n', ..])
+
+            if (rest[end..] is ['\n', ..] or [';', '\n', ..])
             {
                 return (count, end + (rest[end] == ';' ? 2 : 1));
             }
-            else if (count < row.Length && ReadCell(rest[end..], out row[count++]) is > 0 and int length)
-            {
-                end += length;
-            }
-            else
+
+            int length = count < row.Length ? ReadCell(rest[end..], out row[count]) : 0;
+            if (length == 0)
             {
                 break;
             }
+
+            count++;
+            end += length;
         }
 
         return default;

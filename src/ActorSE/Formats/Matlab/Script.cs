@@ -4,7 +4,8 @@ namespace ActorSE.Formats.Matlab;
 
 /// <summary>
 /// Runs the statements of a case file. An assignment that cannot be evaluated spoils its variable, and is an error
-/// as soon as that variable is needed. Any other statement that is not understood could change anything, and is an error at once.
+/// as soon as that variable is needed. Any other statement that is not understood could change anything, and is an
+/// error at once.
 /// </summary>
 internal sealed class Script
 {
@@ -21,20 +22,10 @@ internal sealed class Script
         "toc",
         "close",
     ];
-    private static readonly HashSet<string> BlockOpeners = ["if", "for", "while", "switch", "try", "parfor"];
-    private static readonly HashSet<string> BlockClosers =
-    [
-        "end",
-        "endif",
-        "endfor",
-        "endwhile",
-        "endswitch",
-        "end_try_catch",
-        "endfunction",
-    ];
 
     private readonly TextFile file;
     private readonly Evaluator reader;
+    private readonly StatementScanner scanner;
     private readonly Dictionary<string, Matrix> values = [];
     private readonly Dictionary<string, InputException> spoilt = [];
     private readonly Dictionary<string, List<string>> textLists = [];
@@ -44,6 +35,7 @@ internal sealed class Script
     {
         this.file = file;
         reader = new Evaluator(new Lexer(file).ReadAll(), Get);
+        scanner = new StatementScanner(reader);
     }
 
     /// <summary>The names that the file's function returns.</summary>
@@ -52,7 +44,7 @@ internal sealed class Script
     public static Script Run(TextFile file)
     {
         var script = new Script(file);
-        script.Block(0);
+        script.RunBlock(depth: 0);
         return script;
     }
 
@@ -65,9 +57,13 @@ internal sealed class Script
             return value;
         }
 
-        return spoilt.TryGetValue(name, out InputException? error) || spoilt.TryGetValue(name.Split('.')[0], out error)
-            ? throw error
-            : null;
+        string owner = name.Split('.')[0];
+        if ((spoilt.GetValueOrDefault(name) ?? spoilt.GetValueOrDefault(owner)) is { } error)
+        {
+            throw error;
+        }
+
+        return null;
     }
 
     /// <summary>The texts of a variable that was set to a list such as {'a'; 'b'}, or null.</summary>
@@ -76,20 +72,17 @@ internal sealed class Script
     private InputException Refusal(int line, ScriptException error) =>
         file.Error(
             error.Line ?? line,
-            $"{error.Message}. Correct the statement, or run the case in MATLAB or Octave and write it out with savecase."
+            $"{error.Message}. "
+                + "Correct the statement, or run the case in MATLAB or Octave and write it out with savecase."
         );
 
     // Runs up to the word that ends the block, or the end of the file.
-    private void Block(int depth)
+    private void RunBlock(int depth)
     {
         while (!hasReturned && reader.Next.Kind != TokenKind.FileEnd)
         {
             Token first = reader.Next;
-            if (
-                first.Kind == TokenKind.Name
-                && (BlockClosers.Contains(first.Text) || first.Text is "else" or "elseif")
-                && depth > 0
-            )
+            if (depth > 0 && StatementScanner.EndsBranch(first))
             {
                 return;
             }
@@ -97,12 +90,12 @@ internal sealed class Script
             try
             {
                 reader.Spend(0);
-                Statement(
-                    first,
-                    depth < Limits.Nesting
-                        ? depth
-                        : throw new ScriptException($"blocks are nested more than {Limits.Nesting} deep")
-                );
+                if (depth >= Limits.Nesting)
+                {
+                    throw new ScriptException($"blocks are nested more than {Limits.Nesting} deep");
+                }
+
+                RunStatement(first, depth);
             }
             catch (ScriptException error)
             {
@@ -116,7 +109,7 @@ internal sealed class Script
         }
     }
 
-    private void Statement(Token first, int depth)
+    private void RunStatement(Token first, int depth)
     {
         if (first.EndsStatement)
         {
@@ -124,37 +117,34 @@ internal sealed class Script
         }
         else if (reader.Skip("function"))
         {
-            // A second function is a helper that the first would have to call.
-            hasReturned = Outputs.Count > 0 || values.Count > 0;
-            Outputs = hasReturned ? Outputs : Targets();
-            SkipStatement();
+            BeginFunction();
         }
-        else if (first.Is("return") || first.Is("end") || first.Is("endfunction"))
+        else if (reader.Skip("return"))
         {
-            reader.At++;
-            hasReturned =
-                first.Is("return") || NextWord() is { Kind: TokenKind.FileEnd } or { Text: "function" }
-                    ? true
-                    : throw new ScriptException("this end closes nothing");
+            hasReturned = true;
+        }
+        else if (reader.Skip("end") || reader.Skip("endfunction"))
+        {
+            EndFunction();
         }
         else if (reader.Skip("if"))
         {
-            Choose(depth + 1);
+            RunIf(depth + 1);
         }
         else if (reader.Skip("for"))
         {
-            Loop(depth + 1);
+            RunFor(depth + 1);
         }
         else if (reader.Skip("define_constants"))
         {
-            Builtins
-                .ColumnNames.Values.SelectMany(names => names)
-                .ToList()
-                .ForEach(column => Set(column.Name, Matrix.Of(column.Value)));
+            foreach ((string name, int value) in Builtins.ColumnNames.Values.SelectMany(names => names))
+            {
+                Set(name, Matrix.Of(value));
+            }
         }
         else if (first.Kind == TokenKind.Name && Harmless.Contains(first.Text))
         {
-            SkipStatement();
+            scanner.SkipStatement();
         }
         else if (reader.Skip("clear"))
         {
@@ -162,8 +152,31 @@ internal sealed class Script
         }
         else
         {
-            Assignment(first.Line);
+            RunAssignment(first.Line);
         }
+    }
+
+    private void BeginFunction()
+    {
+        // A second function is a helper that the first would have to call.
+        hasReturned = Outputs.Count > 0 || values.Count > 0;
+        if (!hasReturned)
+        {
+            Outputs = Targets();
+        }
+
+        scanner.SkipStatement();
+    }
+
+    private void EndFunction()
+    {
+        Token next = scanner.NextStatement();
+        if (next.Kind != TokenKind.FileEnd && next.Text != "function")
+        {
+            throw new ScriptException("this end closes nothing");
+        }
+
+        hasReturned = true;
     }
 
     private void Clear()
@@ -173,20 +186,11 @@ internal sealed class Script
             values.Clear();
         }
 
-        for (; !reader.Next.EndsStatement; reader.At++)
+        while (!reader.Next.EndsStatement)
         {
             Forget(reader.Next.Text);
-        }
-    }
-
-    private Token NextWord()
-    {
-        while (reader.Next.EndsStatement && reader.Next.Kind != TokenKind.FileEnd)
-        {
             reader.At++;
         }
-
-        return reader.Next;
     }
 
     private List<string> Targets()
@@ -206,16 +210,17 @@ internal sealed class Script
         return names;
     }
 
-    private void Assignment(int line)
+    private void RunAssignment(int line)
     {
         int start = reader.At;
         List<string> targets = Targets();
         int afterTargets = reader.At;
-        if (!SkipStatement(stopAtEquals: true) || BlockOpeners.Contains(targets.FirstOrDefault("")))
+        if (!scanner.SkipToEquals() || StatementScanner.OpensBlock(targets.FirstOrDefault("")))
         {
             reader.At = start;
             throw new ScriptException(
-                $"the statement that begins with {Spelling.Quote(reader.Next.Text)} is not understood, and it might change the case"
+                $"the statement that begins with {Spelling.Quote(reader.Next.Text)} is not understood, "
+                    + "and it might change the case"
             );
         }
 
@@ -230,11 +235,7 @@ internal sealed class Script
         }
         catch (Exception error) when (error is ScriptException or InputException && !reader.IsExhausted)
         {
-            foreach (string target in targets)
-            {
-                Forget(target);
-                spoilt[target] = error as InputException ?? Refusal(line, (ScriptException)error);
-            }
+            Spoil(targets, error as InputException ?? Refusal(line, (ScriptException)error));
 
             reader.At = afterTargets;
             if (targets is [string name] && TextList.Read(reader) is { } texts)
@@ -243,7 +244,16 @@ internal sealed class Script
             }
 
             reader.At = start;
-            SkipStatement();
+            scanner.SkipStatement();
+        }
+    }
+
+    private void Spoil(List<string> targets, InputException reason)
+    {
+        foreach (string target in targets)
+        {
+            Forget(target);
+            spoilt[target] = reason;
         }
     }
 
@@ -251,37 +261,49 @@ internal sealed class Script
     {
         if (targets is [string name] && reader.Skip("("))
         {
-            Matrix target = Get(name) ?? Matrix.Empty;
-            List<Matrix?> indices = reader.Arguments(target);
-            reader.Expect("=");
-            Matrix value = reader.Expression();
-            Set(
-                name,
-                reader.Spend(
-                    value is { Rows: 0, Columns: 0 }
-                        ? Indexing.Delete(target, indices)
-                        : Indexing.Write(target, indices, value)
-                )
-            );
+            AssignToPart(name);
             return;
         }
 
         reader.Expect("=");
-        if (
-            reader.Next.Kind == TokenKind.Name
-            && Builtins.ColumnNames.TryGetValue(reader.Next.Text, out (string Name, int Value)[]? columns)
-        )
+        if (reader.Next.Kind == TokenKind.Name && Builtins.ColumnNames.TryGetValue(reader.Next.Text, out var columns))
         {
-            reader.At++;
-            _ = reader.Skip("(") && reader.Skip(")");
-            targets.Zip(columns).ToList().ForEach(pair => Set(pair.First, Matrix.Of(pair.Second.Value)));
+            AssignColumnNumbers(targets, columns);
+        }
+        else if (targets.Count == 1)
+        {
+            Set(targets[0], reader.Expression());
         }
         else
         {
-            Set(
-                targets is [string only] ? only : throw new ScriptException("several results are not evaluated here"),
-                reader.Expression()
-            );
+            throw new ScriptException("several results are not evaluated here");
+        }
+    }
+
+    // As in mpc.bus(:, PD) = 0. To assign [] deletes the part.
+    private void AssignToPart(string name)
+    {
+        Matrix target = Get(name) ?? Matrix.Empty;
+        List<Matrix?> indices = reader.Arguments(target);
+        reader.Expect("=");
+        Matrix value = reader.Expression();
+        bool deletes = value is { Rows: 0, Columns: 0 };
+        Matrix result = deletes ? Indexing.Delete(target, indices) : Indexing.Write(target, indices, value);
+        Set(name, reader.Spend(result));
+    }
+
+    // As in [PQ, PV, REF] = idx_bus, with or without parentheses.
+    private void AssignColumnNumbers(List<string> targets, (string Name, int Value)[] columns)
+    {
+        reader.At++;
+        if (reader.Skip("("))
+        {
+            reader.Skip(")");
+        }
+
+        foreach ((string target, (_, int number)) in targets.Zip(columns))
+        {
+            Set(target, Matrix.Of(number));
         }
     }
 
@@ -298,12 +320,9 @@ internal sealed class Script
     // A variable takes its fields with it.
     private void Forget(string name)
     {
-        foreach (
-            string key in values
-                .Keys.Concat(spoilt.Keys)
-                .Where(key => key == name || key.StartsWith(name + ".", StringComparison.Ordinal))
-                .ToList()
-        )
+        bool IsPart(string key) => key == name || key.StartsWith(name + ".", StringComparison.Ordinal);
+        string[] keys = [.. values.Keys.Concat(spoilt.Keys).Where(IsPart)];
+        foreach (string key in keys)
         {
             values.Remove(key);
             spoilt.Remove(key);
@@ -313,30 +332,39 @@ internal sealed class Script
         reader.Spend(values.Count + spoilt.Count);
     }
 
-    private void Choose(int depth)
+    private void RunIf(int depth)
     {
-        bool chosen = false;
-        for (string word = "if"; !BlockClosers.Contains(word) && !hasReturned; word = hasReturned ? word : TakeWord())
+        bool hasRunBranch = false;
+        string keyword = "if";
+        while (!StatementScanner.ClosesBlock(keyword))
         {
-            if (
-                !chosen
-                && (
-                    word == "else"
-                    || reader.Expression() is { Cells.Length: > 0 } condition && !condition.Cells.Contains(0)
-                )
-            )
+            if (!hasRunBranch && (keyword == "else" || ConditionHolds()))
             {
-                chosen = true;
-                Block(depth);
+                hasRunBranch = true;
+                RunBlock(depth);
             }
             else
             {
-                SkipBlock();
+                scanner.SkipBranch();
             }
+
+            if (hasReturned)
+            {
+                return;
+            }
+
+            keyword = scanner.TakeKeyword();
         }
     }
 
-    private void Loop(int depth)
+    // A matrix is true if it has cells and none is zero.
+    private bool ConditionHolds()
+    {
+        double[] cells = reader.Expression().Cells;
+        return cells.Length > 0 && !cells.Contains(0);
+    }
+
+    private void RunFor(int depth)
     {
         string name = reader.DottedName();
         reader.Expect("=");
@@ -346,69 +374,14 @@ internal sealed class Script
         {
             Set(name, Indexing.Read(range, [null, Matrix.Of(column + 1)]));
             reader.At = body;
-            Block(depth);
+            RunBlock(depth);
         }
 
         reader.At = body;
-        SkipBlock();
-        if (!BlockClosers.Contains(TakeWord()))
+        scanner.SkipBranch();
+        if (!StatementScanner.ClosesBlock(scanner.TakeKeyword()))
         {
             throw new ScriptException("this loop has no end");
         }
-    }
-
-    private string TakeWord()
-    {
-        string word =
-            reader.Next.Kind != TokenKind.FileEnd
-                ? reader.Next.Text
-                : throw new ScriptException("this block has no end");
-        reader.At++;
-        return word;
-    }
-
-    // Moves to the word that ends the block, past any blocks inside it.
-    private void SkipBlock()
-    {
-        for (int depth = 0; NextWord() is { Kind: not TokenKind.FileEnd } word; SkipStatement())
-        {
-            bool isWord = word.Kind == TokenKind.Name;
-            if (isWord && depth == 0 && (BlockClosers.Contains(word.Text) || word.Text is "else" or "elseif"))
-            {
-                return;
-            }
-
-            depth +=
-                !isWord ? 0
-                : BlockOpeners.Contains(word.Text) ? 1
-                : BlockClosers.Contains(word.Text) ? -1
-                : 0;
-        }
-    }
-
-    // Returns whether it stopped at an equals sign.
-    private bool SkipStatement(bool stopAtEquals = false)
-    {
-        int start = reader.At;
-        for (
-            int depth = 0;
-            reader.Next.Kind != TokenKind.FileEnd && (depth > 0 || !reader.Next.EndsStatement);
-            reader.At++
-        )
-        {
-            if (stopAtEquals && depth == 0 && reader.Next.Is("="))
-            {
-                return true;
-            }
-
-            depth +=
-                reader.Next.Kind != TokenKind.Symbol ? 0
-                : reader.Next.Text is "(" or "[" or "{" ? 1
-                : reader.Next.Text is ")" or "]" or "}" ? -1
-                : 0;
-        }
-
-        reader.Spend(reader.At - start);
-        return false;
     }
 }

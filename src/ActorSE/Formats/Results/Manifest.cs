@@ -13,23 +13,26 @@ internal static class Manifest
     {
         try
         {
-            string path = Path.Combine(folder, Summary.FileName);
-            JsonArray listed =
-                File.Exists(path)
-                && JsonNode.Parse(File.ReadAllText(path)) is JsonObject summary
-                && summary.ContainsKey("format_version")
-                    ? summary[Key] as JsonArray ?? []
-                    : [];
-            return
-            [
-                .. listed
-                    .Select(name => $"{name}")
-                    .Where(name => name == Path.GetFileName(name) && Path.GetExtension(name) is ".csv" or ".html"),
-            ];
+            return [.. ListedIn(Path.Combine(folder, Summary.FileName)).Select(name => $"{name}").Where(IsResultName)];
         }
         catch (Exception error) when (error is JsonException or ArgumentException)
         {
             return [];
         }
     }
+
+    private static JsonArray ListedIn(string summaryPath)
+    {
+        if (!File.Exists(summaryPath) || JsonNode.Parse(File.ReadAllText(summaryPath)) is not JsonObject summary)
+        {
+            return [];
+        }
+
+        bool isOurs = summary.ContainsKey("format_version");
+        return isOurs && summary[Key] is JsonArray listed ? listed : [];
+    }
+
+    // An edited summary must not lead to a file outside the folder, or to one of another kind.
+    private static bool IsResultName(string name) =>
+        name == Path.GetFileName(name) && Path.GetExtension(name) is ".csv" or ".html";
 }

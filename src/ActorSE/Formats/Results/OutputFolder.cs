@@ -4,10 +4,14 @@ namespace ActorSE.Formats.Results;
 
 /// <summary>
 /// Writes a run's files whole or not at all. They are staged under hidden names and take the place of earlier results
-/// only when all are complete. Results that an earlier run listed, and that this one does not replace, are removed, and nothing else is touched.
+/// only when all are complete. Results that an earlier run listed, and that this one does not replace, are removed,
+/// and nothing else is touched.
 /// </summary>
 internal sealed class OutputFolder : IDisposable
 {
+    private const int BufferSize = 1 << 16;
+    private const int HeaderSearchLines = 20;
+
     private readonly string folder;
     private readonly string[] ownedNames;
     private readonly string? createdRoot;
@@ -20,51 +24,14 @@ internal sealed class OutputFolder : IDisposable
     /// <param name="inputs">The files being read, which must not be among them.</param>
     public OutputFolder(string folder, string[] ownedNames, IEnumerable<string?> inputs)
     {
-        (this.folder, this.ownedNames) = (folder, ownedNames);
+        this.folder = folder;
+        this.ownedNames = ownedNames;
         try
         {
-            HashSet<string> targets = [.. ownedNames.Select(name => RealPath(Path.Combine(folder, name)))];
-            if (inputs.OfType<string>().FirstOrDefault(input => targets.Contains(RealPath(input))) is { } clash)
-            {
-                throw new InputException(
-                    clash,
-                    null,
-                    "the output would overwrite this input. Write it somewhere else."
-                );
-            }
-
-            spared.UnionWith(inputs.OfType<string>().Select(RealPath));
-            if (
-                ownedNames is [_, _, ..]
-                && ownedNames.Contains(ResultTable.Measurements.Name)
-                && Path.Combine(folder, ResultTable.Measurements.Name) is var meters
-                && HoldsReadings(meters)
-            )
-            {
-                throw new InputException(
-                    meters,
-                    null,
-                    "the results would overwrite these readings. Move them, or choose another folder."
-                );
-            }
-
-            if (targets.FirstOrDefault(Directory.Exists) is { } blocked)
-            {
-                throw new InputException(
-                    blocked,
-                    null,
-                    "a folder is in the way of this output file. Write it somewhere else."
-                );
-            }
-
-            for (
-                string? path = Path.GetFullPath(folder);
-                path is not null && !Directory.Exists(path);
-                path = Path.GetDirectoryName(path)
-            )
-            {
-                createdRoot = path;
-            }
+            string[] inputPaths = [.. inputs.OfType<string>()];
+            CheckTargets(inputPaths);
+            spared.UnionWith(inputPaths.Select(RealPath));
+            createdRoot = OutermostMissingFolder(folder);
 
             // Better to learn now than after the solve.
             Directory.CreateDirectory(folder);
@@ -86,10 +53,17 @@ internal sealed class OutputFolder : IDisposable
     public IEnumerable<string> Names => staged.Keys;
 
     /// <summary>For a command whose output is one file.</summary>
-    public static OutputFolder ForFile(string path, IEnumerable<string?> inputs) =>
-        Path.GetFileName(path) is { Length: > 0 } name
-            ? new OutputFolder(Path.GetDirectoryName(path) is { Length: > 0 } parent ? parent : ".", [name], inputs)
-            : throw new InputException(path, null, "this is not the name of a file. Give one, such as meters.csv.");
+    public static OutputFolder ForFile(string path, IEnumerable<string?> inputs)
+    {
+        string name = Path.GetFileName(path);
+        if (name.Length == 0)
+        {
+            throw new InputException(path, null, "this is not the name of a file. Give one, such as meters.csv.");
+        }
+
+        string? parent = Path.GetDirectoryName(path);
+        return new OutputFolder(string.IsNullOrEmpty(parent) ? "." : parent, [name], inputs);
+    }
 
     /// <summary>The writer of one file, opened at first use.</summary>
     public TextWriter Writer(string name)
@@ -97,14 +71,21 @@ internal sealed class OutputFolder : IDisposable
         if (!staged.TryGetValue(name, out (string Path, StreamWriter Writer) file))
         {
             string path = StagingPath(name);
-            file = staged[name] = (path, new StreamWriter(path, append: false, new UTF8Encoding(false), 1 << 16));
+            file = (path, new StreamWriter(path, append: false, new UTF8Encoding(false), BufferSize));
+            staged[name] = file;
         }
 
         return file.Writer;
     }
 
-    /// <summary>Lets a result replace an input, such as the state that a run starts from, but not just remove it.</summary>
-    public void Spare(string? input) => spared.UnionWith(input is null ? [] : [RealPath(input)]);
+    /// <summary>Lets a result replace an input, such as a starting state, but keeps it from being removed.</summary>
+    public void Spare(string? input)
+    {
+        if (input is not null)
+        {
+            spared.Add(RealPath(input));
+        }
+    }
 
     public void Commit()
     {
@@ -113,18 +94,9 @@ internal sealed class OutputFolder : IDisposable
             writer.Dispose();
         }
 
-        // A buses.csv beside a run that failed would pass for its result, whoever wrote it.
-        IEnumerable<string> earlier = staged.ContainsKey(Summary.FileName)
-            ? Manifest.Read(folder).Concat(ownedNames.Where(name => name == ResultTable.Buses.Name))
-            : [];
-        foreach (
-            string path in earlier
-                .Except(staged.Keys)
-                .Select(name => Path.Combine(folder, name))
-                .Where(path => File.Exists(path) && !spared.Contains(RealPath(path)))
-        )
+        if (staged.ContainsKey(Summary.FileName))
         {
-            File.Delete(path);
+            RemoveEarlierResults();
         }
 
         foreach ((string name, (string path, _)) in staged)
@@ -148,31 +120,40 @@ internal sealed class OutputFolder : IDisposable
             File.Delete(path);
         }
 
-        for (
-            var made = new DirectoryInfo(folder);
-            createdRoot is not null && made is { Exists: true } && made.FullName.Length >= createdRoot.Length;
-            made = made.Parent
-        )
-        {
-            if (made.EnumerateFileSystemInfos().Any())
-            {
-                break;
-            }
-
-            made.Delete();
-        }
+        RemoveCreatedFolders();
     }
 
-    private static bool HoldsReadings(string path) =>
-        new FileInfo(path) is { Exists: true, Length: > 0 }
-        && File.ReadLines(path).Take(20).ToArray() is var lines
-        && lines.Any(line => line.Contains("sigma", StringComparison.OrdinalIgnoreCase))
-        && !lines[0].Contains("normalized_residual", StringComparison.Ordinal);
+    private static string? OutermostMissingFolder(string folder)
+    {
+        string? missing = null;
+        string? path = Path.GetFullPath(folder);
+        while (path is not null && !Directory.Exists(path))
+        {
+            missing = path;
+            path = Path.GetDirectoryName(path);
+        }
+
+        return missing;
+    }
+
+    /// <summary>Whether a file holds readings, which share a likely name with one of the results.</summary>
+    private static bool HoldsReadings(string path)
+    {
+        if (new FileInfo(path) is not { Exists: true, Length: > 0 })
+        {
+            return false;
+        }
+
+        string[] lines = [.. File.ReadLines(path).Take(HeaderSearchLines)];
+        bool hasSigma = lines.Any(line => line.Contains("sigma", StringComparison.OrdinalIgnoreCase));
+        return hasSigma && !lines[0].Contains("normalized_residual", StringComparison.Ordinal);
+    }
 
     // A pipe or a device looks like an empty file, and must be written to, not replaced.
     private static void PutInPlace(string stagedPath, FileInfo target)
     {
-        if (target is not ({ Exists: true, Length: 0 } or { LinkTarget: not null }))
+        bool mustWriteThrough = target is { Exists: true, Length: 0 } || target.LinkTarget is not null;
+        if (!mustWriteThrough)
         {
             File.Move(stagedPath, target.FullName, overwrite: true);
             return;
@@ -183,7 +164,7 @@ internal sealed class OutputFolder : IDisposable
             FileMode.Open,
             FileAccess.Read,
             FileShare.None,
-            1 << 16,
+            BufferSize,
             FileOptions.DeleteOnClose
         );
         using var sink = new FileStream(target.FullName, FileMode.Create, FileAccess.Write, FileShare.ReadWrite);
@@ -203,4 +184,74 @@ internal sealed class OutputFolder : IDisposable
     }
 
     private string StagingPath(string name) => Path.Combine(folder, $".{name}.{Guid.NewGuid():N}.part");
+
+    /// <summary>Refuses to write where a result would destroy something, or could not go.</summary>
+    private void CheckTargets(string[] inputs)
+    {
+        HashSet<string> targets = [.. ownedNames.Select(name => RealPath(Path.Combine(folder, name)))];
+        if (inputs.FirstOrDefault(input => targets.Contains(RealPath(input))) is { } clash)
+        {
+            throw new InputException(clash, null, "the output would overwrite this input. Write it somewhere else.");
+        }
+
+        bool writesMeterResults = ownedNames.Length > 1 && ownedNames.Contains(ResultTable.Measurements.Name);
+        string meters = Path.Combine(folder, ResultTable.Measurements.Name);
+        if (writesMeterResults && HoldsReadings(meters))
+        {
+            throw new InputException(
+                meters,
+                null,
+                "the results would overwrite these readings. Move them, or choose another folder."
+            );
+        }
+
+        if (targets.FirstOrDefault(Directory.Exists) is { } blocked)
+        {
+            throw new InputException(
+                blocked,
+                null,
+                "a folder is in the way of this output file. Write it somewhere else."
+            );
+        }
+    }
+
+    private void RemoveEarlierResults()
+    {
+        // A buses.csv beside a run that failed would pass for its result, whoever wrote it.
+        IEnumerable<string> earlier = Manifest.Read(folder);
+        if (ownedNames.Contains(ResultTable.Buses.Name))
+        {
+            earlier = earlier.Append(ResultTable.Buses.Name);
+        }
+
+        foreach (string name in earlier.Except(staged.Keys))
+        {
+            string path = Path.Combine(folder, name);
+            if (File.Exists(path) && !spared.Contains(RealPath(path)))
+            {
+                File.Delete(path);
+            }
+        }
+    }
+
+    // From the innermost outwards, as long as they are empty.
+    private void RemoveCreatedFolders()
+    {
+        if (createdRoot is null)
+        {
+            return;
+        }
+
+        var created = new DirectoryInfo(folder);
+        while (created is { Exists: true } && created.FullName.Length >= createdRoot.Length)
+        {
+            if (created.EnumerateFileSystemInfos().Any())
+            {
+                return;
+            }
+
+            created.Delete();
+            created = created.Parent;
+        }
+    }
 }

@@ -5,7 +5,7 @@ using ActorSE.Inference.Partitioning;
 
 namespace ActorSE.Formats.Scenarios;
 
-/// <summary>Reads a scenario's network and events, and turns the user's names of sites and areas into indices.</summary>
+/// <summary>Reads a scenario's network and events, and turns the names of sites and areas into indices.</summary>
 internal sealed class FaultReader(SiteNames sites, Division areas)
 {
     /// <summary>A day. No delay or event needs more.</summary>
@@ -49,26 +49,31 @@ internal sealed class FaultReader(SiteNames sites, Division areas)
             BetweenAreas = Link("between_areas"),
             Pairs = Pairs(List("area_pairs")),
             SlowSites = SlowSites(List("slow_nodes")),
-            Events = [.. List("events").Select(Event).OrderBy(happening => happening.AtMs)],
+            Events = [.. List("events").Select(Event).OrderBy(fault => fault.AtMs)],
             GivenHeartbeatMs = Time("heartbeat_ms", 1),
             GivenTimeoutMs = Time("timeout_ms", 10),
             GivenAsyncPeriodMs = Time("async_period_ms", 0.01),
             TimeLimitMs = Time("time_limit_ms", 0),
         };
-        return faults.TimeoutMs >= 2 * faults.HeartbeatMs
-            ? faults
-            : throw keys["timeout_ms"]
+        if (faults.TimeoutMs < 2 * faults.HeartbeatMs)
+        {
+            throw keys["timeout_ms"]
                 .Error(
-                    "timeout_ms is less than two heartbeats, so live areas would time out. Raise it, or lower heartbeat_ms."
+                    "timeout_ms is less than two heartbeats, so live areas would time out. "
+                        + "Raise it, or lower heartbeat_ms."
                 );
+        }
+
+        return faults;
     }
 
+    /// <summary>A function that replaces those faults of a link which the keys give, and keeps the others.</summary>
     private static Func<LinkFaults, LinkFaults> Changes(Dictionary<string, YamlValue> keys)
     {
-        double? delay = keys.GetValueOrDefault("delay_ms")?.As(Milliseconds),
-            jitter = keys.GetValueOrDefault("jitter_ms")?.As(Milliseconds);
-        double? loss = keys.GetValueOrDefault("loss")?.As(Chance),
-            duplicate = keys.GetValueOrDefault("duplicate")?.As(Chance);
+        double? delay = keys.GetValueOrDefault("delay_ms")?.As(Milliseconds);
+        double? jitter = keys.GetValueOrDefault("jitter_ms")?.As(Milliseconds);
+        double? loss = keys.GetValueOrDefault("loss")?.As(Chance);
+        double? duplicate = keys.GetValueOrDefault("duplicate")?.As(Chance);
         return usual => new LinkFaults(
             delay ?? usual.DelayMs,
             jitter ?? usual.JitterMs,
@@ -87,10 +92,9 @@ internal sealed class FaultReader(SiteNames sites, Division areas)
         foreach (YamlValue item in items)
         {
             Dictionary<string, YamlValue> keys = item.Keys(["areas", .. LinkKeys]);
-            if (
-                keys.GetValueOrDefault("areas")?.Items.Select(Area).Distinct().Order().ToArray()
-                is not [int first, int second]
-            )
+            IReadOnlyList<YamlValue> named = keys.GetValueOrDefault("areas")?.Items ?? [];
+            int[] pair = [.. named.Select(Area).Distinct().Order()];
+            if (pair is not [int first, int second])
             {
                 throw item.Error("a pair needs two different areas. Write it as { areas: [1, 2], delay_ms: 200 }.");
             }
@@ -117,12 +121,7 @@ internal sealed class FaultReader(SiteNames sites, Division areas)
                 );
             }
 
-            int area = keys.TryGetValue("area", out YamlValue? named) ? Area(named) : -1;
-            foreach (
-                int site in area < 0
-                    ? [Site(keys.GetValueOrDefault("bus") ?? keys["node"])]
-                    : Enumerable.Range(0, areas.AreaOf.Length).Where(other => areas.AreaOf[other] == area)
-            )
+            foreach (int site in SitesNamed(keys))
             {
                 delays[site] = delay.As(Milliseconds);
             }
@@ -131,41 +130,52 @@ internal sealed class FaultReader(SiteNames sites, Division areas)
         return delays;
     }
 
+    private IEnumerable<int> SitesNamed(Dictionary<string, YamlValue> keys)
+    {
+        if (!keys.TryGetValue("area", out YamlValue? named))
+        {
+            return [Site(keys.GetValueOrDefault("bus") ?? keys["node"])];
+        }
+
+        int area = Area(named);
+        return Enumerable.Range(0, areas.AreaOf.Length).Where(site => areas.AreaOf[site] == area);
+    }
+
     private FaultEvent Event(YamlValue item)
     {
         Dictionary<string, YamlValue> keys = item.Keys(["at_ms", .. EventKeys, "drop_node", "restore_node"]);
         if (!keys.Remove("at_ms", out YamlValue? time) || keys.Count != 1)
         {
             throw item.Error(
-                $"an event needs at_ms and just one of {Spelling.List(EventKeys, "or")}. Write it as {{ at_ms: 500, drop_area: 3 }}."
+                $"an event needs at_ms and just one of {Spelling.List(EventKeys, "or")}. "
+                    + "Write it as { at_ms: 500, drop_area: 3 }."
             );
         }
 
         (string key, YamlValue value) = keys.Single();
-        (double at, var kind) = (
-            time.As(Milliseconds),
-            (FaultKind)Array.IndexOf(EventKeys, key.Replace("node", "bus", StringComparison.Ordinal))
-        );
-        string label = key.Replace('_', ' ');
-        return kind switch
+        double at = time.As(Milliseconds);
+
+        // The sites of a pipe network are nodes, and those of a grid are buses.
+        var kind = (FaultKind)Array.IndexOf(EventKeys, key.Replace("node", "bus", StringComparison.Ordinal));
+        string verb = key.Split('_')[0];
+        switch (kind)
         {
-            FaultKind.DropBus or FaultKind.RestoreBus => new FaultEvent(
-                at,
-                kind,
-                Site(value),
-                $"{label.Split(' ')[0]} {sites.Noun} {sites.NameOf(Site(value))}"
-            ),
-            FaultKind.DropArea or FaultKind.RestoreArea => new FaultEvent(
-                at,
-                kind,
-                Area(value),
-                $"{label} {areas.Numbers[Area(value)]}"
-            ),
-            FaultKind.Partition => Partition(at, value),
-            _ => value.As(SettingValues.Switch)
-                ? new FaultEvent(at, kind, -1, label)
-                : throw value.Error("heal can only be true. Remove the event to keep the partition."),
-        };
+            case FaultKind.DropBus or FaultKind.RestoreBus:
+                int site = Site(value);
+                return new FaultEvent(at, kind, site, $"{verb} {sites.Noun} {sites.NameOf(site)}");
+            case FaultKind.DropArea or FaultKind.RestoreArea:
+                int area = Area(value);
+                return new FaultEvent(at, kind, area, $"{verb} area {areas.Numbers[area]}");
+            case FaultKind.Partition:
+                return Partition(at, value);
+            default:
+                if (!value.As(SettingValues.Switch))
+                {
+                    throw value.Error("heal can only be true. Remove the event to keep the partition.");
+                }
+
+                return new FaultEvent(at, kind, Target: -1, verb);
+        }
     }
 
     // The areas that are not listed stay together, on a side of their own.
@@ -176,22 +186,24 @@ internal sealed class FaultReader(SiteNames sites, Division areas)
         {
             foreach (int area in group.Items.Select(Area))
             {
-                sides[area] =
-                    sides[area] == 0
-                        ? side + 1
-                        : throw groups.Error($"area {areas.Numbers[area]} is listed twice. Put each area on one side.");
+                if (sides[area] != 0)
+                {
+                    throw groups.Error($"area {areas.Numbers[area]} is listed twice. Put each area on one side.");
+                }
+
+                sides[area] = side + 1;
             }
         }
 
-        string[] parts =
-        [
-            .. areas
-                .Numbers.Index()
-                .GroupBy(area => sides[area.Index])
-                .Select(side => string.Join(' ', side.Select(area => area.Item))),
-        ];
-        return parts.Length > 1
-            ? new FaultEvent(at, FaultKind.Partition, -1, $"partition {string.Join(" | ", parts)}") { Sides = sides }
-            : throw groups.Error("a partition needs at least two sides. Write it as [[1], [2, 3]].");
+        var numbersBySide = Enumerable
+            .Range(0, sides.Length)
+            .ToLookup(area => sides[area], area => areas.Numbers[area]);
+        if (numbersBySide.Count < 2)
+        {
+            throw groups.Error("a partition needs at least two sides. Write it as [[1], [2, 3]].");
+        }
+
+        string label = string.Join(" | ", numbersBySide.Select(numbers => string.Join(' ', numbers)));
+        return new FaultEvent(at, FaultKind.Partition, Target: -1, $"partition {label}") { Sides = sides };
     }
 }

@@ -1,52 +1,55 @@
-using System.Globalization;
 using ActorSE.Formats.Text;
 using ActorSE.Inference;
 using ActorSE.Power;
 using ActorSE.Power.Synthesis;
+using static System.FormattableString;
 
 namespace ActorSE.Formats.Settings;
 
 /// <summary>Parses the values of flags and scenario keys. The errors have no place; the caller adds it.</summary>
 internal static class SettingValues
 {
+    private const double UsualHuberLimit = 3;
+
     public static double Number(string text, double least = double.MinValue, double most = double.MaxValue)
     {
         string plain = NumberText.Plain(text.Trim());
         if (NumberText.IsAmbiguous(plain) && plain.Contains(',', StringComparison.Ordinal))
         {
             throw new InputException(
-                $"{Spelling.Quote(text)} could be thousands or decimals. Write it with a decimal point, or with no separator."
+                $"{Spelling.Quote(text)} could be thousands or decimals. "
+                    + "Write it with a decimal point, or with no separator."
             );
         }
 
-        if (
-            !NumberText.TryParse(plain, NumberText.DecimalMark(plain) ?? '.', out double value)
-            || !double.IsFinite(value)
-        )
+        char decimalMark = NumberText.DecimalMark(plain) ?? '.';
+        if (!NumberText.TryParse(plain, decimalMark, out double value) || !double.IsFinite(value))
         {
             throw new InputException($"{Spelling.Quote(text)} is not a number. Write digits only, such as 0.25.");
         }
 
-        return value >= least && value <= most
-            ? value
-            : throw new InputException(
-                FormattableString.Invariant(
-                    $"{plain} is out of range. Give {(most >= int.MaxValue ? FormattableString.Invariant($"{least} or more") : FormattableString.Invariant($"a number from {least} to {most}"))}."
-                )
-            );
+        if (value < least || value > most)
+        {
+            string range =
+                most >= int.MaxValue ? Invariant($"{least} or more") : Invariant($"a number from {least} to {most}");
+            throw new InputException($"{plain} is out of range. Give {range}.");
+        }
+
+        return value;
     }
 
-    public static int Integer(string text, int least, int most = int.MaxValue) =>
-        Number(text, least, most == int.MaxValue ? double.MaxValue : most) is var value
-        && double.IsInteger(value)
-        && value <= most
-            ? (int)value
-            : throw new InputException(
-                string.Create(
-                    CultureInfo.InvariantCulture,
-                    $"{Spelling.Quote(text)} will not do. Give a whole number up to {most}."
-                )
+    public static int Integer(string text, int least, int most = int.MaxValue)
+    {
+        double value = Number(text, least, most == int.MaxValue ? double.MaxValue : most);
+        if (!double.IsInteger(value) || value > most)
+        {
+            throw new InputException(
+                Invariant($"{Spelling.Quote(text)} will not do. Give a whole number up to {most}.")
             );
+        }
+
+        return (int)value;
+    }
 
     public static bool Switch(string text) =>
         text.Trim().ToUpperInvariant() switch
@@ -63,18 +66,21 @@ internal static class SettingValues
             ["exponential"] => InnerScheme.Exponential(),
             ["exponential", string exponent] => InnerScheme.Exponential(Number(exponent, 0.1, 10)),
             _ => throw new InputException(
-                $"{Spelling.Quote(text)} is not known. Use threshold, exponential, or exponential:E with an exponent such as 4."
+                $"{Spelling.Quote(text)} is not known. "
+                    + "Use threshold, exponential, or exponential:E with an exponent such as 4."
             ),
         };
 
+    /// <summary>The limit of a Huber loss, or null for least squares.</summary>
     public static double? Loss(string text) =>
         text.ToLowerInvariant().Split(':', StringSplitOptions.TrimEntries) switch
         {
             ["squares"] => null,
-            ["huber"] => 3,
+            ["huber"] => UsualHuberLimit,
             ["huber", string limit] => Number(limit),
             _ => throw new InputException(
-                $"{Spelling.Quote(text)} is not a loss function. Use squares, huber, or huber:K with a limit such as 3. Message loss belongs under between_areas."
+                $"{Spelling.Quote(text)} is not a loss function. "
+                    + "Use squares, huber, or huber:K with a limit such as 3. Message loss belongs under between_areas."
             ),
         };
 
@@ -89,12 +95,18 @@ internal static class SettingValues
             ),
         };
 
-    public static (string Node, double Bar) Pressure(string text) =>
-        text.LastIndexOf('=') is > 0 and int equals
-            ? (text[..equals].Trim(), Number(text[(equals + 1)..], 0.01, 1e4))
-            : throw new InputException(
+    public static (string Node, double Bar) Pressure(string text)
+    {
+        int equals = text.LastIndexOf('=');
+        if (equals <= 0)
+        {
+            throw new InputException(
                 $"{Spelling.Quote(text)} will not do. Give a node and its pressure in bar, such as source_1=60."
             );
+        }
+
+        return (text[..equals].Trim(), Number(text[(equals + 1)..], least: 0.01, most: 1e4));
+    }
 
     /// <summary>The share of a pipe network's pressures and flows that a plan meters.</summary>
     public static double PipeShare(this MeterPlan plan) =>
@@ -105,15 +117,15 @@ internal static class SettingValues
             _ => throw new InputException($"the plan {Names.Of(plan)} is for power grids. Use full or sparse."),
         };
 
-    public static RunSettings Start(RunSettings settings, string text) =>
-        Names.All<StartKind>().Contains(text, StringComparer.OrdinalIgnoreCase)
-            ? settings with
-            {
-                Options = settings.Options with { Start = Names.Parse<StartKind>(text) },
-                StartFile = null,
-            }
-            : settings with
-            {
-                StartFile = text,
-            };
+    /// <summary>Sets the start: a kind of start by its name, and anything else as a file.</summary>
+    public static RunSettings Start(RunSettings settings, string text)
+    {
+        if (!Names.All<StartKind>().Contains(text, StringComparer.OrdinalIgnoreCase))
+        {
+            return settings with { StartFile = text };
+        }
+
+        EstimatorOptions options = settings.Options with { Start = Names.Parse<StartKind>(text) };
+        return settings with { Options = options, StartFile = null };
+    }
 }

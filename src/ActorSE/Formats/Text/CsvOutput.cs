@@ -23,7 +23,12 @@ internal sealed class CsvOutput(TextWriter writer)
 
     public CsvOutput Text(string? text)
     {
-        text = text is not null && LooksLikeFormula(text) ? "'" + text : text ?? "";
+        text ??= "";
+        if (LooksLikeFormula(text))
+        {
+            text = "'" + text;
+        }
+
         return Cell(NeedsQuotes(text) ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text);
     }
 
@@ -35,19 +40,31 @@ internal sealed class CsvOutput(TextWriter writer)
             : Cell(NumberText.Format(value, digits));
 
     /// <summary>A number that reads back as just the same.</summary>
-    public CsvOutput Exact(double value) =>
-        PlainDecimal.TryWrite(value, NumberText.Digits, scratch, out int start)
-        && PlainDecimal.TryRead(scratch.AsSpan(start), out double back)
-        && back == value
-            ? Cell(scratch.AsSpan(start))
-            : Cell(double.IsFinite(value) ? value.ToString(CultureInfo.InvariantCulture) : NumberText.Format(value));
+    public CsvOutput Exact(double value)
+    {
+        if (PlainDecimal.TryWrite(value, NumberText.Digits, scratch, out int start))
+        {
+            ReadOnlySpan<char> rounded = scratch.AsSpan(start);
+            if (PlainDecimal.TryRead(rounded, out double readBack) && readBack == value)
+            {
+                return Cell(rounded);
+            }
+        }
 
-    public CsvOutput Integer(long? value) =>
-        Cell(
-            value is { } whole && whole.TryFormat(scratch, out int length, default, NumberFormatInfo.InvariantInfo)
-                ? scratch.AsSpan(0, length)
-                : []
-        );
+        return Cell(double.IsFinite(value) ? value.ToString(CultureInfo.InvariantCulture) : NumberText.Format(value));
+    }
+
+    public CsvOutput Integer(long? value)
+    {
+        if (value is not { } whole)
+        {
+            return Cell([]);
+        }
+
+        // Any long fits in the scratch space.
+        whole.TryFormat(scratch, out int length, default, NumberFormatInfo.InvariantInfo);
+        return Cell(scratch.AsSpan(0, length));
+    }
 
     public void EndRow()
     {

@@ -52,7 +52,8 @@ internal abstract class CsvRows : IDisposable
         public override void Dispose() => parser.Dispose();
     }
 
-    // With no quotes a row is a line, and its cells need no strings of their own. On a large grid they would cost as much as the solve.
+    // With no quotes a row is a line, and its cells need no strings of their own. On a large grid they would cost as
+    // much as the solve.
     private sealed class Plain(LineReader lines, char delimiter) : CsvRows
     {
         private int[] starts = new int[16];
@@ -74,12 +75,14 @@ internal abstract class CsvRows : IDisposable
             }
 
             ReadOnlySpan<char> line = lines.Line;
-            (count, linesRead) = (0, linesRead + 1);
+            linesRead++;
+            count = 0;
             for (int at = 0; at <= line.Length; at++)
             {
                 if (at == line.Length || line[at] == delimiter)
                 {
-                    if (++count == starts.Length)
+                    count++;
+                    if (count == starts.Length)
                     {
                         Array.Resize(ref starts, 2 * count);
                     }

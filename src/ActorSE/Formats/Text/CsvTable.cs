@@ -14,20 +14,27 @@ internal sealed class CsvTable : IDisposable
     private const string Delimiters = ",;\t|";
     private const string Padding = " \t\u00A0\uFEFF\u200B\u001A\0";
 
+    // Stands for the decimal mark of a file that shows both marks, or neither.
+    private const char UnknownMark = '?';
+
     private readonly TextFile file;
     private readonly char delimiter;
     private readonly CsvRows rows;
     private readonly HashSet<int> numberColumns = [];
     private string[] header = [];
+
+    // The cells of the header, and of the present row, up to the last that is not empty.
     private int width;
     private int filled;
+
     private int headerRow;
     private bool sawDecimalComma;
     private char? fileDecimalMark;
 
     private CsvTable(TextFile file, char delimiter)
     {
-        (this.file, this.delimiter) = (file, delimiter);
+        this.file = file;
+        this.delimiter = delimiter;
         rows = CsvRows.Open(file, delimiter);
     }
 
@@ -37,6 +44,7 @@ internal sealed class CsvTable : IDisposable
     /// <summary>Opens the table at its header: the first row that names all of <paramref name="required"/>.</summary>
     public static CsvTable Open(TextFile file, params string[] required)
     {
+        // The row that comes closest is named in the error.
         (int Found, int Line, string[] Names) best = (0, 1, []);
         foreach (char delimiter in Delimiters)
         {
@@ -50,22 +58,27 @@ internal sealed class CsvTable : IDisposable
                     return table;
                 }
 
-                best = found > best.Found ? (found, table.Line, table.header) : best;
+                if (found > best.Found)
+                {
+                    best = (found, table.Line, table.header);
+                }
             }
 
             table.Dispose();
         }
 
         string wanted = Spelling.List(required);
-        throw best.Found > 0
-            ? file.Error(
-                best.Line,
-                $"the header has no column {Spelling.List(required.Except(best.Names), "or")}. It needs {wanted}."
-            )
-            : file.Error(
-                null,
-                $"there is no header row. Begin the table with a row that names the columns {wanted}, separated by commas, semicolons or tabs."
-            );
+        if (best.Found > 0)
+        {
+            string missing = Spelling.List(required.Except(best.Names), "or");
+            throw file.Error(best.Line, $"the header has no column {missing}. It needs {wanted}.");
+        }
+
+        throw file.Error(
+            null,
+            $"there is no header row. Begin the table with a row that names the columns {wanted}, "
+                + "separated by commas, semicolons or tabs."
+        );
     }
 
     /// <summary>The index of a column, or -1.</summary>
@@ -80,29 +93,32 @@ internal sealed class CsvTable : IDisposable
     /// <summary>As <see cref="Column"/>, for a column whose cells show which decimal mark the file uses.</summary>
     public int NumberColumn(string name)
     {
-        numberColumns.Add(Column(name));
-        return Column(name);
+        int column = Column(name);
+        numberColumns.Add(column);
+        return column;
     }
 
-    /// <summary>A warning for each optional column that is missing while one with a like name is there. Other extra columns are none of our business.</summary>
-    public IEnumerable<string> Lookalikes(params (string Name, string[] Hints)[] optional) =>
-        [
-            .. optional
-                .Where(column => !header.Contains(column.Name))
-                .SelectMany(column =>
-                    header
-                        .Where(name =>
-                            !optional.Any(known => known.Name == name)
-                            && column.Hints.Any(hint =>
-                                name == hint || (hint.Length > 2 && name.Contains(hint, StringComparison.Ordinal))
-                            )
-                        )
-                        .Take(1)
-                        .Select(name =>
-                            $"Column {Spelling.Quote(name)} of {file.Name} is not read. If it is meant as {column.Name}, rename it."
-                        )
-                ),
-        ];
+    /// <summary>
+    /// A warning for each optional column that is missing while one with a like name is there. Other extra columns
+    /// are ignored.
+    /// </summary>
+    public IEnumerable<string> Lookalikes(params (string Name, string[] Hints)[] optional)
+    {
+        string[] unknown = [.. header.Except(optional.Select(column => column.Name))];
+        List<string> warnings = [];
+        foreach ((string wanted, string[] hints) in optional.Where(column => !header.Contains(column.Name)))
+        {
+            if (unknown.FirstOrDefault(name => hints.Any(hint => Resembles(name, hint))) is { } lookalike)
+            {
+                warnings.Add(
+                    $"Column {Spelling.Quote(lookalike)} of {file.Name} is not read. "
+                        + $"If it is meant as {wanted}, rename it."
+                );
+            }
+        }
+
+        return warnings;
+    }
 
     /// <summary>Moves to the next row that holds data.</summary>
     public bool Read()
@@ -123,7 +139,7 @@ internal sealed class CsvTable : IDisposable
                 filled--;
             }
 
-            if (!(filled == 0 || (filled == 1 && Cell(0) is ['#', ..]) || Cell(0) is ['#', ' ', ..] || RepeatsHeader()))
+            if (filled > 0 && !IsComment() && !RepeatsHeader())
             {
                 return true;
             }
@@ -137,14 +153,11 @@ internal sealed class CsvTable : IDisposable
     {
         if (filled > header.Length || (filled > width && delimiter == ','))
         {
-            throw Error(
-                $"the row has {filled} cells, but the header has {width}. "
-                    + (
-                        delimiter == ','
-                            ? "If numbers have decimal commas, quote them or separate the columns with semicolons."
-                            : "Remove the extra cells or name their columns."
-                    )
-            );
+            string remedy =
+                delimiter == ','
+                    ? "If numbers have decimal commas, quote them or separate the columns with semicolons."
+                    : "Remove the extra cells or name their columns.";
+            throw Error($"the row has {filled} cells, but the header has {width}. {remedy}");
         }
     }
 
@@ -155,6 +168,8 @@ internal sealed class CsvTable : IDisposable
     public ReadOnlySpan<char> Cell(int column)
     {
         ReadOnlySpan<char> cell = column >= 0 && column < rows.Count ? rows[column] : [];
+
+        // Nearly every cell begins and ends with printable ASCII, and needs no search for padding.
         return cell is [] or [> ' ' and <= '~', .., > ' ' and <= '~'] ? cell : cell.Trim(Padding);
     }
 
@@ -202,16 +217,19 @@ internal sealed class CsvTable : IDisposable
             return whole;
         }
 
-        // Data frames write 7 as 7.0, and spreadsheets write 9533 as 9,533.
         string text = cell.ToString();
-        double value =
-            NumberText.IsMissing(text) ? double.NaN
-            : NumberText.IsAmbiguous(text) && !text.EndsWith("000", StringComparison.Ordinal)
-                ? double.Parse(text.Remove(text.Length - 4, 1), CultureInfo.InvariantCulture)
-            : Number(column);
-        return double.IsNaN(value) ? null
-            : double.IsInteger(value) && Math.Abs(value) <= int.MaxValue ? (int)value
-            : throw Error($"{header[column]} is {Spelling.Quote(text)}. Give a whole number.");
+        double value = DecoratedInteger(column, text);
+        if (double.IsNaN(value))
+        {
+            return null;
+        }
+
+        if (!double.IsInteger(value) || Math.Abs(value) > int.MaxValue)
+        {
+            throw Error($"{header[column]} is {Spelling.Quote(text)}. Give a whole number.");
+        }
+
+        return (int)value;
     }
 
     public int RequiredInteger(int column) =>
@@ -236,6 +254,26 @@ internal sealed class CsvTable : IDisposable
     private static string Normalise(string name) =>
         name.TrimStart('#', ' ').Replace(' ', '_').Replace('-', '_').ToLowerInvariant();
 
+    // A very short hint would be found inside too many names.
+    private static bool Resembles(string name, string hint) =>
+        name == hint || (hint.Length > 2 && name.Contains(hint, StringComparison.Ordinal));
+
+    private bool IsComment() => (filled == 1 && Cell(0) is ['#', ..]) || Cell(0) is ['#', ' ', ..];
+
+    // Data frames write 7 as 7.0, and spreadsheets write 9533 as 9,533.
+    private double DecoratedInteger(int column, string text)
+    {
+        if (NumberText.IsMissing(text))
+        {
+            return double.NaN;
+        }
+
+        bool groupsThousands = NumberText.IsAmbiguous(text) && !text.EndsWith("000", StringComparison.Ordinal);
+        return groupsThousands
+            ? double.Parse(text.Remove(text.Length - 4, 1), CultureInfo.InvariantCulture)
+            : Number(column);
+    }
+
     private void TakeHeader()
     {
         headerRow++;
@@ -257,39 +295,54 @@ internal sealed class CsvTable : IDisposable
         }
         catch (CsvHelperException)
         {
-            return strict ? throw Error("a quote opens here and never closes. Close it, or remove it.") : false;
+            if (strict)
+            {
+                throw Error("a quote opens here and never closes. Close it, or remove it.");
+            }
+
+            return false;
         }
     }
 
     // The other numbers of the file say what the mark in 1,234 means.
     private char SettleDecimalMark(int column, string plain)
     {
-        if (fileDecimalMark is null)
+        char mark = plain[^4];
+        fileDecimalMark ??= FindDecimalMark(mark);
+        if (fileDecimalMark == UnknownMark)
         {
-            HashSet<char> marks = [];
-            using CsvTable table = Reopen();
-            while (marks.Count < 2 && table.ReadRaw(strict: false))
-            {
-                marks.UnionWith(
-                    numberColumns
-                        .Select(other => NumberText.Plain(table.Text(other)))
-                        .Where(text => text is [.., >= '0' and <= '9'])
-                        .Select(NumberText.DecimalMark)
-                        .OfType<char>()
-                );
-            }
-
-            fileDecimalMark =
-                marks.Count == 1 ? marks.First()
-                : marks.Count == 0 && plain[^4] == '.' && delimiter != ';' ? '.'
-                : '?';
-        }
-
-        return fileDecimalMark is '.' or ','
-            ? fileDecimalMark.Value
-            : throw Error(
-                $"{header[column]} is {Spelling.Quote(plain)}, and the file does not show whether its \"{plain[^4]}\" marks decimals or thousands. "
+            throw Error(
+                $"{header[column]} is {Spelling.Quote(plain)}, "
+                    + $"and the file does not show whether its \"{mark}\" marks decimals or thousands. "
                     + "Use one decimal mark throughout, and no thousands separators."
             );
+        }
+
+        return fileDecimalMark.Value;
+    }
+
+    private char FindDecimalMark(char ambiguousMark)
+    {
+        HashSet<char> marks = [];
+        using CsvTable table = Reopen();
+        while (marks.Count < 2 && table.ReadRaw(strict: false))
+        {
+            foreach (int column in numberColumns)
+            {
+                string text = NumberText.Plain(table.Text(column));
+                if (text is [.., >= '0' and <= '9'] && NumberText.DecimalMark(text) is { } mark)
+                {
+                    marks.Add(mark);
+                }
+            }
+        }
+
+        // With no evidence a point is decimal, unless semicolons suggest a country that writes decimal commas.
+        return marks.Count switch
+        {
+            1 => marks.First(),
+            0 when ambiguousMark == '.' && delimiter != ';' => '.',
+            _ => UnknownMark,
+        };
     }
 }

@@ -4,8 +4,12 @@ namespace ActorSE.Formats.Text;
 internal sealed class LineReader(TextReader reader) : IDisposable
 {
     private char[] buffer = new char[1 << 14];
+
+    // The present line in the buffer.
     private int start;
     private int length;
+
+    // What is still unread lies from next up to filled.
     private int next;
     private int filled;
     private bool followsReturn;
@@ -15,27 +19,48 @@ internal sealed class LineReader(TextReader reader) : IDisposable
 
     public bool Read()
     {
+        // The second half of a \r\n is no line of its own.
         if (followsReturn && (next < filled || Refill()) && buffer[next] == '\n')
         {
             next++;
         }
 
-        int end;
-        while ((end = buffer.AsSpan(next..filled).IndexOfAny('\r', '\n')) < 0 && Refill()) { }
+        int end = IndexOfLineEnd();
+        while (end < 0 && Refill())
+        {
+            end = IndexOfLineEnd();
+        }
 
-        (start, length, followsReturn) = (next, end < 0 ? filled - next : end, end >= 0 && buffer[next + end] == '\r');
-        next += end < 0 ? length : length + 1;
-        return next > start;
+        start = next;
+        if (end < 0)
+        {
+            // The last line needs no line end.
+            length = filled - start;
+            next = filled;
+            followsReturn = false;
+            return length > 0;
+        }
+
+        length = end;
+        next = start + end + 1;
+        followsReturn = buffer[start + end] == '\r';
+        return true;
     }
 
     public void Dispose() => reader.Dispose();
 
+    private int IndexOfLineEnd() => buffer.AsSpan(next..filled).IndexOfAny('\r', '\n');
+
     // Keeps what is still unread.
     private bool Refill()
     {
-        char[] target = filled - next > buffer.Length / 2 ? new char[2 * buffer.Length] : buffer;
+        int unread = filled - next;
+        char[] target = unread > buffer.Length / 2 ? new char[2 * buffer.Length] : buffer;
         buffer.AsSpan(next..filled).CopyTo(target);
-        (buffer, filled, next) = (target, filled - next, 0);
+        buffer = target;
+        next = 0;
+        filled = unread;
+
         int read = reader.ReadBlock(buffer.AsSpan(filled));
         filled += read;
         return read > 0;

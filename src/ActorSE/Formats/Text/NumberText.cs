@@ -15,7 +15,7 @@ internal static partial class NumberText
 
     public static bool IsMissing(string text) => MissingMarks.Contains(text);
 
-    /// <summary>Whether the one mark in a number, as in 1,234 or 1.234, could be a decimal mark or group thousands.</summary>
+    /// <summary>Whether the one mark in a number, as in 1,234 or 1.234, could mark decimals or thousands.</summary>
     public static bool IsAmbiguous(string text) => Ambiguous().IsMatch(text);
 
     /// <summary>The decimal mark that a number shows beyond doubt, if any.</summary>
@@ -27,19 +27,26 @@ internal static partial class NumberText
             return null;
         }
 
+        char mark = text[last];
+        char otherMark = mark == '.' ? ',' : '.';
+
         // A mark that comes twice groups thousands.
-        return text.IndexOf(text[last], StringComparison.Ordinal) == last ? text[last]
-            : text[last] == '.' ? ','
-            : '.';
+        bool comesTwice = text.IndexOf(mark, StringComparison.Ordinal) != last;
+        return comesTwice ? otherMark : mark;
     }
 
-    /// <summary>Takes out what only decorates a number: typographic minus signs, accounting brackets, spaces between groups.</summary>
+    /// <summary>
+    /// Takes out what only decorates a number: typographic minus signs, accounting brackets, spaces between groups.
+    /// </summary>
     public static string Plain(string text)
     {
         text = GroupSpace().Replace(text.Replace('−', '-').Replace('–', '-'), "");
-        return text is ['(', .., ')'] ? "-" + text[1..^1]
-            : text is [not '-', .., '-'] ? "-" + text[..^1]
-            : text;
+        return text switch
+        {
+            ['(', .., ')'] => "-" + text[1..^1],
+            [not '-', .., '-'] => "-" + text[..^1],
+            _ => text,
+        };
     }
 
     public static bool TryParse(string plain, char decimalMark, out double value)
@@ -47,9 +54,14 @@ internal static partial class NumberText
         char group = decimalMark == '.' ? ',' : '.';
         if (plain.Contains(group, StringComparison.Ordinal))
         {
-            plain = Grouped().IsMatch(plain.Split(decimalMark)[0])
-                ? plain.Replace(group.ToString(), "", StringComparison.Ordinal)
-                : "no number";
+            string wholePart = plain.Split(decimalMark)[0];
+            if (!Grouped().IsMatch(wholePart))
+            {
+                value = 0;
+                return false;
+            }
+
+            plain = plain.Replace(group.ToString(), "", StringComparison.Ordinal);
         }
 
         if (plain.TrimStart('+', '-').ToUpperInvariant() is "INF" or "∞")
@@ -62,9 +74,15 @@ internal static partial class NumberText
 
     /// <summary>As a result file writes it: enough digits for any use, and nothing for NaN.</summary>
     public static string Format(double value, int digits = Digits) =>
-        double.IsNaN(value) ? ""
-        : double.IsInfinity(value) ? (value > 0 ? "inf" : "-inf")
-        : (value + 0.0).ToString($"G{digits}", CultureInfo.InvariantCulture);
+        value switch
+        {
+            double.NaN => "",
+            double.PositiveInfinity => "inf",
+            double.NegativeInfinity => "-inf",
+
+            // Adding zero turns -0 into 0.
+            _ => (value + 0.0).ToString($"G{digits}", CultureInfo.InvariantCulture),
+        };
 
     [GeneratedRegex(@"^[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}$")]
     private static partial Regex Ambiguous();

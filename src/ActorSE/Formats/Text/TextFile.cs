@@ -3,7 +3,7 @@ using System.Text.Unicode;
 
 namespace ActorSE.Formats.Text;
 
-/// <summary>The one place where input is opened and decoded. It can be read from the start any number of times.</summary>
+/// <summary>The one place where input is opened and decoded. It can be read any number of times.</summary>
 internal sealed class TextFile
 {
     private const int Block = 1 << 16;
@@ -13,7 +13,8 @@ internal sealed class TextFile
 
     private TextFile(string name, Func<Stream> open)
     {
-        (Name, this.open) = (name, open);
+        Name = name;
+        this.open = open;
         encoding = DetectEncoding();
     }
 
@@ -45,19 +46,7 @@ internal sealed class TextFile
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            throw new InputException(
-                path,
-                null,
-                error switch
-                {
-                    _ when Directory.Exists(path) => "this is a folder. Name a file in it.",
-                    FileNotFoundException or DirectoryNotFoundException or ArgumentException =>
-                        "there is no such file. Check the path and its spelling.",
-                    UnauthorizedAccessException =>
-                        "permission to read it is denied. Change its permissions, or use a copy.",
-                    _ => $"it cannot be read ({error.Message}). Close any program that locks it, or use a copy.",
-                }
-            );
+            throw new InputException(path, null, WhyUnreadable(path, error));
         }
     }
 
@@ -71,6 +60,8 @@ internal sealed class TextFile
     {
         // Decoded in one go, since a reader would copy the text twice more.
         using StreamReader reader = OpenReader();
+
+        // The reader looks for a byte order mark at its first read, and only then knows the encoding.
         reader.Peek();
         byte[] bytes = GC.AllocateUninitializedArray<byte>((int)reader.BaseStream.Length);
         reader.BaseStream.Position = 0;
@@ -90,6 +81,16 @@ internal sealed class TextFile
     private static FileStream OpenShared(string path) =>
         new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
 
+    private static string WhyUnreadable(string path, Exception error) =>
+        error switch
+        {
+            _ when Directory.Exists(path) => "this is a folder. Name a file in it.",
+            FileNotFoundException or DirectoryNotFoundException or ArgumentException =>
+                "there is no such file. Check the path and its spelling.",
+            UnauthorizedAccessException => "permission to read it is denied. Change its permissions, or use a copy.",
+            _ => $"it cannot be read ({error.Message}). Close any program that locks it, or use a copy.",
+        };
+
     private static InputException TooLarge(string path, long maxBytes) =>
         new(
             path,
@@ -102,13 +103,16 @@ internal sealed class TextFile
     {
         using var copy = new MemoryStream();
         byte[] block = new byte[Block];
-        for (int read; (read = stream.Read(block)) > 0; )
+        int read = stream.Read(block);
+        while (read > 0)
         {
             copy.Write(block, 0, read);
             if (copy.Length > Limits.FileBytes)
             {
                 throw TooLarge(path, Limits.FileBytes);
             }
+
+            read = stream.Read(block);
         }
 
         return copy.ToArray();
@@ -126,12 +130,18 @@ internal sealed class TextFile
         return first ?? "";
     }
 
+    /// <summary>Reads the file once. On the way, it notes any quote and refuses a line that is too long.</summary>
     private Encoding DetectEncoding()
     {
         using Stream stream = open();
         byte[] block = new byte[Block];
         int length = stream.ReadAtLeast(block, Block, throwOnEndOfStream: false);
         Encoding? wide = WideEncoding(block.AsSpan(0, length));
+        if (wide is null && DescribeBinary(block.AsSpan(0, length)) is { } reason)
+        {
+            throw Error(null, reason);
+        }
+
         bool isUtf8 = true;
         long sinceLineEnd = 0;
         while (length > 0)
@@ -145,7 +155,8 @@ internal sealed class TextFile
             {
                 throw Error(
                     null,
-                    $"a line is longer than the limit of {Limits.LineLength >> 20} MB. Check that it is the right file, or break the line."
+                    $"a line is longer than the limit of {Limits.LineLength >> 20} MB. "
+                        + "Check that it is the right file, or break the line."
                 );
             }
 
@@ -159,31 +170,43 @@ internal sealed class TextFile
     // A character may straddle the end of a block.
     private static bool IsUtf8ApartFromItsEdges(ReadOnlySpan<byte> bytes)
     {
-        int first = bytes.IndexOfAnyInRange((byte)0, (byte)0x7F),
-            last = bytes.LastIndexOfAnyInRange((byte)0, (byte)0x7F);
-        return first < 0 || Utf8.IsValid(bytes[first..last]);
+        int firstAscii = bytes.IndexOfAnyInRange((byte)0, (byte)0x7F);
+        int lastAscii = bytes.LastIndexOfAnyInRange((byte)0, (byte)0x7F);
+        return firstAscii < 0 || Utf8.IsValid(bytes[firstAscii..lastAscii]);
     }
 
     // UTF-16 shows by its mark, or by the zero in every other byte of Latin text.
-    private Encoding? WideEncoding(ReadOnlySpan<byte> start) =>
+    private static Encoding? WideEncoding(ReadOnlySpan<byte> start) =>
         start switch
         {
             [0xFF, 0xFE, ..] or [0xFE, 0xFF, ..] or [0, 0, 0xFE, 0xFF, ..] => Encoding.Unicode,
             [not 0, 0, not 0, 0, ..] => Encoding.Unicode,
             [0, not 0, 0, not 0, ..] => Encoding.BigEndianUnicode,
-            [(byte)'P', (byte)'K', 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..] => throw Error(
-                null,
-                "this is a spreadsheet or an archive, not text. Save it as CSV, or unpack it."
-            ),
-            [0x1F, 0x8B, ..] => throw Error(null, "this file is compressed with gzip. Unpack it first."),
-            _ when start.StartsWith("MATLAB "u8) && start.Contains((byte)0) => throw Error(
-                null,
-                "this is a binary MAT-file. Save the case as text with savecase('name.m', mpc)."
-            ),
-            _ when start.TrimEnd((byte)0).Contains((byte)0) || (start.Length > 0 && start[0] == 0) => throw Error(
-                null,
-                "this is not a text file. Check that it is the right one."
-            ),
             _ => null,
         };
+
+    /// <summary>What to say of a file whose first bytes show that it is not text, or null.</summary>
+    private static string? DescribeBinary(ReadOnlySpan<byte> start)
+    {
+        bool isZip = start is [(byte)'P', (byte)'K', 3, 4, ..];
+        bool isOldOffice = start is [0xD0, 0xCF, 0x11, 0xE0, ..];
+        if (isZip || isOldOffice)
+        {
+            return "this is a spreadsheet or an archive, not text. Save it as CSV, or unpack it.";
+        }
+
+        if (start is [0x1F, 0x8B, ..])
+        {
+            return "this file is compressed with gzip. Unpack it first.";
+        }
+
+        if (start.StartsWith("MATLAB "u8) && start.Contains((byte)0))
+        {
+            return "this is a binary MAT-file. Save the case as text with savecase('name.m', mpc).";
+        }
+
+        // Text may be padded with zeros at its end, but has none elsewhere.
+        bool hasZeros = start is [0, ..] || start.TrimEnd((byte)0).Contains((byte)0);
+        return hasZeros ? "this is not a text file. Check that it is the right one." : null;
+    }
 }

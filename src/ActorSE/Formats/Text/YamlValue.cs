@@ -3,7 +3,7 @@ using YamlDotNet.Core.Events;
 
 namespace ActorSE.Formats.Text;
 
-/// <summary>A scalar, list or mapping of a YAML file, which knows its line and so can make errors that name it.</summary>
+/// <summary>A scalar, list or mapping of a YAML file. It knows its line, and so can make errors that name it.</summary>
 internal sealed class YamlValue
 {
     private const long MostBytes = 16 << 20;
@@ -15,7 +15,12 @@ internal sealed class YamlValue
     private List<YamlValue>? items;
     private List<(string Key, YamlValue Value)>? entries;
 
-    private YamlValue(TextFile file, string name, int line) => (this.file, this.name, this.line) = (file, name, line);
+    private YamlValue(TextFile file, string name, int line)
+    {
+        this.file = file;
+        this.name = name;
+        this.line = line;
+    }
 
     /// <summary>A key with nothing after it.</summary>
     public bool IsEmpty => scalar is "" or "~" or "null" or "Null" or "NULL";
@@ -37,9 +42,6 @@ internal sealed class YamlValue
     public static YamlValue Load(TextFile file)
     {
         string text = file.ReadAll().Replace('\u00A0', ' ');
-        int tabbed = Array.FindIndex(text.Split('\n'), row =>
-            row.TrimStart(' ') is ['\t', ..] && row.Trim() is [not '#', ..]
-        );
         var parser = new Parser(new StringReader(text));
         try
         {
@@ -49,29 +51,33 @@ internal sealed class YamlValue
                 throw file.Error(null, "the file is empty. Add its keys, one on each line.");
             }
 
-            YamlValue root = Read(file, parser, "the file", null, [], 0);
+            YamlValue root = Read(file, parser, "the file", keyLine: null, anchors: [], depth: 0);
             parser.Consume<DocumentEnd>();
-            return
-                parser.TryConsume<DocumentStart>(out DocumentStart? second) && !(parser.Current is Scalar { Value: "" })
-                ? throw file.Error((int)second.Start.Line, "a second document begins here. Keep one in each file.")
-                : root;
+
+            // A file may end with the mark that begins a document.
+            if (
+                parser.TryConsume<DocumentStart>(out DocumentStart? second)
+                && parser.Current is not Scalar { Value: "" }
+            )
+            {
+                throw file.Error((int)second.Start.Line, "a second document begins here. Keep one in each file.");
+            }
+
+            return root;
         }
         catch (Exception error) when (error is YamlException or InvalidOperationException or ArgumentException)
         {
+            string cause = error is YamlException ? error.Message.TrimEnd('.') : "a bracket or quote does not close";
             throw file.Error(
-                tabbed >= 0
-                    ? tabbed + 1
-                    : (int)
-                        Math.Max(
-                            error is YamlException yaml ? Math.Max(yaml.Start.Line, yaml.End.Line) : 1,
-                            parser.Current?.End.Line ?? 1
-                        ),
-                $"this is not valid YAML ({(error is YamlException ? error.Message.TrimEnd('.') : "a bracket or quote does not close")}). Check the colons and brackets, and indent with spaces, not tabs."
+                LineIndentedByTab(text) ?? LineOfFailure(error, parser),
+                $"this is not valid YAML ({cause}). Check the colons and brackets, and indent with spaces, not tabs."
             );
         }
     }
 
-    /// <summary>The entries of a mapping, which may have only the given keys. Case does not matter, and - counts as _.</summary>
+    /// <summary>
+    /// The entries of a mapping, which may have only the given keys. Case does not matter, and - counts as _.
+    /// </summary>
     public Dictionary<string, YamlValue> Keys(params IReadOnlyList<string> known)
     {
         if (entries is null && !IsEmpty)
@@ -108,6 +114,20 @@ internal sealed class YamlValue
 
     public InputException Error(string reason) => file.Error(line, reason);
 
+    private static int? LineIndentedByTab(string text)
+    {
+        static bool IsTabbed(string row) => row.TrimStart(' ').StartsWith('\t') && row.Trim() is [not '#', ..];
+        int index = Array.FindIndex(text.Split('\n'), IsTabbed);
+        return index >= 0 ? index + 1 : null;
+    }
+
+    private static int LineOfFailure(Exception error, Parser parser)
+    {
+        long reported = error is YamlException yaml ? Math.Max(yaml.Start.Line, yaml.End.Line) : 1;
+        long reached = parser.Current?.End.Line ?? 1;
+        return (int)Math.Max(reported, reached);
+    }
+
     // An alias shares what it names, so it cannot make the file grow.
     private static YamlValue Read(
         TextFile file,
@@ -131,22 +151,36 @@ internal sealed class YamlValue
         }
 
         NodeEvent node = parser.Consume<NodeEvent>();
-        (value.scalar, value.items, value.entries) = (
-            (node as Scalar)?.Value,
-            node is SequenceStart ? [] : null,
-            node is MappingStart ? [] : null
-        );
-        while (value.items is not null && !parser.TryConsume<SequenceEnd>(out SequenceEnd? _))
+        switch (node)
         {
-            value.items.Add(Read(file, parser, name, null, anchors, depth + 1));
+            case Scalar single:
+                value.scalar = single.Value;
+                break;
+            case SequenceStart:
+                value.items = [];
+                while (!parser.TryConsume<SequenceEnd>(out SequenceEnd? _))
+                {
+                    value.items.Add(Read(file, parser, name, keyLine: null, anchors, depth + 1));
+                }
+
+                break;
+            case MappingStart:
+                value.entries = [];
+                while (!parser.TryConsume<MappingEnd>(out MappingEnd? _))
+                {
+                    Scalar key = parser.Consume<Scalar>();
+                    YamlValue entry = Read(file, parser, key.Value, (int)key.Start.Line, anchors, depth + 1);
+                    value.entries.Add((key.Value, entry));
+                }
+
+                break;
         }
 
-        while (value.entries is not null && !parser.TryConsume<MappingEnd>(out MappingEnd? _))
+        if (!node.Anchor.IsEmpty)
         {
-            Scalar key = parser.Consume<Scalar>();
-            value.entries.Add((key.Value, Read(file, parser, key.Value, (int)key.Start.Line, anchors, depth + 1)));
+            anchors[node.Anchor] = value;
         }
 
-        return node.Anchor.IsEmpty ? value : anchors[node.Anchor] = value;
+        return value;
     }
 }
