@@ -6,18 +6,20 @@ using ActorSE.Power.Model;
 namespace ActorSE.Fusion;
 
 /// <summary>
-/// The exact constraint that joins a grid to what lies behind one of its buses: the active injection that the voltages imply
-/// is the sum of the supplies less the sum of the demands. Its residual is in p.u. Where the voltages around the bus have no
-/// estimate, the bus's injection meters read that sum directly.
+/// The exact constraint that joins a grid to what lies behind one of its buses: the active injection that the voltages
+/// imply is the sum of the supplies less the sum of the demands. Its residual is in p.u. Where the voltages around the
+/// bus have no estimate, the bus's injection meters read that sum directly.
 /// </summary>
 public sealed class BalanceFactor : Factor
 {
+    private const int MostOnStack = 128;
+
     private readonly MeterProbe injection;
 
-    /// <summary>Makes the balance of a bus. Between them, the lists must hold everything that is connected there.</summary>
+    /// <summary>Makes the balance of a bus. Between them, the lists must hold everything connected there.</summary>
     /// <param name="grid">The grid, which must be among the factors that are fused.</param>
     /// <param name="bus">The case's own number for the bus.</param>
-    /// <param name="supplies">What feeds the bus, such as solar generation: variables of one component, in MW.</param>
+    /// <param name="supplies">What feeds the bus, such as solar power: variables of one component, in MW.</param>
     /// <param name="demands">What draws from it, likewise.</param>
     /// <exception cref="InputException">An argument is not valid.</exception>
     public BalanceFactor(GridFactor grid, int bus, IReadOnlyList<Variable> supplies, IReadOnlyList<Variable> demands)
@@ -39,10 +41,11 @@ public sealed class BalanceFactor : Factor
         : base(
             $"balance at bus {bus}",
             [.. injection.Buses.Select(index => grid.Variables[index]), .. supplies, .. demands],
-            [0]
+            sigmas: [0]
         )
     {
-        (Grid, this.injection) = (grid, injection);
+        Grid = grid;
+        this.injection = injection;
         Parts = [.. supplies, .. demands];
         Signs = [.. supplies.Select(_ => 1.0), .. demands.Select(_ => -1.0)];
         if (Parts.Length == 0 || Array.Exists(Parts, part => part.Start.Count > 1))
@@ -74,7 +77,7 @@ public sealed class BalanceFactor : Factor
     private void Write(Stage stage, ReadOnlySpan<double> state, Span<double> residuals, Jacobian jacobian)
     {
         int voltages = 2 * Buses.Length;
-        Span<double> gradient = voltages <= 128 ? stackalloc double[voltages] : new double[voltages];
+        Span<double> gradient = voltages <= MostOnStack ? stackalloc double[voltages] : new double[voltages];
         residuals[0] = injection.Residual(stage, state[..voltages], gradient);
         for (int entry = 0; entry < voltages; entry++)
         {
@@ -83,7 +86,8 @@ public sealed class BalanceFactor : Factor
 
         for (int part = 0; part < Signs.Length; part++)
         {
-            double perUnit = jacobian[0, voltages + part] = Signs[part] / Grid.Grid.BaseMva;
+            double perUnit = Signs[part] / Grid.Grid.BaseMva;
+            jacobian[0, voltages + part] = perUnit;
             residuals[0] += perUnit * state[voltages + part];
         }
     }

@@ -1,12 +1,16 @@
 namespace ActorSE.Fusion;
 
-/// <summary>The derivatives of a factor's residuals: a row for each residual, and a column for each entry of the state.</summary>
+/// <summary>
+/// The derivatives of a factor's residuals: a row for each residual, and a column for each entry of the state.
+/// </summary>
 public readonly ref struct Jacobian
 {
     private readonly Span<double> cells;
     private readonly int columns;
 
-    /// <summary>A view of <paramref name="cells"/>, row after row. The solver makes it; make one yourself to test a factor.</summary>
+    /// <summary>
+    /// A view of <paramref name="cells"/>, row after row. The solver makes it; make one yourself to test a factor.
+    /// </summary>
     public Jacobian(Span<double> cells, int columns)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(columns);

@@ -1,6 +1,9 @@
 namespace ActorSE.Fusion;
 
-/// <summary>A direct reading of a variable of one component, as from a smart meter or a forecast. Its residual is reading minus estimate.</summary>
+/// <summary>
+/// A direct reading of a variable of one component, as from a smart meter or a forecast. Its residual is reading minus
+/// estimate.
+/// </summary>
 public sealed class ReadingFactor : Factor
 {
     private readonly double value;
@@ -14,19 +17,27 @@ public sealed class ReadingFactor : Factor
     public ReadingFactor(string name, Variable variable, double value, double sigma)
         : base(name, [variable], [sigma])
     {
-        this.value = double.IsFinite(value)
-            ? value
-            : throw Error(name, "its reading is not a finite number. Leave a missing reading out.");
+        if (!double.IsFinite(value))
+        {
+            throw Error(name, "its reading is not a finite number. Leave a missing reading out.");
+        }
+
         if (StateLength > 1)
         {
             throw Error(
                 name,
-                $"variable {Spelling.Quote(variable.Name)} has {StateLength} components, and a reading is of one. Derive a factor of your own."
+                $"variable {Spelling.Quote(variable.Name)} has {StateLength} components, and a reading is of one. "
+                    + "Derive a factor of your own."
             );
         }
+
+        this.value = value;
     }
 
     /// <inheritdoc/>
-    public override void Evaluate(ReadOnlySpan<double> state, Span<double> residuals, Jacobian jacobian) =>
-        (residuals[0], jacobian[0, 0]) = (value - state[0], -1);
+    public override void Evaluate(ReadOnlySpan<double> state, Span<double> residuals, Jacobian jacobian)
+    {
+        residuals[0] = value - state[0];
+        jacobian[0, 0] = -1;
+    }
 }

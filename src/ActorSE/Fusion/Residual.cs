@@ -11,7 +11,8 @@ public readonly record struct Residual
     /// <param name="leverage">The share of that noise which the estimate follows.</param>
     internal Residual(double value, double standardised = double.NaN, double leverage = double.NaN)
     {
-        (Value, Redundancy) = (value, 1 - leverage);
+        Value = value;
+        Redundancy = 1 - leverage;
         Normalized = Redundancy > CriticalShare ? standardised / Math.Sqrt(Redundancy) : double.NaN;
     }
 

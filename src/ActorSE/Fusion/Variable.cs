@@ -14,21 +14,27 @@ public sealed class Variable
     /// <exception cref="InputException">The name is empty, or the start is empty or not finite.</exception>
     public Variable(string name, params ReadOnlySpan<double> start)
     {
-        Name = string.IsNullOrWhiteSpace(name)
-            ? throw new InputException("A variable has no name. Give it one, for messages.")
-            : name;
+        if (string.IsNullOrWhiteSpace(name))
+        {
+            throw new InputException("A variable has no name. Give it one, for messages.");
+        }
+
         scale = 1;
         foreach (double value in start)
         {
             scale = Math.Max(scale, Math.Abs(value));
         }
 
-        Start =
-            start.Length > 0 && double.IsFinite(scale)
-                ? [.. start]
-                : throw new InputException(
-                    $"Variable {Spelling.Quote(name)} has no start, or one that is not finite. Give a rough value for each of its components."
-                );
+        if (start.IsEmpty || !double.IsFinite(scale))
+        {
+            throw new InputException(
+                $"Variable {Spelling.Quote(name)} has no start, or one that is not finite. "
+                    + "Give a rough value for each of its components."
+            );
+        }
+
+        Name = name;
+        Start = [.. start];
     }
 
     /// <summary>Names it in messages.</summary>
@@ -37,7 +43,9 @@ public sealed class Variable
     /// <summary>Where the iteration begins, with one value for each component.</summary>
     public IReadOnlyList<double> Start { get; }
 
-    /// <summary>Its typical size, of which the tolerance is a fraction. By default it is the size of the start, and at least 1.</summary>
+    /// <summary>
+    /// Its typical size, of which the tolerance is a fraction. By default it is the size of the start, and at least 1.
+    /// </summary>
     /// <exception cref="InputException">It is not a positive number.</exception>
     public double Scale
     {

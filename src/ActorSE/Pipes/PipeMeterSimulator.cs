@@ -3,11 +3,26 @@ using ActorSE.Pipes.Model;
 
 namespace ActorSE.Pipes;
 
-/// <summary>Places meters on a pipe network, and reads its steady state with Gaussian noise. A seed fixes both.</summary>
+/// <summary>
+/// Places meters on a pipe network, and reads its steady state with Gaussian noise. A seed fixes both.
+/// </summary>
 internal static class PipeMeterSimulator
 {
+    // A flow meter's sigma is this share of its reading, or of the median flow if that is more.
+    private const double FlowAccuracy = 0.01;
+
+    // A pressure meter's is this share of the network's usual pressure.
+    private const double PressureAccuracy = 0.001;
+
+    // Separate streams of random numbers.
+    private const int NoiseStream = 0;
+    private const int PressurePlaceStream = -1;
+    private const int FlowPlaceStream = -2;
+
     /// <param name="network">The network.</param>
-    /// <param name="share">Of the pressures and the flows, the share that is metered. Every known pressure and every injection is.</param>
+    /// <param name="share">
+    /// Of the pressures and the flows, the share that is metered. Every known pressure and every injection is.
+    /// </param>
     /// <param name="seed">Decides places and noise.</param>
     /// <param name="noise">In sigmas.</param>
     /// <param name="cancellation">Stops the steady state.</param>
@@ -28,62 +43,61 @@ internal static class PipeMeterSimulator
             );
         }
 
-        // Flow meters are good to 1% of their reading, or of the median flow if that is more.
-        double[] sizes =
-        [
-            .. truth
-                .Flows.Select(flow => Math.Abs(flow.Value))
-                .Where(size => size > 1e-9)
-                .Order()
-                .DefaultIfEmpty(new PipeLayout(network).FlowScale),
-        ];
-        double FlowSigma(double value) => 0.01 * Math.Max(Math.Abs(value), sizes[sizes.Length / 2]);
-        double pressureSigma =
-            0.001
-            * (
-                network.Medium.IsGas
-                    ? Math.Sqrt(network.PotentialScale)
-                    : network.PotentialScale * network.Medium.PressurePerHead
-            );
+        double medianFlow = MedianFlow(network, truth);
+        double FlowSigma(double value) => FlowAccuracy * Math.Max(Math.Abs(value), medianFlow);
+        double pressureSigma = PressureAccuracy * UsualPressure(network);
 
         List<PipeMeter> meters = [];
         void Add(PipeQuantity quantity, int node, int link, double value, double sigma)
         {
-            sigma = Math.Round(sigma, Math.Clamp(1 - (int)Math.Floor(Math.Log10(sigma)), 0, 15));
+            sigma = RoundToTwoDigits(sigma);
+            double error = noise * sigma * Hashed.Normal(seed, NoiseStream, meters.Count);
             meters.Add(
-                new PipeMeter(
-                    $"m{meters.Count + 1}",
-                    quantity,
-                    node,
-                    link,
-                    Math.Round(value + (noise * sigma * Hashed.Normal(seed, 0, meters.Count)), 10),
-                    sigma
-                )
+                new PipeMeter($"m{meters.Count + 1}", quantity, node, link, Math.Round(value + error, 10), sigma)
             );
         }
 
         foreach ((int index, NodeState node) in truth.Nodes.Index().Where(node => node.Item.Status == NodeStatus.Ok))
         {
-            if (network.Nodes[index].Potential is not null || Hashed.Uniform(seed, -1, index) < share)
+            bool hasKnownPressure = network.Nodes[index].Potential is not null;
+            if (hasKnownPressure || Hashed.Uniform(seed, PressurePlaceStream, index) < share)
             {
                 Add(PipeQuantity.Pressure, index, -1, node.Pressure.Value, pressureSigma);
             }
 
-            if (!network.Nodes[index].IsPassive || network.Nodes[index].Potential is not null)
+            if (hasKnownPressure || !network.Nodes[index].IsPassive)
             {
                 Add(PipeQuantity.Injection, index, -1, node.Injection.Value, FlowSigma(node.Injection.Value));
             }
         }
 
-        foreach (
-            (int index, PipeLink link) in truth
-                .Network.Links.Index()
-                .Where(link => link.Item.IsOpen && Hashed.Uniform(seed, -2, link.Index) < share)
-        )
+        foreach ((int index, PipeLink link) in truth.Network.Links.Index())
         {
-            Add(PipeQuantity.Flow, link.From, index, truth.Flows[index].Value, FlowSigma(truth.Flows[index].Value));
+            if (link.IsOpen && Hashed.Uniform(seed, FlowPlaceStream, index) < share)
+            {
+                double flow = truth.Flows[index].Value;
+                Add(PipeQuantity.Flow, link.From, index, flow, FlowSigma(flow));
+            }
         }
 
         return [.. meters];
+    }
+
+    // Links at rest do not count.
+    private static double MedianFlow(PipeNetwork network, PipeState truth)
+    {
+        double[] sizes = [.. truth.Flows.Select(flow => Math.Abs(flow.Value)).Where(size => size > 1e-9).Order()];
+        return sizes.Length > 0 ? sizes[sizes.Length / 2] : new PipeLayout(network).FlowScale;
+    }
+
+    private static double UsualPressure(PipeNetwork network) =>
+        network.Medium.IsGas
+            ? Math.Sqrt(network.PotentialScale)
+            : network.PotentialScale * network.Medium.PressurePerHead;
+
+    private static double RoundToTwoDigits(double value)
+    {
+        int decimals = 1 - (int)Math.Floor(Math.Log10(value));
+        return Math.Round(value, Math.Clamp(decimals, 0, 15));
     }
 }

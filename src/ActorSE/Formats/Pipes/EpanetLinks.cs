@@ -3,7 +3,9 @@ using ActorSE.Pipes.Model;
 
 namespace ActorSE.Formats.Pipes;
 
-/// <summary>The pipes, pumps and valves of an EPANET file, as its statuses, speed patterns and controls leave them at time 0.</summary>
+/// <summary>
+/// The pipes, pumps and valves of an EPANET file, as its statuses, speed patterns and controls leave them at time 0.
+/// </summary>
 internal sealed class EpanetLinks
 {
     private static readonly string[] ValveKinds = ["PRV", "PSV", "PBV", "FCV", "TCV", "GPV", "PCV"];
@@ -18,55 +20,22 @@ internal sealed class EpanetLinks
 
     public EpanetLinks(InpFile file, EpanetOptions options, PipeNetwork nodes, InpRow[] rows)
     {
-        (this.options, this.nodes, this.rows, indexOf) = (
-            options,
-            nodes,
-            rows,
-            rows.Index().ToDictionary(row => row.Item.Id, row => row.Index)
-        );
+        this.options = options;
+        this.nodes = nodes;
+        this.rows = rows;
+        indexOf = rows.Index().ToDictionary(row => row.Item.Id, row => row.Index);
+
         ILookup<string, InpRow> curves = file.Rows("CURVES").ToLookup(row => row.Id);
-        AtStart =
-        [
-            .. rows.Select(
-                (row, index) =>
-                    row.Section switch
-                    {
-                        "PIPES" => Pipe(row),
-                        "PUMPS" => Pump(row, curves),
-                        _ => Valve(row, index),
-                    }
-            ),
-        ];
-        foreach (InpRow row in file.Rows("STATUS"))
-        {
-            Set(
-                row.Words.Length == 2
-                    ? Find(row, 0)
-                    : throw row.Error(
-                        "a status is one link and OPEN, CLOSED or a setting. Write one line for each link."
-                    ),
-                row,
-                1
-            );
-        }
+        AtStart = [.. rows.Select((row, index) => ReadLink(row, index, curves))];
+        ApplyStatuses(file.Rows("STATUS"));
+        ApplySpeedPatterns();
 
-        foreach (
-            (int index, InpRow row) in rows.Index()
-                .Where(row => row.Item.Section == "PUMPS" && ValueOf(row.Item, "PATT") > 0)
-        )
+        EpanetControl[] controls = [.. EpanetControl.ReadAll(file, nodes)];
+        ApplyControlsAtStart(controls);
+        PressureControls = [.. controls.Where(control => control.WatchesJunction).Select(ToPressureControl)];
+        if (regulating.Count > 0)
         {
-            AtStart[index] = AtSpeed(AtStart[index], options.Multiplier(row, ValueOf(row, "PATT")));
-        }
-
-        InpRow[] controls = [.. file.Rows("CONTROLS").Where(row => !row.Is(row.Words.Length - 1, "DISABLED"))];
-        foreach (InpRow row in controls.Where(ActsAtStart))
-        {
-            Set(Find(row, 1), row, 2);
-        }
-
-        PressureControls = [.. controls.Where(row => Watched(row) is { Potential: null }).Select(Control)];
-        foreach ((int index, InpRow row) in regulating)
-        {
+            (int index, InpRow row) = regulating.First();
             throw NotModelled(index, row);
         }
     }
@@ -76,29 +45,53 @@ internal sealed class EpanetLinks
     /// <summary>The controls that watch a junction, which only a solution can decide.</summary>
     public PressureControl[] PressureControls { get; }
 
-    // Where the value of a pump's keyword stands, or 0.
-    private static int ValueOf(InpRow row, string keyword) =>
-        Enumerable
-            .Range(2, row.Words.Length / 2)
-            .Select(pair => 2 * pair)
-            .FirstOrDefault(index => row.Is(index - 1, keyword));
-
-    private static PipeLink AtSpeed(PipeLink pump, double speed) =>
-        speed > 0
-            ? pump with
+    // After its id and nodes, a pump has pairs of a keyword and a value. This gives the place of a value.
+    private static int? PlaceOfValue(InpRow pump, string keyword)
+    {
+        for (int word = 3; word < pump.Words.Length; word += 2)
+        {
+            if (pump.Is(word, keyword))
             {
-                IsOpen = true,
-                Law = (PumpLaw)pump.Law with { Speed = speed },
+                return word + 1;
             }
-            : pump with
-            {
-                IsOpen = false,
-            };
+        }
 
-    private InputException NotModelled(int index, InpRow row) =>
-        row.Error(
-            $"valve {rows[index].Id}, a {AtStart[index].Kind}, is not modelled and would change the answer. Fix it as {(AtStart[index].Kind == "GPV" ? "" : "OPEN or ")}CLOSED under [STATUS], or replace it by a TCV."
+        return null;
+    }
+
+    private static PipeLink AtSpeed(PipeLink pump, double speed)
+    {
+        if (speed > 0)
+        {
+            return pump with { IsOpen = true, Law = (PumpLaw)pump.Law with { Speed = speed } };
+        }
+
+        return pump with
+        {
+            IsOpen = false,
+        };
+    }
+
+    private static PumpLaw PumpCurve(InpRow pump, string id, ILookup<string, InpRow> curves)
+    {
+        if (!curves.Contains(id))
+        {
+            throw pump.Error($"there is no curve {Spelling.Quote(id)}. Add it under [CURVES].");
+        }
+
+        (double, double)[] points = [.. curves[id].Select(point => (point.Number(1, "flow"), point.Number(2, "head")))];
+        return pump.Blame(() => PumpLaw.FromCurve(points), $"pump {pump.Id}: ");
+    }
+
+    private InputException NotModelled(int index, InpRow row)
+    {
+        string kind = AtStart[index].Kind;
+        string statuses = kind == "GPV" ? "CLOSED" : "OPEN or CLOSED";
+        return row.Error(
+            $"valve {rows[index].Id}, a {kind}, is not modelled and would change the answer. "
+                + $"Fix it as {statuses} under [STATUS], or replace it by a TCV."
         );
+    }
 
     private int Find(InpRow row, int word) =>
         indexOf.TryGetValue(row.Word(word, "link"), out int index)
@@ -107,11 +100,18 @@ internal sealed class EpanetLinks
                 $"there is no link {Spelling.Quote(row.Words[word])}. Correct its id, or remove the line."
             );
 
+    private PipeLink ReadLink(InpRow row, int index, ILookup<string, InpRow> curves) =>
+        row.Section switch
+        {
+            "PIPES" => Pipe(row),
+            "PUMPS" => Pump(row, curves),
+            _ => Valve(row, index),
+        };
+
     private PipeLink Link(InpRow row, string kind, LinkLaw law)
     {
-        (int from, int to) = row.Blame(() =>
-            (nodes.FindNode(row.Word(1, "first node")), nodes.FindNode(row.Word(2, "second node")))
-        );
+        int from = row.Blame(() => nodes.FindNode(row.Word(1, "first node")));
+        int to = row.Blame(() => nodes.FindNode(row.Word(2, "second node")));
         return from != to
             ? new PipeLink(row.Id, kind, from, to, law)
             : throw row.Error($"link {row.Id} joins node {row.Words[1]} to itself. Correct one end.");
@@ -120,7 +120,8 @@ internal sealed class EpanetLinks
     private PipeLink Pipe(InpRow row)
     {
         // The status may stand in the place of the minor loss.
-        int status = row.Words.Length == 7 && char.IsLetter(row.Words[6].FirstOrDefault()) ? 6 : 7;
+        bool omitsMinorLoss = row.Words.Length == 7 && char.IsLetter(row.Words[6].FirstOrDefault());
+        int status = omitsMinorLoss ? 6 : 7;
         if (status < row.Words.Length && !row.Is(status, "OPEN") && !row.Is(status, "CLOSED") && !row.Is(status, "CV"))
         {
             throw row.Error($"{Spelling.Quote(row.Words[status])} is not a status of a pipe. Use OPEN, CLOSED or CV.");
@@ -130,7 +131,7 @@ internal sealed class EpanetLinks
             row.Positive(3, "length"),
             row.Positive(4, "diameter"),
             row.Positive(5, "roughness"),
-            status == 6 ? 0 : row.NotNegative(6, "minor loss", 0)
+            omitsMinorLoss ? 0 : row.NotNegative(6, "minor loss", 0)
         );
         return Link(row, row.Is(status, "CV") ? "CVPipe" : "Pipe", law) with
         {
@@ -141,56 +142,105 @@ internal sealed class EpanetLinks
 
     private PipeLink Pump(InpRow row, ILookup<string, InpRow> curves)
     {
-        PumpLaw Curve(string id) =>
-            curves.Contains(id)
-                ? row.Blame(
-                    () =>
-                        PumpLaw.FromCurve([
-                            .. curves[id].Select(point => (point.Number(1, "flow"), point.Number(2, "head"))),
-                        ]),
-                    $"pump {row.Id}: "
-                )
-                : throw row.Error($"there is no curve {Spelling.Quote(id)}. Add it under [CURVES].");
-        PumpLaw law =
-            ValueOf(row, "POWE") is > 0 and int power ? options.Pump(row.Positive(power, "power"))
-            : ValueOf(row, "HEAD") is > 0 and int head ? Curve(row.Word(head, "curve"))
-            : throw row.Error(
-                $"pump {row.Id} has no curve and no power. Add HEAD and the id of a curve, or POWER and a number."
-            );
-        return AtSpeed(
-            Link(row, "Pump", law) with
-            {
-                BlocksBackward = true,
-            },
-            ValueOf(row, "SPEE") is > 0 and int speed ? row.NotNegative(speed, "speed") : 1
+        PipeLink pump = Link(row, "Pump", LawOfPump(row, curves)) with { BlocksBackward = true };
+        double speed = PlaceOfValue(row, "SPEE") is { } place ? row.NotNegative(place, "speed") : 1;
+        return AtSpeed(pump, speed);
+    }
+
+    private PumpLaw LawOfPump(InpRow row, ILookup<string, InpRow> curves)
+    {
+        if (PlaceOfValue(row, "POWE") is { } power)
+        {
+            return options.Pump(row.Positive(power, "power"));
+        }
+
+        if (PlaceOfValue(row, "HEAD") is { } head)
+        {
+            return PumpCurve(row, row.Word(head, "curve"), curves);
+        }
+
+        throw row.Error(
+            $"pump {row.Id} has no curve and no power. Add HEAD and the id of a curve, or POWER and a number."
         );
     }
 
     private PipeLink Valve(InpRow row, int index)
     {
         string kind = row.Word(4, "type").ToUpperInvariant();
-        if (kind != "TCV")
+        if (!ValveKinds.Contains(kind))
         {
-            regulating[index] = ValveKinds.Contains(kind)
-                ? row
-                : throw row.Error(
-                    $"{Spelling.Quote(row.Words[4])} is not a type of valve. Use {Spelling.List(ValveKinds, "or")}."
-                );
+            throw row.Error(
+                $"{Spelling.Quote(row.Words[4])} is not a type of valve. Use {Spelling.List(ValveKinds, "or")}."
+            );
         }
 
-        return Link(
-            row,
-            kind,
-            options.Valve(row.Positive(3, "diameter"), kind == "TCV" ? row.NotNegative(5, "setting") : 0)
-        );
+        // A throttle control valve is just a minor loss. Every other kind regulates.
+        bool isThrottle = kind == "TCV";
+        if (!isThrottle)
+        {
+            regulating[index] = row;
+        }
+
+        double diameter = row.Positive(3, "diameter");
+        double minorLoss = isThrottle ? row.NotNegative(5, "setting") : 0;
+        return Link(row, kind, options.Valve(diameter, minorLoss));
     }
 
+    private void ApplyStatuses(IEnumerable<InpRow> statuses)
+    {
+        foreach (InpRow row in statuses)
+        {
+            if (row.Words.Length != 2)
+            {
+                throw row.Error("a status is one link and OPEN, CLOSED or a setting. Write one line for each link.");
+            }
+
+            Set(Find(row, 0), row, word: 1);
+        }
+    }
+
+    private void ApplySpeedPatterns()
+    {
+        foreach ((int index, InpRow row) in rows.Index())
+        {
+            if (row.Section == "PUMPS" && PlaceOfValue(row, "PATT") is { } pattern)
+            {
+                AtStart[index] = AtSpeed(AtStart[index], options.Multiplier(row, pattern));
+            }
+        }
+    }
+
+    private void ApplyControlsAtStart(EpanetControl[] controls)
+    {
+        foreach (EpanetControl control in controls)
+        {
+            int link = Find(control.Row, EpanetControl.LinkWord);
+            if (control.ActsAtStart(options.StartClock))
+            {
+                Set(link, control.Row, EpanetControl.SettingWord);
+            }
+        }
+    }
+
+    private PressureControl ToPressureControl(EpanetControl control)
+    {
+        int link = Find(control.Row, EpanetControl.LinkWord);
+        double limit = control.HeadLimit;
+        bool isAbove = control.IsAbove;
+        PipeLink replacement = Commanded(link, control.Row, EpanetControl.SettingWord)
+            ?? throw NotModelled(link, control.Row);
+        return new PressureControl(control.Node, isAbove, limit, link, replacement);
+    }
+
+    /// <summary>Gives a link the status or setting that stands in one word of a row.</summary>
     private void Set(int index, InpRow row, int word)
     {
-        PipeLink? link = Commanded(index, row, word);
-        regulating.Remove(index);
-        AtStart[index] = link ?? AtStart[index];
-        if (link is null)
+        if (Commanded(index, row, word) is { } link)
+        {
+            AtStart[index] = link;
+            regulating.Remove(index);
+        }
+        else
         {
             regulating[index] = row;
         }
@@ -199,7 +249,16 @@ internal sealed class EpanetLinks
     // A link after a status or a setting, or null if it would regulate.
     private PipeLink? Commanded(int index, InpRow row, int word)
     {
-        (PipeLink link, InpRow own) = (AtStart[index], rows[index]);
+        PipeLink link = AtStart[index];
+        InpRow definition = rows[index];
+        double Diameter() => definition.Positive(3, "diameter");
+        PipeLink OpenValve(double diameter, double minorLoss) =>
+            link with
+            {
+                IsOpen = true,
+                Law = options.Valve(diameter, minorLoss),
+            };
+
         bool opens = row.Is(word, "OPEN");
         return link.Kind switch
         {
@@ -207,55 +266,10 @@ internal sealed class EpanetLinks
             _ when row.Is(word, "CLOSED") => link with { IsOpen = false },
             "Pipe" => link with { IsOpen = opens || row.NotNegative(word, "status") > 0 },
             "Pump" => AtSpeed(link, opens ? 1 : row.NotNegative(word, "speed")),
-            not "GPV" when opens => link with
-            {
-                IsOpen = true,
-                Law = options.Valve(own.Positive(3, "diameter"), own.NotNegative(6, "minor loss", 0)),
-            },
+            not "GPV" when opens => OpenValve(Diameter(), definition.NotNegative(6, "minor loss", 0)),
             "TCV" when row.Is(word, "ACTIVE") => link,
-            "TCV" => link with
-            {
-                IsOpen = true,
-                Law = options.Valve(own.Positive(3, "diameter"), row.NotNegative(word, "setting")),
-            },
+            "TCV" => OpenValve(Diameter(), row.NotNegative(word, "setting")),
             _ => null,
         };
-    }
-
-    // LINK id status IF NODE id ABOVE|BELOW value, or LINK id status AT TIME|CLOCKTIME time.
-    private bool ActsAtStart(InpRow row)
-    {
-        _ = Find(row, 1);
-        return Watched(row) is { } node
-                ? node.Potential - node.Elevation - row.Number(7, "level") is { } excess
-                    && (IsAbove(row) ? excess >= -1e-9 : excess <= 1e-9)
-            : row.Is(4, "TIME") ? row.Seconds(5) == 0
-            : row.Seconds(5) % 86_400 == options.StartClock;
-    }
-
-    private PipeNode? Watched(InpRow row) =>
-        row.Is(4, "TIME") || row.Is(4, "CLOCKTIME")
-            ? null
-            : nodes.Nodes[row.Blame(() => nodes.FindNode(row.Word(5, "node")))];
-
-    private static bool IsAbove(InpRow row) =>
-        row.Is(6, "ABOVE")
-        || (
-            row.Is(6, "BELOW")
-                ? false
-                : throw row.Error("this control is not understood. Write it as LINK 9 CLOSED IF NODE 2 ABOVE 140.")
-        );
-
-    private PressureControl Control(InpRow row)
-    {
-        (int link, int node) = (Find(row, 1), nodes.FindNode(row.Words[5]));
-        double limit = nodes.Nodes[node].Elevation + (row.Number(7, "pressure") / nodes.Medium.PressurePerHead);
-        return new PressureControl(
-            node,
-            IsAbove(row),
-            limit,
-            link,
-            Commanded(link, row, 2) ?? throw NotModelled(link, row)
-        );
     }
 }

@@ -8,7 +8,9 @@ namespace ActorSE.Formats.Pipes;
 /// <summary>GasLib network files (Schmidt and others, "GasLib: A Library of Gas Network Instances").</summary>
 internal static class GasLibReader
 {
+    // In bar. A node is taken to lie midway between its bounds, though some files give bounds far above any real one.
     private const double UsualPressure = 50;
+    private const double HighestUsualPressure = 100;
 
     private static readonly string[] NodeKinds = ["source", "sink", "innode"];
     private static readonly string[] LinkKinds =
@@ -24,64 +26,31 @@ internal static class GasLibReader
     public static PipeNetwork Read(TextFile file, GasConditions conditions, TextFile? nomination)
     {
         GasXml root = GasXml.Load(file, "network", "a GasLib .net file (its .scn goes after --nomination)");
-        GasXml[] nodes = Elements(root, "nodes", NodeKinds),
-            links = Elements(root, "connections", LinkKinds);
+        GasXml[] nodes = Elements(root, "nodes", NodeKinds);
+        GasXml[] links = Elements(root, "connections", LinkKinds);
         if (nodes.Length == 0)
         {
             throw root.Error("the network has no nodes. Add sources and sinks under <framework:nodes>.");
         }
 
-        var bare = new PipeNetwork(
-            Path.GetFileNameWithoutExtension(file.Name),
-            Medium.Gas,
-            Array.ConvertAll(nodes, Node),
-            []
-        )
-        {
-            PotentialScale = 1,
-        };
+        string name = Path.GetFileNameWithoutExtension(file.Name);
+        var bare = new PipeNetwork(name, Medium.Gas, Array.ConvertAll(nodes, Node), []) { PotentialScale = 1 };
+
+        // With a coefficient given, the gas is not needed, and faults in its properties do not matter.
         var gas = new Lazy<GasProperties>(() => Properties(nodes));
         PipeLink Link(GasXml link)
         {
-            (int from, int to) = link.Blame(() =>
-                (bare.FindNode(link.Required("from")), bare.FindNode(link.Required("to")))
-            );
-            return from == to
-                ? throw link.Error(
-                    $"{link.Name} {link.Required("id")} joins node {bare.Nodes[from].Id} to itself. Correct one end."
-                )
-                : new PipeLink(
-                    link.Required("id"),
-                    link.Name,
-                    from,
-                    to,
-                    conditions.Coefficient is { } given
-                        ? FrictionLaw.FromCoefficient(given)
-                        : Law(link, nodes[from], nodes[to], gas.Value)
-                );
+            (int from, int to) = Ends(link, bare);
+            LinkLaw law = conditions.Coefficient is { } coefficient
+                ? FrictionLaw.FromCoefficient(coefficient)
+                : Law(link, nodes[from], nodes[to], gas.Value);
+            return new PipeLink(link.Required("id"), link.Name, from, to, law);
         }
 
         PipeLink[] made = Array.ConvertAll(links, Link);
         List<string> notes = [.. Simplifications(made, nodes, conditions)];
         PipeNode[] conditioned = nomination is null ? bare.Nodes : Nomination.Apply(nomination, bare, notes);
-        foreach (
-            IGrouping<int, double> given in conditions.Pressures.GroupBy(
-                pressure => FindPressureNode(bare, pressure.Node),
-                pressure => pressure.Bar
-            )
-        )
-        {
-            conditioned[given.Key] = conditioned[given.Key] with
-            {
-                Injection = double.NaN,
-                Potential =
-                    given.Distinct().Count() == 1
-                        ? given.First() * given.First()
-                        : throw new InputException(
-                            $"--pressure gives node {bare.Nodes[given.Key].Id} two pressures. Keep one."
-                        ),
-            };
-        }
+        FixPressures(conditioned, bare, conditions);
 
         double scale = conditioned.Max(node => node.Potential) ?? Math.Pow(nodes.Average(MiddlePressure), 2);
         return new PipeNetwork(bare.Name, Medium.Gas, conditioned, made)
@@ -89,6 +58,40 @@ internal static class GasLibReader
             PotentialScale = scale,
             Simplifications = notes,
         };
+    }
+
+    private static (int From, int To) Ends(GasXml link, PipeNetwork network)
+    {
+        int from = link.Blame(() => network.FindNode(link.Required("from")));
+        int to = link.Blame(() => network.FindNode(link.Required("to")));
+        if (from == to)
+        {
+            throw link.Error(
+                $"{link.Name} {link.Required("id")} joins node {network.Nodes[from].Id} to itself. Correct one end."
+            );
+        }
+
+        return (from, to);
+    }
+
+    // The potential of a gas is its squared pressure. A node of known pressure injects whatever holds it there.
+    private static void FixPressures(PipeNode[] nodes, PipeNetwork network, GasConditions conditions)
+    {
+        ILookup<int, double> pressuresAt = conditions.Pressures.ToLookup(
+            pressure => FindPressureNode(network, pressure.Node),
+            pressure => pressure.Bar
+        );
+        foreach (IGrouping<int, double> given in pressuresAt)
+        {
+            int node = given.Key;
+            if (given.Distinct().Count() > 1)
+            {
+                throw new InputException($"--pressure gives node {nodes[node].Id} two pressures. Keep one.");
+            }
+
+            double bar = given.First();
+            nodes[node] = nodes[node] with { Injection = double.NaN, Potential = bar * bar };
+        }
     }
 
     private static int FindPressureNode(PipeNetwork network, string id) =>
@@ -103,7 +106,8 @@ internal static class GasLibReader
             if (!kinds.Contains(element.Name))
             {
                 throw element.Error(
-                    $"{element.Name} {element.Attribute("id")} is of a kind that is not modelled. Use {Spelling.List(kinds, "or")}."
+                    $"{element.Name} {element.Attribute("id")} is of a kind that is not modelled. "
+                        + $"Use {Spelling.List(kinds, "or")}."
                 );
             }
 
@@ -125,12 +129,13 @@ internal static class GasLibReader
             Injection = node.Name == "innode" ? 0 : double.NaN,
         };
 
-    private static double MiddlePressure(GasXml node) =>
-        (node.Quantity("pressureMin", UnitTable.GasPressure) + node.Quantity("pressureMax", UnitTable.GasPressure)) / 2
-            is > 0
-                and double middle
-            ? Math.Min(middle, 100)
-            : UsualPressure;
+    private static double MiddlePressure(GasXml node)
+    {
+        double? least = node.Quantity("pressureMin", UnitTable.GasPressure);
+        double? most = node.Quantity("pressureMax", UnitTable.GasPressure);
+        double? middle = (least + most) / 2;
+        return middle > 0 ? Math.Min(middle.Value, HighestUsualPressure) : UsualPressure;
+    }
 
     // One gas throughout: the mean of what the sources feed in.
     private static GasProperties Properties(GasXml[] nodes)
@@ -164,15 +169,16 @@ internal static class GasLibReader
             return LinkLaw.Lossless;
         }
 
-        (double diameter, double roughness) = (
-            link.Positive("diameter", UnitTable.Length),
-            link.Positive("roughness", UnitTable.Length)
-        );
-        return roughness < diameter
-            ? gas.Pipe(link.Positive("length", UnitTable.Length), diameter, roughness, pressure)
-            : throw link.Error(
+        double diameter = link.Positive("diameter", UnitTable.Length);
+        double roughness = link.Positive("roughness", UnitTable.Length);
+        if (roughness >= diameter)
+        {
+            throw link.Error(
                 $"pipe {link.Required("id")} is rougher than it is wide. Check both numbers and their units."
             );
+        }
+
+        return gas.Pipe(link.Positive("length", UnitTable.Length), diameter, roughness, pressure);
     }
 
     private static IEnumerable<string> Simplifications(PipeLink[] links, GasXml[] nodes, GasConditions conditions)
@@ -183,19 +189,16 @@ internal static class GasLibReader
             yield break;
         }
 
-        string[] lossless =
-        [
-            .. links
-                .Where(link => link.Law == LinkLaw.Lossless)
-                .CountBy(link => link.Kind)
-                .Select(kind => $"{kind.Value} {kind.Key}"),
-        ];
+        var losslessByKind = links.Where(link => link.Law == LinkLaw.Lossless).CountBy(link => link.Kind);
+        string[] lossless = [.. losslessByKind.Select(kind => $"{kind.Value} {kind.Key}")];
         if (lossless.Length > 0)
         {
             yield return $"Taken as open and lossless: {Spelling.List(lossless)}.";
         }
 
         bool isHilly = nodes.Select(node => node.Quantity("height", UnitTable.Length) ?? 0).Distinct().Skip(1).Any();
-        yield return $"The gas has one temperature and composition, and its compressibility is fixed for each pipe{(isHilly ? "; heights are ignored" : "")}. Bounds on pressure and flow are not enforced.";
+        string heights = isHilly ? "; heights are ignored" : "";
+        yield return "The gas has one temperature and composition, "
+            + $"and its compressibility is fixed for each pipe{heights}. Bounds on pressure and flow are not enforced.";
     }
 }

@@ -12,11 +12,12 @@ internal readonly record struct GasXml(TextFile File, XElement Element)
 
     public IEnumerable<GasXml> Children => Element.Elements().Select(With);
 
-    /// <summary>Reads a file whose root has a given name. A DTD is skipped, so no entity is expanded or fetched.</summary>
+    /// <summary>Reads a file whose root has this name. A DTD is skipped, so no entity is expanded or fetched.</summary>
     public static GasXml Load(TextFile file, string root, string expected)
     {
-        string whole = file.ReadAll(),
-            text = whole.TrimStart();
+        // XML allows no space before its declaration.
+        string whole = file.ReadAll();
+        string text = whole.TrimStart();
         var settings = new XmlReaderSettings
         {
             DtdProcessing = DtdProcessing.Ignore,
@@ -25,17 +26,7 @@ internal readonly record struct GasXml(TextFile File, XElement Element)
         };
         try
         {
-            using (var depths = XmlReader.Create(new StringReader(text), settings))
-            {
-                while (depths.Read())
-                {
-                    if (depths.Depth > Limits.Nesting)
-                    {
-                        throw new XmlException("Its elements are nested too deep.");
-                    }
-                }
-            }
-
+            CheckDepth(text, settings);
             using var reader = XmlReader.Create(new StringReader(text), settings);
             var top = new GasXml(file, XElement.Load(reader, LoadOptions.SetLineInfo));
             return top.Name == root
@@ -44,9 +35,10 @@ internal readonly record struct GasXml(TextFile File, XElement Element)
         }
         catch (XmlException error)
         {
+            string cause = error.Message.Split(" Line ")[0].TrimEnd('.');
             throw file.Error(
                 error.LineNumber > 0 ? error.LineNumber : null,
-                $"this is not valid XML ({error.Message.Split(" Line ")[0].TrimEnd('.')}). Give {expected}, whole and with no entities of its own."
+                $"this is not valid XML ({cause}). Give {expected}, whole and with no entities of its own."
             );
         }
     }
@@ -86,6 +78,18 @@ internal readonly record struct GasXml(TextFile File, XElement Element)
     public T Blame<T>(Func<T> work) => InputException.Placing(work, Error);
 
     public InputException Error(string reason) => File.Error(((IXmlLineInfo)Element).LineNumber, reason);
+
+    private static void CheckDepth(string text, XmlReaderSettings settings)
+    {
+        using var reader = XmlReader.Create(new StringReader(text), settings);
+        while (reader.Read())
+        {
+            if (reader.Depth > Limits.Nesting)
+            {
+                throw new XmlException("Its elements are nested too deep.");
+            }
+        }
+    }
 
     private GasXml With(XElement other) => new(File, other);
 }

@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Text.RegularExpressions;
 using ActorSE.Formats.Text;
 
@@ -46,22 +45,23 @@ internal sealed partial class InpFile
     public InpFile(TextFile file)
     {
         string? section = null;
-        foreach ((int index, string line) in file.ReadAll().Split('\n').Index().TakeWhile(_ => section != "END"))
+        string[] lines = file.ReadAll().Split('\n');
+        for (int line = 1; line <= lines.Length && section != "END"; line++)
         {
-            string[] words = [.. Word().Matches(line.Split(';')[0]).Select(match => match.Value.Trim('"'))];
-            if (words is [['[', ..] header, ..])
+            string beforeComment = lines[line - 1].Split(';')[0];
+            string[] words = [.. Word().Matches(beforeComment).Select(match => match.Value.Trim('"'))];
+            if (words.Length == 0)
             {
-                string name = header.Trim('[', ']').ToUpperInvariant();
-                section = Sections.Contains(name)
-                    ? name
-                    : throw file.Error(
-                        index + 1,
-                        $"{Spelling.Quote(header)} is not a section. Did you mean [{Spelling.Nearest(name, Sections)}]?"
-                    );
+                continue;
             }
-            else if (words.Length > 0 && section is not null)
+
+            if (words[0].StartsWith('['))
             {
-                rows.Add(new InpRow(file, index + 1, section, words));
+                section = SectionNamed(words[0], file, line);
+            }
+            else if (section is not null)
+            {
+                rows.Add(new InpRow(file, line, section, words));
             }
         }
     }
@@ -73,64 +73,19 @@ internal sealed partial class InpFile
     public InpRow? Keyed(string section, params string[] keywords) =>
         Rows(section).LastOrDefault(row => keywords.Index().All(keyword => row.Is(keyword.Index, keyword.Item)));
 
-    [GeneratedRegex(@"""[^""]*""|[^\s\uFEFF]+")]
-    private static partial Regex Word();
-}
-
-/// <summary>One line of an EPANET file.</summary>
-internal sealed record InpRow(TextFile File, int Line, string Section, string[] Words)
-{
-    public string Id => Words[0];
-
-    /// <summary>Whether a word begins with a keyword, in any letter case. EPANET reads no further either.</summary>
-    public bool Is(int index, string keyword) =>
-        index < Words.Length && Words[index].StartsWith(keyword, StringComparison.OrdinalIgnoreCase);
-
-    public string Word(int index, string what) =>
-        index < Words.Length ? Words[index] : throw Error($"this line of [{Section}] ends before its {what}. Add it.");
-
-    public double Number(int index, string what, double? fallback = null) =>
-        index >= Words.Length && fallback is { } usual ? usual
-        : double.TryParse(Word(index, what), NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
-        && double.IsFinite(value)
-            ? value
-        : throw Error(
-            $"the {what} is {Spelling.Quote(Words[index])}, which is not a number. Write digits with a decimal point."
-        );
-
-    public double Positive(int index, string what) =>
-        Number(index, what) is > 0 and double value
-            ? value
-            : throw Error($"the {what} is {Words[index]}. Give a number above 0.");
-
-    public double NotNegative(int index, string what, double? fallback = null) =>
-        Number(index, what, fallback) is >= 0 and double value
-            ? value
-            : throw Error($"the {what} is {Words[index]}. Give 0 or more.");
-
-    /// <summary>A time in whole seconds: hours, h:mm[:ss], or a number with a unit, AM or PM.</summary>
-    public long Seconds(int index)
+    private static string SectionNamed(string header, TextFile file, int line)
     {
-        double hours = Word(index, "time")
-            .Split(':')
-            .Select((part, place) => (this with { Words = [part] }).NotNegative(0, "time") / Math.Pow(60, place))
-            .Sum();
-        hours =
-            Is(index + 1, "SEC") ? hours / 3600
-            : Is(index + 1, "MIN") ? hours / 60
-            : Is(index + 1, "DAY") ? hours * 24
-            : Is(index + 1, "AM") ? hours % 12
-            : Is(index + 1, "PM") ? (hours % 12) + 12
-            : Is(index + 1, "HOU") || index + 1 == Words.Length ? hours
-            : throw Error(
-                $"{Spelling.Quote(Words[index + 1])} is not a unit of time. Use SEC, MIN, HOURS, DAYS, AM or PM."
-            );
-        return (long)Math.Round(3600 * Math.Min(hours, 1e9));
+        string name = header.Trim('[', ']').ToUpperInvariant();
+        if (!Sections.Contains(name))
+        {
+            string nearest = Spelling.Nearest(name, Sections);
+            throw file.Error(line, $"{Spelling.Quote(header)} is not a section. Did you mean [{nearest}]?");
+        }
+
+        return name;
     }
 
-    /// <summary>Gives this place to an error that has none.</summary>
-    public T Blame<T>(Func<T> work, string prefix = "") =>
-        InputException.Placing(work, reason => Error(prefix + reason));
-
-    public InputException Error(string reason) => File.Error(Line, reason);
+    // A text in quotes, or a run of anything but space.
+    [GeneratedRegex(@"""[^""]*""|[^\s\uFEFF]+")]
+    private static partial Regex Word();
 }

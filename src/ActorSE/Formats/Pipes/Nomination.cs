@@ -6,7 +6,10 @@ namespace ActorSE.Formats.Pipes;
 /// <summary>GasLib scenario files: the flow at each entry and exit.</summary>
 internal static class Nomination
 {
-    /// <summary>The nodes with their nominated injections. One that the file leaves out has none, and one with a range of flows has NaN.</summary>
+    /// <summary>
+    /// The nodes with their nominated injections. One that the file leaves out has none, and one with a range of flows
+    /// has NaN.
+    /// </summary>
     public static PipeNode[] Apply(TextFile file, PipeNetwork network, List<string> notes)
     {
         GasXml root = GasXml.Load(file, "boundaryValue", "a GasLib .scn file");
@@ -21,61 +24,82 @@ internal static class Nomination
         foreach (GasXml entry in scenarios[0].All("node"))
         {
             int index = entry.Blame(() => network.FindNode(entry.Required("id")));
-            double sign = entry.Required("type") switch
+            PipeNode node = nodes[index];
+            (double injection, double pressure) = ReadEntry(entry, node);
+            if (!named.Add(index))
             {
-                "entry" => 1,
-                "exit" => -1,
-                string other => throw entry.Error($"{Spelling.Quote(other)} is not a type of node. Use entry or exit."),
-            };
-            double flow = sign * Fixed(entry, "flow", UnitTable.GasFlow),
-                pressure = Fixed(entry, "pressure", UnitTable.GasPressure);
-            if ((nodes[index].Kind, entry.Required("type")) is ("sink", "entry") or ("source", "exit"))
-            {
-                throw entry.Error(
-                    $"node {nodes[index].Id} is a {nodes[index].Kind} in the network, but an {entry.Required("type")} here. Correct its type; a negative flow runs the other way."
-                );
+                throw entry.Error($"node {node.Id} is nominated twice. Keep one.");
             }
 
-            nodes[index] =
-                !named.Add(index) ? throw entry.Error($"node {nodes[index].Id} is nominated twice. Keep one.")
-                : pressure <= 0
-                    ? throw entry.Error(
-                        $"the pressure at node {nodes[index].Id} is not above vacuum. Check it and its unit."
-                    )
-                : nodes[index] with
-                {
-                    Injection = flow,
-                    IsPassive = nodes[index].IsPassive && flow == 0,
-                    Potential = double.IsNaN(pressure) ? null : pressure * pressure,
-                };
+            if (pressure <= 0)
+            {
+                throw entry.Error($"the pressure at node {node.Id} is not above vacuum. Check it and its unit.");
+            }
+
+            nodes[index] = node with
+            {
+                Injection = injection,
+                IsPassive = node.IsPassive && injection == 0,
+                Potential = double.IsNaN(pressure) ? null : pressure * pressure,
+            };
         }
 
-        if (
-            Enumerable.Range(0, nodes.Length).Where(node => !named.Contains(node) && !nodes[node].IsPassive).ToArray()
-            is [_, ..] missing
-        )
+        int[] missing = [.. Enumerable.Range(0, nodes.Length).Except(named).Where(node => !nodes[node].IsPassive)];
+        if (missing.Length > 0)
         {
             notes.Add(
-                $"The nomination leaves out node {network.List(missing)}, which has no flow unless its pressure is given."
+                $"The nomination leaves out node {network.List(missing)}, "
+                    + "which has no flow unless its pressure is given."
             );
         }
 
         return nodes;
     }
 
-    // The value that the bounds leave, or NaN if they leave a range.
-    private static double Fixed(GasXml node, string name, UnitTable units)
+    private static (double Injection, double Pressure) ReadEntry(GasXml entry, PipeNode node)
     {
-        (double lower, double upper) = (double.NaN, double.NaN);
+        string type = entry.Required("type");
+        double sign = type switch
+        {
+            "entry" => 1,
+            "exit" => -1,
+            _ => throw entry.Error($"{Spelling.Quote(type)} is not a type of node. Use entry or exit."),
+        };
+        double injection = sign * FixedValue(entry, "flow", UnitTable.GasFlow);
+        double pressure = FixedValue(entry, "pressure", UnitTable.GasPressure);
+        if ((node.Kind, type) is ("sink", "entry") or ("source", "exit"))
+        {
+            throw entry.Error(
+                $"node {node.Id} is a {node.Kind} in the network, but an {type} here. "
+                    + "Correct its type; a negative flow runs the other way."
+            );
+        }
+
+        return (injection, pressure);
+    }
+
+    // The value that the bounds leave, or NaN if they leave a range.
+    private static double FixedValue(GasXml node, string name, UnitTable units)
+    {
+        double lower = double.NaN;
+        double upper = double.NaN;
         foreach (GasXml bound in node.All(name))
         {
-            (lower, upper) = bound.Attribute("bound") switch
+            switch (bound.Attribute("bound"))
             {
-                "lower" => (bound.Value(units), upper),
-                "upper" => (lower, bound.Value(units)),
-                "both" or null => (bound.Value(units), bound.Value(units)),
-                string other => throw bound.Error($"{Spelling.Quote(other)} is not a bound. Use lower, upper or both."),
-            };
+                case "lower":
+                    lower = bound.Value(units);
+                    break;
+                case "upper":
+                    upper = bound.Value(units);
+                    break;
+                case "both" or null:
+                    lower = bound.Value(units);
+                    upper = lower;
+                    break;
+                case string other:
+                    throw bound.Error($"{Spelling.Quote(other)} is not a bound. Use lower, upper or both.");
+            }
         }
 
         return Math.Abs(upper - lower) <= 1e-12 * Math.Abs(upper) ? lower : double.NaN;

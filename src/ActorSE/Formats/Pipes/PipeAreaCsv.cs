@@ -11,24 +11,33 @@ internal static class PipeAreaCsv
     {
         TextFile file = TextFile.Open(path);
         using CsvTable table = CsvTable.Open(file, "node", "area");
-        (int node, int area) = (table.Column("node"), table.Column("area"));
+        int nodeColumn = table.Column("node");
+        int areaColumn = table.Column("area");
         int?[] numbers = new int?[network.Nodes.Length];
         while (table.Read())
         {
-            string id = CsvOutput.Unguard(table.Text(node));
-            ref int? number = ref numbers[
-                network.HasNode(id)
-                    ? network.FindNode(id)
-                    : throw table.Error($"{network.Name} has no node {Spelling.Quote(id)}. Use the network's own ids.")
-            ];
-            if ((number ??= table.RequiredInteger(area)) != table.RequiredInteger(area))
+            string id = CsvOutput.Unguard(table.Text(nodeColumn));
+            if (!network.HasNode(id))
             {
-                throw table.Error($"node {id} is already in area {number}. Give each node one area.");
+                throw table.Error($"{network.Name} has no node {Spelling.Quote(id)}. Use the network's own ids.");
             }
+
+            int node = network.FindNode(id);
+            int area = table.RequiredInteger(areaColumn);
+            if (numbers[node] is { } earlier && earlier != area)
+            {
+                throw table.Error($"node {id} is already in area {earlier}. Give each node one area.");
+            }
+
+            numbers[node] = area;
         }
 
-        return Enumerable.Range(0, numbers.Length).Where(index => numbers[index] is null).ToArray() is [_, ..] missing
-            ? throw file.Error(null, $"there is no area for node {network.List(missing)}. Add a row for every node.")
-            : new Division([.. numbers.OfType<int>()]);
+        int[] missing = [.. Enumerable.Range(0, numbers.Length).Where(node => numbers[node] is null)];
+        if (missing.Length > 0)
+        {
+            throw file.Error(null, $"there is no area for node {network.List(missing)}. Add a row for every node.");
+        }
+
+        return new Division([.. numbers.OfType<int>()]);
     }
 }

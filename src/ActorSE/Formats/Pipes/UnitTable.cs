@@ -9,7 +9,9 @@ internal readonly record struct Unit(string Name, double Factor, double Offset =
 /// <summary>The units of one quantity in pipe networks. The first is the table's own.</summary>
 internal sealed class UnitTable(params Unit[] units)
 {
-    private const double Foot = 0.3048;
+    /// <summary>In metres.</summary>
+    public const double Foot = 0.3048;
+
     private const double PsiPerFoot = 0.4333;
 
     public static UnitTable None { get; } = new(new Unit("", 1));
@@ -80,25 +82,29 @@ internal sealed class UnitTable(params Unit[] units)
 
     /// <summary>The unit of a name in any letter case, or with no name the table's own.</summary>
     /// <exception cref="InputException">It is not in the table. The message has no place.</exception>
-    public Unit Find(string? name) =>
-        string.IsNullOrEmpty(name) ? units[0]
-        : Array.Find(units, unit =>
-            unit.Name.Equals(
-                name.Replace('³', '3').Replace(" ", "", StringComparison.Ordinal),
-                StringComparison.OrdinalIgnoreCase
-            )
-        )
-            is { Name: not null } found
-            ? found
-        : throw new InputException(
-            $"{Spelling.Quote(name)} is not a unit of this quantity. Use {(units[0].Name.Length == 0 ? "none" : Spelling.List(units.Select(unit => unit.Name), "or", 14))}."
-        );
+    public Unit Find(string? name)
+    {
+        if (string.IsNullOrEmpty(name))
+        {
+            return units[0];
+        }
+
+        string plain = name.Replace('³', '3').Replace(" ", "", StringComparison.Ordinal);
+        int index = Array.FindIndex(units, unit => unit.Name.Equals(plain, StringComparison.OrdinalIgnoreCase));
+        if (index < 0)
+        {
+            string known = this == None ? "none" : Spelling.List(units.Select(unit => unit.Name), "or", units.Length);
+            throw new InputException($"{Spelling.Quote(name)} is not a unit of this quantity. Use {known}.");
+        }
+
+        return units[index];
+    }
 
     /// <summary>The same units, as multiples of one of them.</summary>
-    public UnitTable In(string own) =>
-        new([
-            .. units
-                .OrderBy(unit => unit.Name != own)
-                .Select(unit => unit with { Factor = unit.Factor / Find(own).Factor }),
-        ]);
+    public UnitTable In(string own)
+    {
+        double ownFactor = Find(own).Factor;
+        IEnumerable<Unit> ownFirst = units.OrderBy(unit => unit.Name != own);
+        return new UnitTable([.. ownFirst.Select(unit => unit with { Factor = unit.Factor / ownFactor })]);
+    }
 }

@@ -3,8 +3,8 @@ using ActorSE.Inference;
 namespace ActorSE.Fusion.Forecasting;
 
 /// <summary>
-/// The generalised additive model of demand (the paper's equation 19): a curve over the local hour for each day of the week,
-/// a curve over the day's mean temperature, and one over its maximum.
+/// The generalised additive model of demand (the paper's equation 19): a curve over the local hour for each day of the
+/// week, a curve over the day's mean temperature, and one over its maximum.
 /// </summary>
 internal sealed class DemandModel : IForecastModel
 {
@@ -19,13 +19,15 @@ internal sealed class DemandModel : IForecastModel
     private readonly (int DayType, int Hour)[] slots;
     private readonly HashSet<(int DayType, int Hour)> seen;
 
-    /// <summary>Prepares for histories with a value at each of these times, all of which it <see cref="Covers"/>.</summary>
+    /// <summary>Prepares for histories with a value at each of some times that it <see cref="Covers"/>.</summary>
     public DemandModel(Weather weather, DateTimeOffset[] times)
     {
         this.weather = weather;
+        int firstColumn = 0;
         for (int type = 0; type < hours.Length; type++)
         {
-            hours[type] = new SplineBasis(type == 0 ? 0 : hours[type - 1].End, 0, 24, HourSegments);
+            hours[type] = new SplineBasis(firstColumn, Low: 0, High: 24, HourSegments);
+            firstColumn = hours[type].End;
         }
 
         (double Mean, double Maximum)[] days = Array.ConvertAll(times, weather.Temperatures);
@@ -50,45 +52,47 @@ internal sealed class DemandModel : IForecastModel
         double level = history.Average();
         Regression fit = regression.Fit(Array.ConvertAll(history, value => value - level));
 
-        // Errors are larger by day than by night. Each hour pools its neighbours, since a short history has few of its own.
-        ILookup<int, double> errorsAt = slots
-            .Zip(fit.HeldOutErrors)
-            .ToLookup(sample => sample.First.Hour, sample => sample.Second);
-        double[] variances =
-        [
-            .. Enumerable
-                .Range(0, 24)
-                .Select(hour =>
-                    Around(hour).SelectMany(near => errorsAt[near]).DefaultIfEmpty().Average(error => error * error)
-                ),
-        ];
-        return
-        [
-            .. targets.Select(target =>
-            {
-                (int type, int hour) = SlotOf(target);
-                if (!Covers(weather, target) || !Around(hour).Any(near => seen.Contains((type, near))))
-                {
-                    return Uncertain.Unknown;
-                }
-
-                // Whatever comes from going beyond the temperatures seen is taken to be as uncertain as it is large.
-                (double Mean, double Maximum) day = weather.Temperatures(target);
-                Feature[] row = Row(target, day);
-                double value = fit.Predict(row),
-                    extrapolated = value - fit.Predict(Row(target, (mean.Clamp(day.Mean), maximum.Clamp(day.Maximum))));
-                return new Uncertain(
-                    level + value,
-                    Math.Sqrt((variances[hour] * (1 + fit.Leverage(row))) + (extrapolated * extrapolated))
-                );
-            }),
-        ];
+        double[] variances = VariancesByHour(fit.HeldOutErrors);
+        return [.. targets.Select(target => ForecastAt(target, fit, level, variances))];
     }
 
     private static int[] Around(int hour) => [(hour + 23) % 24, hour, (hour + 1) % 24];
 
     private static SplineBasis Spanning(int first, double[] temperatures) =>
         new(first, temperatures.Min(), Math.Max(temperatures.Max(), temperatures.Min() + 1), TemperatureSegments);
+
+    // Errors are larger by day than by night. Each hour pools its neighbours, as a short history has few of its own.
+    private double[] VariancesByHour(double[] errors)
+    {
+        ILookup<int, double> errorsAt = Enumerable.Range(0, errors.Length).ToLookup(k => slots[k].Hour, k => errors[k]);
+        double[] variances = new double[24];
+        for (int hour = 0; hour < variances.Length; hour++)
+        {
+            IEnumerable<double> pooled = Around(hour).SelectMany(near => errorsAt[near]);
+            variances[hour] = pooled.DefaultIfEmpty().Average(error => error * error);
+        }
+
+        return variances;
+    }
+
+    private Uncertain ForecastAt(DateTimeOffset target, Regression fit, double level, double[] variances)
+    {
+        (int type, int hour) = SlotOf(target);
+        if (!Covers(weather, target) || !Around(hour).Any(near => seen.Contains((type, near))))
+        {
+            return Uncertain.Unknown;
+        }
+
+        (double Mean, double Maximum) day = weather.Temperatures(target);
+        Feature[] row = Row(target, day);
+        double value = fit.Predict(row);
+
+        // Whatever comes from going beyond the temperatures seen is taken to be as uncertain as it is large.
+        Feature[] withinRange = Row(target, (mean.Clamp(day.Mean), maximum.Clamp(day.Maximum)));
+        double extrapolated = value - fit.Predict(withinRange);
+        double variance = (variances[hour] * (1 + fit.Leverage(row))) + (extrapolated * extrapolated);
+        return new Uncertain(level + value, Math.Sqrt(variance));
+    }
 
     private (int DayType, int Hour) SlotOf(DateTimeOffset moment) =>
         (weather.Calendar.DayTypeOf(moment), (int)weather.Calendar.HourOf(moment));

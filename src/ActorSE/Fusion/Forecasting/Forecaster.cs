@@ -28,6 +28,12 @@ internal sealed class Forecaster(Weather weather, IReadOnlyList<DateTimeOffset> 
     public Uncertain[]?[] Solar(IReadOnlyList<TimeSeries> histories, CancellationToken cancellation = default) =>
         Forecast(histories, SolarModel.Covers, times => new SolarModel(weather, times), cancellation);
 
+    private static Uncertain[] WithDeviationFloor(Uncertain[] forecasts, double[] history)
+    {
+        double floor = Math.Max(SmallestShare * history.Max(Math.Abs), SmallestDeviation);
+        return Array.ConvertAll(forecasts, one => new Uncertain(one.Value, Math.Max(one.Deviation, floor)));
+    }
+
     private Uncertain[]?[] Forecast(
         IReadOnlyList<TimeSeries> histories,
         Func<Weather, DateTimeOffset, bool> covers,
@@ -36,41 +42,37 @@ internal sealed class Forecaster(Weather weather, IReadOnlyList<DateTimeOffset> 
     )
     {
         var forecasts = new Uncertain[]?[histories.Count];
+
+        // The histories of a batch have the same times, and so share one model.
+        void ForecastBatch(int[] batch)
+        {
+            DateTimeOffset[] all = histories[batch[0]].Times;
+            int[] usable = [.. Enumerable.Range(0, all.Length).Where(sample => covers(weather, all[sample]))];
+            DateTimeOffset[] times = Array.ConvertAll(usable, sample => all[sample]);
+            int days = PenalisedRegression.DayRanks(times).LastOrDefault() + 1;
+            if (days < DaysNeeded)
+            {
+                return;
+            }
+
+            IForecastModel model = prepare(times);
+            foreach (int index in batch)
+            {
+                double[] values = Array.ConvertAll(usable, sample => histories[index].Values[sample]);
+                forecasts[index] = WithDeviationFloor(model.Forecast(values, targets), values);
+            }
+        }
+
         IEnumerable<int[]> batches = Enumerable
             .Range(0, histories.Count)
             .GroupBy(index => histories[index].Times, SameTimes)
             .SelectMany(alike => alike.Chunk(Batch));
-        Parallel.ForEach(
-            batches,
-            new ParallelOptions
-            {
-                CancellationToken = cancellation,
-                MaxDegreeOfParallelism = Environment.ProcessorCount,
-            },
-            batch =>
-            {
-                DateTimeOffset[] all = histories[batch[0]].Times;
-                int[] usable = [.. Enumerable.Range(0, all.Length).Where(sample => covers(weather, all[sample]))];
-                DateTimeOffset[] times = Array.ConvertAll(usable, sample => all[sample]);
-                if (PenalisedRegression.DayRanks(times).LastOrDefault() + 1 < DaysNeeded)
-                {
-                    return;
-                }
-
-                IForecastModel model = prepare(times);
-                foreach (int index in batch)
-                {
-                    double[] values = Array.ConvertAll(usable, sample => histories[index].Values[sample]);
-                    double floor = Math.Max(SmallestShare * values.Max(Math.Abs), SmallestDeviation);
-                    forecasts[index] = Array.ConvertAll(model.Forecast(values, targets), forecast =>
-                        forecast with
-                        {
-                            Deviation = Math.Max(forecast.Deviation, floor),
-                        }
-                    );
-                }
-            }
-        );
+        var parallel = new ParallelOptions
+        {
+            CancellationToken = cancellation,
+            MaxDegreeOfParallelism = Environment.ProcessorCount,
+        };
+        Parallel.ForEach(batches, parallel, ForecastBatch);
         return forecasts;
     }
 }

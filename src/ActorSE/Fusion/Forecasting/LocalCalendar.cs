@@ -15,10 +15,15 @@ internal sealed record LocalCalendar(TimeZoneInfo Zone)
     /// <summary>The time on the clock, from 0 up to 24.</summary>
     public double HourOf(DateTimeOffset moment) => Local(moment).TimeOfDay.TotalHours;
 
-    public int DayTypeOf(DateTimeOffset moment) =>
-        (int)(DayOf(moment) is var day && Holidays.Contains(day) ? DayOfWeek.Sunday : day.DayOfWeek);
+    public int DayTypeOf(DateTimeOffset moment)
+    {
+        DateOnly day = DayOf(moment);
+        return (int)(Holidays.Contains(day) ? DayOfWeek.Sunday : day.DayOfWeek);
+    }
 
-    /// <summary>The first moment of a day. In some zones the clocks change at midnight, which then comes twice or never.</summary>
+    /// <summary>
+    /// The first moment of a day. In some zones the clocks change at midnight, which then comes twice or never.
+    /// </summary>
     public DateTimeOffset StartOf(DateOnly day)
     {
         DateTime clock = day.ToDateTime(TimeOnly.MinValue);
@@ -36,7 +41,8 @@ internal sealed record LocalCalendar(TimeZoneInfo Zone)
     /// <summary>The 23, 24 or 25 hours of a day.</summary>
     public IEnumerable<DateTimeOffset> HoursOf(DateOnly day)
     {
-        for (DateTimeOffset hour = StartOf(day), end = StartOf(day.AddDays(1)); hour < end; hour = hour.AddHours(1))
+        DateTimeOffset end = StartOf(day.AddDays(1));
+        for (DateTimeOffset hour = StartOf(day); hour < end; hour = hour.AddHours(1))
         {
             yield return hour;
         }

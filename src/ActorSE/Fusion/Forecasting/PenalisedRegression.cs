@@ -17,14 +17,16 @@ internal sealed record Regression(Vector<double> Coefficients, Matrix<double> In
 }
 
 /// <summary>
-/// Penalised least squares on fixed rows, for any number of responses, which share the factorisations. Each penalty's weight is
-/// chosen by cross-validation on whole weeks: the errors of neighbouring hours are alike, so single hours would flatter a rough curve.
+/// Penalised least squares on fixed rows, for any number of responses, which share the factorisations. Each penalty's
+/// weight is chosen by cross-validation on whole weeks: the errors of neighbouring hours are alike, so single hours
+/// would flatter a rough curve.
 /// </summary>
 internal sealed class PenalisedRegression
 {
     private const int MostFolds = 5;
 
-    // Shares out a level that two curves could both carry. It is a fraction of the largest entry of the normal equations.
+    // Shares out a level that two curves could both carry. It is a fraction of the largest entry of the normal
+    // equations.
     private const double Ridge = 1e-8;
 
     private static readonly double[] Weights = [0.01, 0.3, 10, 300, 1e4, 3e5];
@@ -33,7 +35,7 @@ internal sealed class PenalisedRegression
     private readonly Matrix<double>[] penalties;
     private readonly int[] foldOf;
 
-    // For each fold those of all other rows, and last those of every row.
+    // The normal matrices: for each fold that of all other rows, and last that of every row.
     private readonly Matrix<double>[] normals;
     private readonly Dictionary<(int Fold, string Choice), Cholesky<double>> factors = [];
     private readonly Dictionary<string, Matrix<double>> inverses = [];
@@ -44,20 +46,24 @@ internal sealed class PenalisedRegression
     /// <param name="penalties">Quadratic forms in the coefficients.</param>
     public PenalisedRegression(int columns, Feature[][] rows, DateTimeOffset[] times, params Matrix<double>[] penalties)
     {
-        (this.rows, this.penalties) = (rows, penalties);
+        this.rows = rows;
+        this.penalties = penalties;
         foldOf = Array.ConvertAll(DayRanks(times), day => day / 7 % MostFolds);
-        Matrix<double>[] own =
+
+        // One more fold, with no rows, stands for holding nothing out.
+        int folds = foldOf.Max() + 2;
+        Matrix<double>[] byFold =
         [
-            .. Enumerable.Range(0, foldOf.Max() + 2).Select(_ => Matrix<double>.Build.Dense(columns, columns)),
+            .. Enumerable.Range(0, folds).Select(_ => Matrix<double>.Build.Dense(columns, columns)),
         ];
         foreach ((int index, Feature[] row) in rows.Index())
         {
-            Feature.AddSquare(row, own[foldOf[index]]);
+            Feature.AddSquare(row, byFold[foldOf[index]]);
         }
 
-        Matrix<double> all = own.Aggregate((sum, part) => sum + part);
+        Matrix<double> all = byFold.Aggregate((sum, part) => sum + part);
         all.SetDiagonal(all.Diagonal() + (Ridge * Math.Max(all.Diagonal().Maximum(), 1)));
-        normals = Array.ConvertAll(own, part => all - part);
+        normals = Array.ConvertAll(byFold, part => all - part);
     }
 
     /// <summary>For each of some ordered times, how many earlier days have any of them.</summary>
@@ -66,7 +72,8 @@ internal sealed class PenalisedRegression
         int[] ranks = new int[times.Length];
         for (int k = 1; k < times.Length; k++)
         {
-            ranks[k] = ranks[k - 1] + ((times[k] - times[0]).Days > (times[k - 1] - times[0]).Days ? 1 : 0);
+            bool isNewDay = (times[k] - times[0]).Days > (times[k - 1] - times[0]).Days;
+            ranks[k] = isNewDay ? ranks[k - 1] + 1 : ranks[k - 1];
         }
 
         return ranks;
@@ -74,50 +81,76 @@ internal sealed class PenalisedRegression
 
     public Regression Fit(double[] response)
     {
-        Vector<double>[] own = [.. normals.Select(normal => Vector<double>.Build.Dense(normal.RowCount))];
-        for (int index = 0; index < rows.Length; index++)
+        Vector<double>[] rightSides = RightSides(response);
+        double[] weights = ChooseWeights(response, rightSides);
+        Cholesky<double> whole = Factorise(normals.Length - 1, weights);
+        if (!inverses.TryGetValue(Key(weights), out Matrix<double>? inverse))
         {
-            foreach ((int column, double value) in rows[index])
-            {
-                own[foldOf[index]][column] += value * response[index];
-            }
+            inverse = whole.Solve(Matrix<double>.Build.DenseIdentity(normals[^1].RowCount));
+            inverses[Key(weights)] = inverse;
         }
 
-        Vector<double> all = own.Aggregate((sum, part) => sum + part);
-        double[] Errors(double[] weights)
-        {
-            Vector<double>[] without =
-            [
-                .. own.SkipLast(1).Select((part, fold) => Factorise(fold, weights).Solve(all - part)),
-            ];
-            return [.. rows.Select((row, index) => response[index] - Feature.Dot(row, without[foldOf[index]]))];
-        }
-
-        // The curves hardly affect each other's smoothness, so one penalty is settled after another.
-        double[] chosen = [.. penalties.Select(_ => Weights[1])];
-        for (int penalty = 0; penalty < chosen.Length; penalty++)
-        {
-            chosen = Weights
-                .Select<double, double[]>(weight => [.. chosen[..penalty], weight, .. chosen[(penalty + 1)..]])
-                .MinBy(weights => Errors(weights).Sum(error => error * error))!;
-        }
-
-        Cholesky<double> whole = Factorise(normals.Length - 1, chosen);
-        if (!inverses.TryGetValue(Key(chosen), out Matrix<double>? inverse))
-        {
-            inverse = inverses[Key(chosen)] = whole.Solve(Matrix<double>.Build.DenseIdentity(all.Count));
-        }
-
-        return new Regression(whole.Solve(all), inverse, Errors(chosen));
+        return new Regression(whole.Solve(rightSides[^1]), inverse, HeldOutErrors(response, rightSides, weights));
     }
 
     private static string Key(double[] weights) => string.Join(' ', weights);
 
-    private Cholesky<double> Factorise(int fold, double[] weights) =>
-        factors.TryGetValue((fold, Key(weights)), out Cholesky<double>? known)
-            ? known
-            : factors[(fold, Key(weights))] = penalties
-                .Zip(weights)
-                .Aggregate(normals[fold], (sum, penalty) => sum + (penalty.Second * penalty.First))
-                .Cholesky();
+    /// <summary>The right side that goes with each of the normal matrices.</summary>
+    private Vector<double>[] RightSides(double[] response)
+    {
+        Vector<double>[] byFold = [.. normals.Select(normal => Vector<double>.Build.Dense(normal.RowCount))];
+        for (int index = 0; index < rows.Length; index++)
+        {
+            foreach ((int column, double value) in rows[index])
+            {
+                byFold[foldOf[index]][column] += value * response[index];
+            }
+        }
+
+        Vector<double> all = byFold.Aggregate((sum, part) => sum + part);
+        return Array.ConvertAll(byFold, part => all - part);
+    }
+
+    // The curves hardly affect each other's smoothness, so one penalty is settled after another.
+    private double[] ChooseWeights(double[] response, Vector<double>[] rightSides)
+    {
+        double SquaredError(double[] weights) =>
+            HeldOutErrors(response, rightSides, weights).Sum(error => error * error);
+
+        double[] chosen = [.. penalties.Select(_ => Weights[1])];
+        for (int penalty = 0; penalty < chosen.Length; penalty++)
+        {
+            double[] With(double weight) => [.. chosen[..penalty], weight, .. chosen[(penalty + 1)..]];
+            chosen = Weights.Select(With).MinBy(SquaredError)!;
+        }
+
+        return chosen;
+    }
+
+    private double[] HeldOutErrors(double[] response, Vector<double>[] rightSides, double[] weights)
+    {
+        Vector<double>[] fits =
+        [
+            .. rightSides.SkipLast(1).Select((side, fold) => Factorise(fold, weights).Solve(side)),
+        ];
+        return [.. rows.Select((row, index) => response[index] - Feature.Dot(row, fits[foldOf[index]]))];
+    }
+
+    private Cholesky<double> Factorise(int fold, double[] weights)
+    {
+        (int, string) key = (fold, Key(weights));
+        if (factors.TryGetValue(key, out Cholesky<double>? known))
+        {
+            return known;
+        }
+
+        Matrix<double> penalised = normals[fold];
+        for (int penalty = 0; penalty < penalties.Length; penalty++)
+        {
+            penalised += weights[penalty] * penalties[penalty];
+        }
+
+        factors[key] = penalised.Cholesky();
+        return factors[key];
+    }
 }

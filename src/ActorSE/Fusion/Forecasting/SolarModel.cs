@@ -4,11 +4,11 @@ using MathNet.Numerics.Interpolation;
 
 namespace ActorSE.Fusion.Forecasting;
 
-/// <summary>Solar generation as linear in direct and diffuse irradiance. There is no constant, so the night gives zero.</summary>
+/// <summary>
+/// Solar generation as linear in direct and diffuse irradiance. There is no constant, so the night gives zero.
+/// </summary>
 internal sealed class SolarModel(Weather weather, DateTimeOffset[] times) : IForecastModel
 {
-    private const int Levels = 6;
-
     private readonly PenalisedRegression regression = new(2, [.. times.Select(time => Row(weather, time))], times);
     private readonly double[] brightness = [.. times.Select(time => Brightness(weather, time))];
 
@@ -17,43 +17,8 @@ internal sealed class SolarModel(Weather weather, DateTimeOffset[] times) : IFor
     public Uncertain[] Forecast(double[] history, IReadOnlyList<DateTimeOffset> targets)
     {
         Regression fit = regression.Fit(history);
-
-        // Errors grow with the light, so their size is measured in the dark and at a few levels of it.
-        (double Light, double Error)[] samples = [.. brightness.Zip(fit.HeldOutErrors).OrderBy(sample => sample.First)];
-        (double Light, double Error)[] dark = Array.FindAll(samples, sample => sample.Light == 0),
-            lit = samples[dark.Length..];
-        (double Light, double Deviation)[] knots =
-        [
-            .. lit.Chunk((lit.Length / Levels) + 1)
-                .Prepend(dark)
-                .Where(level => level.Length > 0)
-                .Select(level =>
-                    (
-                        level.Average(sample => sample.Light),
-                        Math.Sqrt(level.Average(sample => sample.Error * sample.Error))
-                    )
-                )
-                .DistinctBy(knot => knot.Item1),
-        ];
-        IInterpolation? between =
-            knots.Length > 1
-                ? Interpolate.Linear(knots.Select(knot => knot.Light), knots.Select(knot => knot.Deviation))
-                : null;
-        (double top, double atTop) = knots[^1];
-        double Deviation(double light) =>
-            light > top ? atTop * light / top : between?.Interpolate(Math.Max(light, knots[0].Light)) ?? atTop;
-
-        // A history of nights alone says nothing of the day.
-        return
-        [
-            .. targets.Select(target =>
-                Brightness(weather, target) is var light
-                && (light == 0 || (light > 0 && top > 0))
-                && Row(weather, target) is var row
-                    ? new Uncertain(Math.Max(fit.Predict(row), 0), Deviation(light) * Math.Sqrt(1 + fit.Leverage(row)))
-                    : Uncertain.Unknown
-            ),
-        ];
+        var errors = new ErrorCurve(brightness, fit.HeldOutErrors);
+        return [.. targets.Select(target => ForecastAt(target, fit, errors))];
     }
 
     // Sensors read a little below zero at night.
@@ -65,4 +30,60 @@ internal sealed class SolarModel(Weather weather, DateTimeOffset[] times) : IFor
 
     private static double Brightness(Weather weather, DateTimeOffset moment) =>
         Row(weather, moment).Sum(feature => feature.Value);
+
+    private Uncertain ForecastAt(DateTimeOffset target, Regression fit, ErrorCurve errors)
+    {
+        double light = Brightness(weather, target);
+
+        // A history of nights alone says nothing of the day.
+        if (double.IsNaN(light) || (light > 0 && !errors.HasDaylight))
+        {
+            return Uncertain.Unknown;
+        }
+
+        Feature[] row = Row(weather, target);
+        double deviation = errors.DeviationAt(light) * Math.Sqrt(1 + fit.Leverage(row));
+        return new Uncertain(Math.Max(fit.Predict(row), 0), deviation);
+    }
+
+    /// <summary>Errors grow with the light, so their size is measured in the dark and at a few levels of it.</summary>
+    private sealed class ErrorCurve
+    {
+        private const int Levels = 6;
+
+        private readonly Knot[] knots;
+        private readonly IInterpolation? between;
+
+        public ErrorCurve(double[] brightness, double[] errors)
+        {
+            (double Light, double Error)[] samples = [.. brightness.Zip(errors).OrderBy(sample => sample.First)];
+            (double Light, double Error)[] dark = Array.FindAll(samples, sample => sample.Light == 0);
+            (double Light, double Error)[] lit = samples[dark.Length..];
+            var levels = lit.Chunk((lit.Length / Levels) + 1).Prepend(dark).Where(level => level.Length > 0);
+            knots = [.. levels.Select(KnotOf).DistinctBy(knot => knot.Light)];
+            if (knots.Length > 1)
+            {
+                between = Interpolate.Linear(knots.Select(knot => knot.Light), knots.Select(knot => knot.Deviation));
+            }
+        }
+
+        public bool HasDaylight => knots[^1].Light > 0;
+
+        /// <summary>Above the brightest level, the deviation grows in proportion to the light.</summary>
+        public double DeviationAt(double light)
+        {
+            Knot brightest = knots[^1];
+            if (light > brightest.Light)
+            {
+                return brightest.Deviation * light / brightest.Light;
+            }
+
+            return between?.Interpolate(Math.Max(light, knots[0].Light)) ?? brightest.Deviation;
+        }
+
+        private static Knot KnotOf((double Light, double Error)[] level) =>
+            new(level.Average(sample => sample.Light), Math.Sqrt(level.Average(sample => sample.Error * sample.Error)));
+
+        private readonly record struct Knot(double Light, double Deviation);
+    }
 }

@@ -2,7 +2,9 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace ActorSE.Fusion.Forecasting;
 
-/// <summary>Cubic B-splines on evenly spaced knots, as some columns of a regression. Beyond its range a curve goes on straight.</summary>
+/// <summary>
+/// Cubic B-splines on evenly spaced knots, as some columns of a regression. Beyond its range a curve goes on straight.
+/// </summary>
 /// <param name="First">The column of the first spline.</param>
 /// <param name="Low">Where the range begins.</param>
 /// <param name="High">Where it ends.</param>
@@ -17,11 +19,13 @@ internal sealed record SplineBasis(int First, double Low, double High, int Segme
     public Feature[] At(double x)
     {
         double place = (x - Low) / (High - Low) * Segments;
-        int segment = Math.Clamp((int)Math.Floor(place), 0, Segments - 1),
-            column = First + segment;
-        double t = Math.Clamp(place - segment, 0, 1),
-            u = 1 - t,
-            beyond = place - segment - t;
+        int segment = Math.Clamp((int)Math.Floor(place), 0, Segments - 1);
+        int column = First + segment;
+
+        // In segments: how far the point is from each end of its own, and how far outside the range.
+        double t = Math.Clamp(place - segment, 0, 1);
+        double u = 1 - t;
+        double beyond = place - segment - t;
         return
         [
             new(column, (u * u * u / 6) - (beyond * u * u / 2)),
@@ -31,7 +35,9 @@ internal sealed record SplineBasis(int First, double Low, double High, int Segme
         ];
     }
 
-    /// <summary>The penalty on the squared second differences of some curves' coefficients, which is zero for straight lines.</summary>
+    /// <summary>
+    /// The penalty on the squared second differences of some curves' coefficients, which is zero for straight lines.
+    /// </summary>
     public static Matrix<double> Roughness(int columns, params IEnumerable<SplineBasis> curves)
     {
         Matrix<double> penalty = Matrix<double>.Build.Dense(columns, columns);

@@ -12,10 +12,8 @@ internal sealed class TimeSeries
         [
             .. samples.Where(sample => !double.IsNaN(sample.Value)).OrderBy(sample => sample.Time),
         ];
-        (Times, Values) = (
-            Array.ConvertAll(sorted, sample => sample.Time),
-            Array.ConvertAll(sorted, sample => sample.Value)
-        );
+        Times = Array.ConvertAll(sorted, sample => sample.Time);
+        Values = Array.ConvertAll(sorted, sample => sample.Value);
     }
 
     public DateTimeOffset[] Times { get; }
@@ -25,11 +23,21 @@ internal sealed class TimeSeries
     /// <summary>The value at a moment, interpolated over a short gap, or NaN.</summary>
     public double At(DateTimeOffset moment)
     {
-        int found = Array.BinarySearch(Times, moment),
-            next = ~found;
-        return found >= 0 ? Values[found]
-            : next == 0 || next == Times.Length || Times[next] - Times[next - 1] > LongestBridged ? double.NaN
-            : double.Lerp(Values[next - 1], Values[next], (moment - Times[next - 1]) / (Times[next] - Times[next - 1]));
+        int found = Array.BinarySearch(Times, moment);
+        if (found >= 0)
+        {
+            return Values[found];
+        }
+
+        int next = ~found;
+        if (next == 0 || next == Times.Length)
+        {
+            return double.NaN;
+        }
+
+        TimeSpan gap = Times[next] - Times[next - 1];
+        double share = (moment - Times[next - 1]) / gap;
+        return gap > LongestBridged ? double.NaN : double.Lerp(Values[next - 1], Values[next], share);
     }
 
     public TimeSeries Where(Func<DateTimeOffset, bool> keeps) =>

@@ -2,7 +2,9 @@ using System.Collections.Concurrent;
 
 namespace ActorSE.Fusion.Forecasting;
 
-/// <summary>The weather over a grid: temperature in °C, and direct and diffuse irradiance in W/m². What is not known is NaN.</summary>
+/// <summary>
+/// The weather over a grid: temperature in °C, and direct and diffuse irradiance in W/m². What is not known is NaN.
+/// </summary>
 internal sealed class Weather(LocalCalendar calendar, TimeSeries temperature, TimeSeries direct, TimeSeries diffuse)
 {
     // With fewer of a day's hours, its mean and maximum could be those of the night alone.
@@ -20,8 +22,8 @@ internal sealed class Weather(LocalCalendar calendar, TimeSeries temperature, Ti
 
     private (double Mean, double Maximum) Summarise(DateOnly day)
     {
-        double[] hourly = [.. calendar.HoursOf(day).Select(temperature.At)],
-            known = Array.FindAll(hourly, double.IsFinite);
+        double[] hourly = [.. calendar.HoursOf(day).Select(temperature.At)];
+        double[] known = Array.FindAll(hourly, double.IsFinite);
         return known.Length > 0 && known.Length >= ShareNeeded * hourly.Length
             ? (known.Average(), known.Max())
             : (double.NaN, double.NaN);

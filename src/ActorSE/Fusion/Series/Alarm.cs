@@ -16,9 +16,11 @@ internal enum TestKind
 /// <summary>A meter or forecast that disagrees with the rest.</summary>
 /// <param name="Test">Which test says so.</param>
 /// <param name="Reading">Its latest reading.</param>
-/// <param name="Score">The test's statistic: standard normal if nothing is wrong, and negative if it reads too low.</param>
+/// <param name="Score">The test's statistic: standard normal if nothing is wrong, negative if it reads too low.</param>
 /// <param name="Limit">The size of score that raises an alarm.</param>
-/// <param name="Size">By how much it is off: for an outlier in its own unit, and for a drift as a share of the estimate.</param>
+/// <param name="Size">
+/// By how much it is off: for an outlier in its own unit, and for a drift as a share of the estimate.
+/// </param>
 internal sealed record Alarm(TestKind Test, ReadingFit Reading, double Score, double Limit, double Size)
 {
     public Channel Channel => Reading.Channel;
@@ -38,19 +40,27 @@ internal sealed record Alarm(TestKind Test, ReadingFit Reading, double Score, do
     {
         get
         {
-            string who = Reading.Meter is null ? Channel.ToString() : $"{Channel} ({Reading.Meter.Id})",
-                way = Score < 0 ? "low" : "high";
-            string size =
-                Test == TestKind.Drift
-                    ? Invariant($"keeps reading too {way}, by about {100 * Math.Abs(Size):0.#}% of the estimate")
-                    : Invariant(
-                        $"{(IncludesForecast ? "and its forecast are both" : "is")} {Rounded(Math.Abs(Size))} {Reading.Unit} too {way}"
-                    );
-            return $"T{who[1..]} {size}.{(Alternatives.Count == 0 ? "" : $" It could instead be {Spelling.List(Alternatives, "or", most: 3)}.")}";
+            string who = Reading.Meter is null ? Channel.ToString() : $"{Channel} ({Reading.Meter.Id})";
+            string sentence = $"{char.ToUpperInvariant(who[0])}{who[1..]} {DescribeError()}.";
+            return Alternatives.Count == 0
+                ? sentence
+                : $"{sentence} It could instead be {Spelling.List(Alternatives, "or", most: 3)}.";
         }
     }
 
     public bool IsRivalledBy(Alarm other) => other.Channel != Channel && Rivals.IsCloseCall(Score, other.Score);
 
     private static string Rounded(double size) => size < 100 ? Invariant($"{size:G3}") : Invariant($"{size:N0}");
+
+    private string DescribeError()
+    {
+        string way = Score < 0 ? "low" : "high";
+        if (Test == TestKind.Drift)
+        {
+            return Invariant($"keeps reading too {way}, by about {100 * Math.Abs(Size):0.#}% of the estimate");
+        }
+
+        string verb = IncludesForecast ? "and its forecast are both" : "is";
+        return $"{verb} {Rounded(Math.Abs(Size))} {Reading.Unit} too {way}";
+    }
 }

@@ -8,8 +8,8 @@ namespace ActorSE.Fusion.Series;
 /// <param name="Bus">The number of its bus.</param>
 /// <param name="Quantity">What it reads: demand, solar or generation, or a grid meter's type.</param>
 /// <param name="Branch">The branch of a flow meter.</param>
-/// <param name="Twin">Tells apart grid meters that read the same thing, since ids are optional.</param>
-internal readonly record struct Channel(Source Source, int Bus, string Quantity, int? Branch = null, int Twin = 0)
+/// <param name="Occurrence">Tells apart grid meters that read the same thing, since ids are optional.</param>
+internal readonly record struct Channel(Source Source, int Bus, string Quantity, int? Branch = null, int Occurrence = 0)
 {
     private static readonly string[] QuantityNames = ["demand", "solar", "generation"];
 
@@ -25,7 +25,7 @@ internal readonly record struct Channel(Source Source, int Bus, string Quantity,
             var channel = new Channel(Source.Grid, meter.Bus, meter.Type.Code(), meter.Branch);
             while (!taken.Add(channel))
             {
-                channel = channel with { Twin = channel.Twin + 1 };
+                channel = channel with { Occurrence = channel.Occurrence + 1 };
             }
 
             yield return channel;
@@ -35,7 +35,8 @@ internal readonly record struct Channel(Source Source, int Bus, string Quantity,
     public override string ToString() =>
         Source switch
         {
-            Source.Grid => $"the grid meter of {Quantity} at bus {Bus}{(Branch is null ? "" : $" on branch {Branch}")}",
+            Source.Grid when Branch is null => $"the grid meter of {Quantity} at bus {Bus}",
+            Source.Grid => $"the grid meter of {Quantity} at bus {Bus} on branch {Branch}",
             Source.SmartMeter => $"the smart meter of {Quantity} at bus {Bus}",
             _ => $"the forecast of {Quantity} at bus {Bus}",
         };

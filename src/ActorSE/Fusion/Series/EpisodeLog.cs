@@ -6,6 +6,8 @@ internal sealed record Episode(DateTimeOffset First, DateTimeOffset Last, int Ho
 /// <summary>Gathers alarms, hour after hour, into episodes.</summary>
 internal sealed class EpisodeLog
 {
+    private static readonly TimeSpan LongestPause = TimeSpan.FromDays(1);
+
     private readonly List<Episode> episodes = [];
     private readonly Dictionary<(Channel, TestKind), int> latest = [];
 
@@ -18,16 +20,12 @@ internal sealed class EpisodeLog
         {
             if (
                 latest.TryGetValue((alarm.Channel, alarm.Test), out int index)
-                && episodes[index] is var open
-                && time - open.Last <= TimeSpan.FromDays(1)
+                && time - episodes[index].Last <= LongestPause
             )
             {
-                episodes[index] = new Episode(
-                    open.First,
-                    time,
-                    open.Hours + 1,
-                    alarm.Strength > open.Strongest.Strength ? alarm : open.Strongest
-                );
+                Episode open = episodes[index];
+                Alarm strongest = alarm.Strength > open.Strongest.Strength ? alarm : open.Strongest;
+                episodes[index] = new Episode(open.First, time, open.Hours + 1, strongest);
             }
             else
             {

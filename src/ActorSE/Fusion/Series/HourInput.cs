@@ -42,13 +42,18 @@ internal sealed record HourInput(
 /// <summary>A bus whose injection is to be split, and whether it has generation other than solar.</summary>
 internal readonly record struct FusedBus(int Number, bool HasGeneration)
 {
-    /// <summary>The buses whose injection is not demand and solar alone. A generator at 0 MW is taken for a condenser.</summary>
-    public static HashSet<int> Generating(Grid grid) =>
+    /// <summary>
+    /// The buses whose injection is not demand and solar alone. A generator at 0 MW is taken for a condenser.
+    /// </summary>
+    public static HashSet<int> Generating(Grid grid)
+    {
+        var running = grid.Generators.Where(generator => generator.InService && generator.ActivePower != 0);
+        var references = grid.Buses.Where(bus => bus.Type == BusType.Reference);
+        return
         [
-            .. grid
-                .Generators.Where(generator => generator is { InService: true, ActivePower: not 0 })
-                .Select(generator => generator.Bus),
-            .. grid.Buses.Where(bus => bus.Type == BusType.Reference).Select(bus => bus.Number),
+            .. running.Select(generator => generator.Bus),
+            .. references.Select(bus => bus.Number),
             .. grid.ConverterBuses,
         ];
+    }
 }

@@ -4,7 +4,9 @@ using ActorSE.Power.Model;
 
 namespace ActorSE.Fusion.Series;
 
-/// <summary>The paper's factor graph for one moment: state estimation, smart meters, forecasts, and the balances that join them.</summary>
+/// <summary>
+/// The paper's factor graph for one moment: state estimation, smart meters, forecasts, and the balances that join them.
+/// </summary>
 internal sealed class HourModel
 {
     private readonly HourInput input;
@@ -15,31 +17,21 @@ internal sealed class HourModel
 
     public HourModel(Grid network, IReadOnlyList<FusedBus> buses, HourInput input)
     {
-        (this.input, grid) = (input, new GridFactor(network, input.Meters));
+        this.input = input;
+        grid = new GridFactor(network, input.Meters);
         foreach ((int bus, bool hasGeneration) in buses)
         {
-            Variable Add(Quantity quantity) =>
-                variables[(bus, quantity)] = new Variable($"{Channel.NameOf(quantity)} at bus {bus}", 0)
-                {
-                    Scale = network.BaseMva,
-                };
-            balances[bus] = new BalanceFactor(
-                grid,
-                bus,
-                hasGeneration ? [Add(Quantity.Solar), Add(Quantity.Generation)] : [Add(Quantity.Solar)],
-                [Add(Quantity.Demand)]
-            );
+            List<Variable> supplies = [AddVariable(bus, Quantity.Solar, network.BaseMva)];
+            if (hasGeneration)
+            {
+                supplies.Add(AddVariable(bus, Quantity.Generation, network.BaseMva));
+            }
+
+            Variable demand = AddVariable(bus, Quantity.Demand, network.BaseMva);
+            balances[bus] = new BalanceFactor(grid, bus, supplies, [demand]);
         }
 
-        readings =
-        [
-            .. input.Readings.Select(reading => new ReadingFactor(
-                Channel.Of(reading).ToString(),
-                variables[(reading.Bus, reading.Quantity)],
-                reading.Value,
-                reading.Sigma
-            )),
-        ];
+        readings = [.. input.Readings.Select(FactorOf)];
     }
 
     public IEnumerable<Factor> Factors => [grid, .. balances.Values, .. readings];
@@ -63,26 +55,39 @@ internal sealed class HourModel
     public (Uncertain Angle, Uncertain Magnitude) VoltageOf(int bus, FusionResult result)
     {
         (double angle, double deviation) = result.Posterior.Of(grid.Voltage(bus), 0);
+        Uncertain magnitude = result.Posterior.Of(grid.Voltage(bus), 1);
 
         // A reference angle is held by an exact row, whose sigma and rounding are not worth showing.
-        return (
-            new Uncertain(
-                Math.Round(double.RadiansToDegrees(Angles.Wrap(angle)), 12),
-                deviation < 2 * Reading.ExactSigma ? 0 : double.RadiansToDegrees(deviation)
-            ),
-            result.Posterior.Of(grid.Voltage(bus), 1)
-        );
+        double degrees = Math.Round(double.RadiansToDegrees(Angles.Wrap(angle)), 12);
+        bool isHeld = deviation < 2 * Reading.ExactSigma;
+        return (new Uncertain(degrees, isHeld ? 0 : double.RadiansToDegrees(deviation)), magnitude);
     }
 
     /// <summary>The grid's meters, then the other readings, in the order of the input.</summary>
-    public ReadingFit[] Fits(FusionResult result) =>
-        [
-            .. Channel
-                .Of(input.Meters)
-                .Zip(input.Meters, result.Residuals(grid))
-                .Select(fit => new ReadingFit(fit.First, fit.Second.Value, fit.Second.Sigma, fit.Third, fit.Second)),
-            .. input.Readings.Zip(readings, (reading, factor) =>
-                new ReadingFit(Channel.Of(reading), reading.Value, reading.Sigma, result.Residuals(factor)[0])
-            ),
-        ];
+    public ReadingFit[] Fits(FusionResult result)
+    {
+        List<ReadingFit> fits = [];
+        var meters = Channel.Of(input.Meters).Zip(input.Meters, result.Residuals(grid));
+        foreach ((Channel channel, Measurement meter, Residual residual) in meters)
+        {
+            fits.Add(new ReadingFit(channel, meter.Value, meter.Sigma, residual, meter));
+        }
+
+        foreach ((BusReading reading, ReadingFactor factor) in input.Readings.Zip(readings))
+        {
+            fits.Add(new ReadingFit(Channel.Of(reading), reading.Value, reading.Sigma, result.Residuals(factor)[0]));
+        }
+
+        return [.. fits];
+    }
+
+    private Variable AddVariable(int bus, Quantity quantity, double scale)
+    {
+        var variable = new Variable($"{Channel.NameOf(quantity)} at bus {bus}", 0) { Scale = scale };
+        variables[(bus, quantity)] = variable;
+        return variable;
+    }
+
+    private ReadingFactor FactorOf(BusReading reading) =>
+        new(Channel.Of(reading).ToString(), variables[(reading.Bus, reading.Quantity)], reading.Value, reading.Sigma);
 }

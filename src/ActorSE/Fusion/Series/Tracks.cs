@@ -2,12 +2,15 @@ using ActorSE.Inference;
 
 namespace ActorSE.Fusion.Series;
 
-/// <summary>One quantity at one bus and time: the fused estimate, and what the smart meter and the forecast said, or NaN.</summary>
+/// <summary>
+/// One quantity at one bus and time: the fused estimate, and what the smart meter and the forecast said, or NaN.
+/// </summary>
 internal readonly record struct TrackPoint(Uncertain Fused, double SmartMeter, double Forecast);
 
-/// <summary>Demand, solar and injection at each bus over time: what is kept of the hours once they are written.</summary>
+/// <summary>Demand, solar and injection at each bus over time: what is kept of hours that are written.</summary>
 internal sealed class Tracks
 {
+    // A null quantity is the injection.
     private readonly Dictionary<(int Bus, Quantity? Quantity), List<TrackPoint>> points = [];
 
     public List<DateTimeOffset> Times { get; } = [];
@@ -37,6 +40,14 @@ internal sealed class Tracks
         }
     }
 
-    private void Append(int bus, Quantity? quantity, TrackPoint point) =>
-        (points.GetValueOrDefault((bus, quantity)) ?? (points[(bus, quantity)] = [])).Add(point);
+    private void Append(int bus, Quantity? quantity, TrackPoint point)
+    {
+        if (!points.TryGetValue((bus, quantity), out List<TrackPoint>? track))
+        {
+            track = [];
+            points[(bus, quantity)] = track;
+        }
+
+        track.Add(point);
+    }
 }

@@ -10,23 +10,35 @@ internal static class FactorCheck
     private const double Step = 1e-6;
 
     private const double RelativeSlack = 1e-3;
+    private const double RoundingSlack = 1e-13;
 
     /// <summary>Checks a factor, and returns what its residuals depend on near the start.</summary>
-    /// <exception cref="InputException">It is not finite there, or its Jacobian is not the derivative of its residuals.</exception>
+    /// <exception cref="InputException">
+    /// It is not finite there, or its Jacobian is not the derivative of its residuals.
+    /// </exception>
     public static IEnumerable<SparseRow> Rows(Factor factor, VariableTable table, bool checksJacobian)
     {
         int[] columns = table.ColumnsOf(factor.Variables);
-        double[] start = Array.ConvertAll(columns, column => table.Start[column]),
-            state = Array.ConvertAll(columns, table.NearStart);
-        Linearisation atStart = Linearisation.Of(factor, start),
-            at = Linearisation.Of(factor, state);
+        double[] start = Array.ConvertAll(columns, column => table.Start[column]);
+        double[] state = Array.ConvertAll(columns, table.NearStart);
+        Linearisation atStart = Linearisation.Of(factor, start);
+        Linearisation at = Linearisation.Of(factor, state);
 
-        // The start may be at the edge of the factor's domain. Voltages have moved on by the time that they count.
-        (state, at) = at.IsFinite ? (state, at) : (start, atStart);
-        RequireFinite(factor, Array.Exists(columns, table.IsVoltage) ? at : atStart, columns, table);
-        for (int entry = 0; checksJacobian && factor is not ReadingFactor && entry < columns.Length; entry++)
+        // The start may be at the edge of the factor's domain, and the point near it outside.
+        if (!at.IsFinite)
         {
-            CompareWithDifferences(factor, at, state, entry, columns[entry], table);
+            state = start;
+            at = atStart;
+        }
+
+        // Voltages have moved on from the start by the time that they count.
+        RequireFinite(factor, Array.Exists(columns, table.IsVoltage) ? at : atStart, columns, table);
+        if (checksJacobian && factor is not ReadingFactor)
+        {
+            for (int entry = 0; entry < columns.Length; entry++)
+            {
+                CompareWithDifferences(factor, at, state, entry, columns[entry], table);
+            }
         }
 
         return Enumerable
@@ -37,19 +49,24 @@ internal static class FactorCheck
 
     private static void RequireFinite(Factor factor, Linearisation at, int[] columns, VariableTable table)
     {
-        if (Array.FindIndex(at.Residuals, value => !double.IsFinite(value)) is >= 0 and int row)
+        int row = Array.FindIndex(at.Residuals, value => !double.IsFinite(value));
+        if (row >= 0)
         {
             throw Factor.Error(
                 factor.Name,
-                $"residual {row} is not set, or not finite, at the start. Set every residual in Evaluate, and start the variables where it is defined."
+                $"residual {row} is not set, or not finite, at the start. "
+                    + "Set every residual in Evaluate, and start the variables where it is defined."
             );
         }
 
-        if (Array.FindIndex(at.Cells, value => !double.IsFinite(value)) is >= 0 and int cell)
+        int cell = Array.FindIndex(at.Cells, value => !double.IsFinite(value));
+        if (cell >= 0)
         {
+            (int residual, int entry) = Math.DivRem(cell, columns.Length);
             throw Factor.Error(
                 factor.Name,
-                $"the derivative of residual {cell / columns.Length} by {table.Describe(columns[cell % columns.Length])} is not finite at the start. Start the variables elsewhere."
+                $"the derivative of residual {residual} by {table.Describe(columns[entry])} "
+                    + "is not finite at the start. Start the variables elsewhere."
             );
         }
     }
@@ -71,37 +88,44 @@ internal static class FactorCheck
             return Linearisation.Of(factor, moved).Residuals;
         }
 
-        double[] above = Shifted(step),
-            below = Shifted(-step);
+        double[] above = Shifted(step);
+        double[] below = Shifted(-step);
         for (int row = 0; row < above.Length; row++)
         {
-            // The gap between the two one-sided differences covers curvature and kinks. The last part covers rounding.
-            double forward = (above[row] - at.Residuals[row]) / step,
-                backward = (at.Residuals[row] - below[row]) / step;
-            double expected = (forward + backward) / 2,
-                given = at.Row(row)[entry],
-                size = Math.Abs(at.Residuals[row]);
-            for (int other = 0; other < state.Length; other++)
-            {
-                size += Math.Abs(at.Row(row)[other] * state[other]);
-            }
+            double forward = (above[row] - at.Residuals[row]) / step;
+            double backward = (at.Residuals[row] - below[row]) / step;
+            double expected = (forward + backward) / 2;
+            double given = at.Row(row)[entry];
 
-            if (
-                Math.Abs(given - expected)
-                > (RelativeSlack * Math.Abs(expected)) + Math.Abs(forward - backward) + (1e-13 * size / step)
-            )
+            // The gap between the two one-sided differences covers curvature and kinks.
+            double rounding = RoundingSlack * SizeOfTerms(at, row, state) / step;
+            double slack = (RelativeSlack * Math.Abs(expected)) + Math.Abs(forward - backward) + rounding;
+            if (Math.Abs(given - expected) > slack)
             {
-                string remedy =
-                    Math.Abs(given + expected) <= RelativeSlack * Math.Abs(expected)
-                        ? "Turn its sign: the Jacobian is of the residual, not of the model."
-                        : $"Correct it, or set {nameof(FusionOptions.CheckJacobians)} to false if it is meant as an approximation.";
                 throw Factor.Error(
                     factor.Name,
-                    Invariant(
-                        $"Jacobian [{row}, {entry}] is {given:G6}, but near the start residual {row} changes by {expected:G6} for each unit of {table.Describe(column)}. {remedy}"
-                    )
+                    Invariant($"Jacobian [{row}, {entry}] is {given:G6}, but near the start residual {row} ")
+                        + Invariant($"changes by {expected:G6} for each unit of {table.Describe(column)}. ")
+                        + Remedy(given, expected)
                 );
             }
         }
     }
+
+    /// <summary>How large the numbers are that a residual is summed from, which sets its rounding error.</summary>
+    private static double SizeOfTerms(Linearisation at, int row, double[] state)
+    {
+        double size = Math.Abs(at.Residuals[row]);
+        for (int entry = 0; entry < state.Length; entry++)
+        {
+            size += Math.Abs(at.Row(row)[entry] * state[entry]);
+        }
+
+        return size;
+    }
+
+    private static string Remedy(double given, double expected) =>
+        Math.Abs(given + expected) <= RelativeSlack * Math.Abs(expected)
+            ? "Turn its sign: the Jacobian is of the residual, not of the model."
+            : $"Correct it, or set {nameof(FusionOptions.CheckJacobians)} to false if it is meant as an approximation.";
 }

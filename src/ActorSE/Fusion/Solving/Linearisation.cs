@@ -12,8 +12,8 @@ internal readonly record struct Linearisation(double[] Residuals, double[] Cells
     /// <exception cref="InvalidOperationException">The factor threw the inner exception.</exception>
     public static Linearisation Of(Factor factor, ReadOnlySpan<double> state, bool atStart = false)
     {
-        double[] residuals = new double[factor.ResidualCount],
-            cells = new double[residuals.Length * state.Length];
+        double[] residuals = new double[factor.ResidualCount];
+        double[] cells = new double[residuals.Length * state.Length];
 
         // A residual that the factor forgets must not pass for one that fits.
         Array.Fill(residuals, double.NaN);
@@ -31,7 +31,8 @@ internal readonly record struct Linearisation(double[] Residuals, double[] Cells
         catch (Exception error) when (error is not OperationCanceledException)
         {
             throw new InvalidOperationException(
-                $"Factor {Spelling.Quote(factor.Name)} failed in Evaluate, with a state of length {state.Length} and residuals of length {residuals.Length}: {error.Message}",
+                $"Factor {Spelling.Quote(factor.Name)} failed in Evaluate, with a state of length {state.Length} "
+                    + $"and residuals of length {residuals.Length}: {error.Message}",
                 error
             );
         }
@@ -42,11 +43,16 @@ internal readonly record struct Linearisation(double[] Residuals, double[] Cells
     public ReadOnlySpan<double> Row(int residual) => Cells.AsSpan(residual * Width, Width);
 
     /// <summary>Both multiplied by a matrix, if there is one.</summary>
-    public Linearisation Mixed(Matrix<double>? mixer) =>
-        mixer is null
-            ? this
-            : new Linearisation(
-                (mixer * Vector<double>.Build.Dense(Residuals)).ToArray(),
-                (mixer * Matrix<double>.Build.Dense(Width, Residuals.Length, Cells).Transpose()).ToRowMajorArray()
-            );
+    public Linearisation Mixed(Matrix<double>? mixer)
+    {
+        if (mixer is null)
+        {
+            return this;
+        }
+
+        // The cells are stored by rows, and MathNet reads them by columns.
+        Matrix<double> jacobian = Matrix<double>.Build.Dense(Width, Residuals.Length, Cells).Transpose();
+        Vector<double> residuals = Vector<double>.Build.Dense(Residuals);
+        return new Linearisation((mixer * residuals).ToArray(), (mixer * jacobian).ToRowMajorArray());
+    }
 }

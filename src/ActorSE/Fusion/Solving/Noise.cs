@@ -4,31 +4,43 @@ using static System.FormattableString;
 
 namespace ActorSE.Fusion.Solving;
 
-/// <summary>The noise of a factor's residuals. Correlated noise is mixed into independent noise with sigmas of 1.</summary>
+/// <summary>
+/// The noise of a factor's residuals. Correlated noise is mixed into independent noise with sigmas of 1.
+/// </summary>
 internal sealed record Noise(double[] Sigmas)
 {
     // Residuals this close to depending on each other leave no digits in the inverse.
     private const double SmallestPivot = 1e-7;
+    private const double SymmetrySlack = 1e-9;
 
     /// <summary>L⁻¹, where the covariance R is LLᵀ. It is null for independent noise.</summary>
     public Matrix<double>? Whitener { get; private init; }
 
-    /// <summary>The rows of R⁻¹, scaled to unit variance: each is the best test for an error in one residual alone.</summary>
+    /// <summary>
+    /// The rows of R⁻¹, scaled to unit variance: each is the best test for an error in one residual alone.
+    /// </summary>
     public Matrix<double>? Tester { get; private init; }
 
     public static Noise FromSigmas(string name, IReadOnlyList<double> sigmas)
     {
         ArgumentNullException.ThrowIfNull(sigmas);
         double[] copy = [.. sigmas];
-        return copy.Length == 0 ? throw Factor.Error(name, "it has no sigma. Give one for each residual.")
-            : Array.FindIndex(copy, sigma => !(sigma >= 0)) is >= 0 and int bad
-                ? throw Factor.Error(
-                    name,
-                    Invariant(
-                        $"sigma {bad} is {copy[bad]}. Give a positive standard deviation, or 0 for an exact constraint."
-                    )
-                )
-            : new Noise(copy);
+        if (copy.Length == 0)
+        {
+            throw Factor.Error(name, "it has no sigma. Give one for each residual.");
+        }
+
+        int bad = Array.FindIndex(copy, sigma => double.IsNaN(sigma) || sigma < 0);
+        if (bad >= 0)
+        {
+            throw Factor.Error(
+                name,
+                Invariant($"sigma {bad} is {copy[bad]}. ")
+                    + "Give a positive standard deviation, or 0 for an exact constraint."
+            );
+        }
+
+        return new Noise(copy);
     }
 
     public static Noise FromCovariance(string name, double[,] covariance)
@@ -44,28 +56,8 @@ internal sealed record Noise(double[] Sigmas)
         }
 
         Matrix<double> matrix = Matrix<double>.Build.DenseOfArray(covariance);
-        foreach ((int row, int column, double value) in matrix.EnumerateIndexed())
-        {
-            if (!double.IsFinite(value) || (row == column && value <= 0))
-            {
-                throw Factor.Error(
-                    name,
-                    Invariant(
-                        $"covariance [{row}, {column}] is {value}. Give finite numbers and positive variances; for an exact constraint, give sigmas."
-                    )
-                );
-            }
-
-            if (Math.Abs(value - matrix[column, row]) > 1e-9 * Math.Sqrt(matrix[row, row] * matrix[column, column]))
-            {
-                throw Factor.Error(
-                    name,
-                    $"covariance [{row}, {column}] differs from [{column}, {row}]. Make it symmetric."
-                );
-            }
-        }
-
-        Matrix<double> whitener = Root(matrix)?.Inverse()
+        CheckEntries(name, matrix);
+        Matrix<double> whitener = CholeskyFactor(matrix)?.Inverse()
             ?? throw Factor.Error(
                 name,
                 "its covariance is not positive definite. Check that no correlation reaches 1 or -1."
@@ -84,14 +76,38 @@ internal sealed record Noise(double[] Sigmas)
 
     public double Weight(int row) => 1 / Math.Max(Sigmas[row], Reading.ExactSigma);
 
-    private static Matrix<double>? Root(Matrix<double> covariance)
+    private static void CheckEntries(string name, Matrix<double> matrix)
+    {
+        foreach ((int row, int column, double value) in matrix.EnumerateIndexed())
+        {
+            if (!double.IsFinite(value) || (row == column && value <= 0))
+            {
+                throw Factor.Error(
+                    name,
+                    Invariant($"covariance [{row}, {column}] is {value}. ")
+                        + "Give finite numbers and positive variances; for an exact constraint, give sigmas."
+                );
+            }
+
+            double scale = Math.Sqrt(matrix[row, row] * matrix[column, column]);
+            if (Math.Abs(value - matrix[column, row]) > SymmetrySlack * scale)
+            {
+                throw Factor.Error(
+                    name,
+                    $"covariance [{row}, {column}] differs from [{column}, {row}]. Make it symmetric."
+                );
+            }
+        }
+    }
+
+    /// <summary>L, or null if the covariance is not safely positive definite.</summary>
+    private static Matrix<double>? CholeskyFactor(Matrix<double> covariance)
     {
         try
         {
             Matrix<double> root = covariance.Cholesky().Factor;
-            return root.Diagonal().PointwiseDivide(covariance.Diagonal().PointwiseSqrt()).Minimum() > SmallestPivot
-                ? root
-                : null;
+            Vector<double> pivots = root.Diagonal().PointwiseDivide(covariance.Diagonal().PointwiseSqrt());
+            return pivots.Minimum() > SmallestPivot ? root : null;
         }
         catch (ArgumentException)
         {

@@ -1,6 +1,8 @@
 namespace ActorSE.Pipes.Model;
 
-/// <summary>How far the potential falls along a link at a given flow. Unlike its inverse, it has a derivative at zero.</summary>
+/// <summary>
+/// How far the potential falls along a link at a given flow. Unlike its inverse, it has a derivative at zero.
+/// </summary>
 internal abstract record LinkLaw
 {
     public static LinkLaw Lossless { get; } = new FrictionLaw(0, 2);
@@ -14,9 +16,10 @@ internal abstract record LinkLaw
     /// <summary>The odd function r |q|ⁿ, with the sign of q.</summary>
     protected static (double Drop, double Slope) Power(double resistance, double exponent, double flow)
     {
-        double ratio =
-            resistance * (exponent == 2 ? Math.Abs(flow) : Math.Pow(Math.Max(Math.Abs(flow), 1e-12), exponent - 1));
-        return (ratio * flow, exponent * ratio);
+        // The floor keeps the slope finite at rest, under an exponent below 1.
+        double size = Math.Abs(flow);
+        double dropPerFlow = resistance * (exponent == 2 ? size : Math.Pow(Math.Max(size, 1e-12), exponent - 1));
+        return (dropPerFlow * flow, exponent * dropPerFlow);
     }
 }
 
@@ -33,7 +36,9 @@ internal sealed record FrictionLaw(double Resistance, double Exponent, double Mi
     }
 }
 
-/// <summary>Darcy-Weisbach friction as EPANET has it: laminar up to Re 2,000, Swamee-Jain from 4,000, and a cubic between.</summary>
+/// <summary>
+/// Darcy-Weisbach friction as EPANET has it: laminar up to Re 2,000, Swamee-Jain from 4,000, and a cubic between.
+/// </summary>
 /// <param name="Resistance">The fall at a unit flow and a friction factor of 1.</param>
 /// <param name="ReynoldsPerFlow">The Reynolds number of a unit flow.</param>
 /// <param name="Roughness">Relative to the diameter.</param>
@@ -46,8 +51,8 @@ internal sealed record DarcyWeisbach(double Resistance, double ReynoldsPerFlow, 
 
     public override (double Drop, double Slope) At(double flow)
     {
-        double size = Math.Abs(flow),
-            reynolds = ReynoldsPerFlow * size;
+        double size = Math.Abs(flow);
+        double reynolds = ReynoldsPerFlow * size;
         if (reynolds <= Laminar)
         {
             double linear = 64 * Resistance / ReynoldsPerFlow;
@@ -61,25 +66,27 @@ internal sealed record DarcyWeisbach(double Resistance, double ReynoldsPerFlow, 
 
     private (double Friction, double Slope) SwameeJain(double reynolds)
     {
-        double smooth = 5.74 / Math.Pow(reynolds, 0.9),
-            sum = (Roughness / 3.7) + smooth,
-            log = Math.Log10(sum);
+        double smooth = 5.74 / Math.Pow(reynolds, 0.9);
+        double sum = (Roughness / 3.7) + smooth;
+        double log = Math.Log10(sum);
         return (0.25 / (log * log), 0.45 * smooth / (log * log * log * Math.Log(10) * sum * reynolds));
     }
 
     // It meets both neighbours in value and slope.
     private (double Friction, double Slope) Transition(double reynolds)
     {
-        const double Width = Turbulent - Laminar,
-            Low = 64 / Laminar,
-            LowSlope = -Low * Width / Laminar;
+        const double Width = Turbulent - Laminar;
+        const double Low = 64 / Laminar;
+        const double LowSlope = -Low * Width / Laminar;
         (double high, double highSlope) = SwameeJain(Turbulent);
-        double t = (reynolds - Laminar) / Width,
-            cube = (2 * (Low - high)) + LowSlope + (highSlope * Width),
-            square = high - Low - LowSlope - cube;
-        return (
-            Low + (t * (LowSlope + (t * (square + (t * cube))))),
-            (LowSlope + (t * ((2 * square) + (3 * t * cube)))) / Width
-        );
+
+        // The cubic's coefficients, in t from 0 to 1 across the transition.
+        double cube = (2 * (Low - high)) + LowSlope + (highSlope * Width);
+        double square = high - Low - LowSlope - cube;
+
+        double t = (reynolds - Laminar) / Width;
+        double friction = Low + (t * (LowSlope + (t * (square + (t * cube)))));
+        double slopeInT = LowSlope + (t * ((2 * square) + (3 * t * cube)));
+        return (friction, slopeInT / Width);
     }
 }

@@ -3,8 +3,8 @@ using ActorSE.Inference;
 namespace ActorSE.Pipes.Model;
 
 /// <summary>
-/// One step of the modified Gauss-Newton method just as Ritmeester and Meyer-Ortmanns pose it (appendix D.2): each law is
-/// linearised at a flow and put into the balances, which leaves one variable and one row for each node.
+/// One step of the modified Gauss-Newton method just as Ritmeester and Meyer-Ortmanns pose it (appendix D.2): each law
+/// is linearised at a flow and put into the balances, which leaves one variable and one row for each node.
 /// </summary>
 internal sealed class NodalStep
 {
@@ -19,18 +19,7 @@ internal sealed class NodalStep
     public NodalStep(PipeLayout layout, double[] flows, double[] potentials)
     {
         this.layout = layout;
-        PipeLink[] links = layout.Network.Links;
-        (double Drop, double Slope)[] laws = [.. links.Zip(flows, (link, flow) => link.Law.At(flow))];
-
-        // A link at rest would conduct without bound. The floor changes the steps, but not where they end.
-        double[] slopes = [.. laws.Select(law => law.Slope).Where(slope => slope > 0).Order().DefaultIfEmpty(1)];
-        double least = 0.01 * slopes[slopes.Length / 2];
-        lines =
-        [
-            .. laws.Zip(flows, (law, flow) =>
-                (flow - (law.Drop / Math.Max(law.Slope, least)), 1 / Math.Max(law.Slope, least))
-            ),
-        ];
+        lines = Linearise(layout.Network.Links, flows);
         Problem = new Problem
         {
             Offsets = [.. Enumerable.Range(0, potentials.Length + 1)],
@@ -50,27 +39,44 @@ internal sealed class NodalStep
             ),
         ];
 
+    private static (double Offset, double Conductance)[] Linearise(PipeLink[] links, double[] flows)
+    {
+        (double Drop, double Slope)[] laws = [.. links.Zip(flows, (link, flow) => link.Law.At(flow))];
+
+        // A link at rest would conduct without bound. The floor changes the steps, but not where they end.
+        double[] slopes = [.. laws.Select(law => law.Slope).Where(slope => slope > 0).Order().DefaultIfEmpty(1)];
+        double leastSlope = 0.01 * slopes[slopes.Length / 2];
+
+        var linearised = new (double Offset, double Conductance)[links.Length];
+        for (int link = 0; link < links.Length; link++)
+        {
+            double slope = Math.Max(laws[link].Slope, leastSlope);
+            linearised[link] = (flows[link] - (laws[link].Drop / slope), 1 / slope);
+        }
+
+        return linearised;
+    }
+
+    /// <summary>A node's known potential, or else its balance.</summary>
     private LinearTerm RowOf(PipeNode node, int index)
     {
         int[] sites = [index, .. layout.Neighbours[index]];
+        if (node.Potential is { } known)
+        {
+            return new LinearTerm(sites, [new LinearRow([0], [1], known, Weight)]);
+        }
+
         double[] row = new double[sites.Length];
         double value = node.Injection;
         foreach (int link in layout.LinksAt[index])
         {
+            PipeLink ends = layout.Network.Links[link];
+            int farNode = ends.From == index ? ends.To : ends.From;
             row[0] += lines[link].Conductance;
-            row[Array.IndexOf(sites, layout.Network.Links[link].From + layout.Network.Links[link].To - index)] -= lines[
-                link
-            ].Conductance;
+            row[Array.IndexOf(sites, farNode)] -= lines[link].Conductance;
             value -= layout.Direction(link, index) * lines[link].Offset;
         }
 
-        return new LinearTerm(
-            sites,
-            [
-                node.Potential is { } known
-                    ? new LinearRow([0], [1], known, Weight)
-                    : new LinearRow([.. Enumerable.Range(0, row.Length)], row, value, Weight),
-            ]
-        );
+        return new LinearTerm(sites, [new LinearRow([.. Enumerable.Range(0, row.Length)], row, value, Weight)]);
     }
 }

@@ -6,33 +6,17 @@ namespace ActorSE.Pipes.Model;
 /// </summary>
 internal sealed class PipeLayout
 {
+    private const int UsualFlowPasses = 6;
+
     public PipeLayout(PipeNetwork network)
     {
-        (Network, Neighbours) = (network, network.Neighbours(link => link.IsOpen));
-        ILookup<int, int> linksAt = network
-            .Links.Index()
-            .Where(link => link.Item.IsOpen)
-            .SelectMany(link => new[] { (Node: link.Item.From, link.Index), (Node: link.Item.To, link.Index) })
-            .ToLookup(end => end.Node, end => end.Index);
-        LinksAt = [.. network.Nodes.Select((_, node) => linksAt[node].ToArray())];
-        (Offsets, VariableOf) = (new int[network.Nodes.Length + 1], [.. network.Links.Select(_ => -1)]);
-        for (int node = 0; node < network.Nodes.Length; node++)
-        {
-            Offsets[node + 1] = Offsets[node] + 1;
-            foreach (int link in LinksAt[node].Where(link => network.Links[link].From == node))
-            {
-                VariableOf[link] = Offsets[node + 1]++;
-            }
-        }
-
-        double[] usual =
-        [
-            .. network
-                .Links.Select(link => UsualFlow(link.Law))
-                .Where(flow => flow is > 0 and < double.PositiveInfinity)
-                .Order(),
-        ];
-        FlowScale = usual.Length > 0 ? usual[usual.Length / 2] : 1;
+        Network = network;
+        Neighbours = network.Neighbours(link => link.IsOpen);
+        LinksAt = OpenLinksByNode(network);
+        Offsets = new int[network.Nodes.Length + 1];
+        VariableOf = new int[network.Links.Length];
+        NumberVariables();
+        FlowScale = MedianUsualFlow();
     }
 
     public PipeNetwork Network { get; }
@@ -55,7 +39,9 @@ internal sealed class PipeLayout
     /// <summary>1 if a link's flow leaves the node, and -1 if it arrives.</summary>
     public int Direction(int link, int node) => Network.Links[link].From == node ? 1 : -1;
 
-    /// <summary>Known potentials and their mean elsewhere, and no flow but through pumps. It depends on no meter.</summary>
+    /// <summary>
+    /// Known potentials and their mean elsewhere, and no flow but through pumps. It depends on no meter.
+    /// </summary>
     public double[] Start()
     {
         double mean = Network.Nodes.Average(node => node.Potential) ?? PotentialScale;
@@ -73,8 +59,13 @@ internal sealed class PipeLayout
         return start;
     }
 
-    public int NodeOf(int variable) =>
-        Array.BinarySearch(Offsets, variable) is var found && found >= 0 ? found : ~found - 1;
+    public int VariableCountAt(int node) => Offsets[node + 1] - Offsets[node];
+
+    public int NodeOf(int variable)
+    {
+        int found = Array.BinarySearch(Offsets, variable);
+        return found >= 0 ? found : ~found - 1;
+    }
 
     public bool IsPotential(int variable) => Array.BinarySearch(Offsets, variable) >= 0;
 
@@ -83,15 +74,55 @@ internal sealed class PipeLayout
             ? $"the pressure at node {Network.Nodes[NodeOf(variable)].Id}"
             : $"the flow in link {Network.Links[Array.IndexOf(VariableOf, variable)].Id}";
 
-    // The flow that costs a hundredth of the usual potential.
+    private static int[][] OpenLinksByNode(PipeNetwork network)
+    {
+        List<int>[] linksAt = Array.ConvertAll(network.Nodes, _ => new List<int>());
+        foreach ((int index, PipeLink link) in network.Links.Index().Where(link => link.Item.IsOpen))
+        {
+            linksAt[link.From].Add(index);
+            linksAt[link.To].Add(index);
+        }
+
+        return Array.ConvertAll(linksAt, links => links.ToArray());
+    }
+
+    private void NumberVariables()
+    {
+        Array.Fill(VariableOf, -1);
+        for (int node = 0; node < Network.Nodes.Length; node++)
+        {
+            int next = Offsets[node] + 1;
+            foreach (int link in LinksAt[node].Where(link => Network.Links[link].From == node))
+            {
+                VariableOf[link] = next;
+                next++;
+            }
+
+            Offsets[node + 1] = next;
+        }
+    }
+
+    private double MedianUsualFlow()
+    {
+        IEnumerable<double> flows = Network.Links.Select(link => UsualFlow(link.Law));
+        double[] sorted = [.. flows.Where(flow => flow is > 0 and < double.PositiveInfinity).Order()];
+        return sorted.Length > 0 ? sorted[sorted.Length / 2] : 1;
+    }
+
+    // A pump's design flow, or else the flow that costs a hundredth of the usual potential.
     private double UsualFlow(LinkLaw law)
     {
+        if (law is PumpLaw)
+        {
+            return law.DesignFlow;
+        }
+
         double flow = 1;
-        for (int pass = 0; pass < 6 && law is not PumpLaw; pass++)
+        for (int pass = 0; pass < UsualFlowPasses; pass++)
         {
             flow *= Math.Sqrt(0.01 * PotentialScale / law.At(flow).Drop);
         }
 
-        return law is PumpLaw ? law.DesignFlow : flow;
+        return flow;
     }
 }

@@ -1,8 +1,14 @@
 namespace ActorSE.Pipes.Model;
 
-/// <summary>A pump: the head rises along it. Its law goes on to negative flows, so that an iteration may pass through them.</summary>
+/// <summary>
+/// A pump: the head rises along it. Its law goes on to negative flows, so that an iteration may pass through them.
+/// </summary>
 internal abstract record PumpLaw : LinkLaw
 {
+    // As in EPANET: the shutoff head over that of a curve's single point, and the steepest curve that is accepted.
+    private const double ShutoffRatio = 1.33334;
+    private const double MostExponent = 20;
+
     /// <summary>Relative to the speed of its curve.</summary>
     public double Speed { get; init; } = 1;
 
@@ -21,24 +27,28 @@ internal abstract record PumpLaw : LinkLaw
 
     public bool IsAboveCurve(double flow) => FirstFlow > 0 && flow < (1 - 1e-6) * Speed * FirstFlow;
 
-    /// <summary>A curve of (flow, head) points, read as EPANET does: one or three points fix a power law, and any others are joined by lines.</summary>
+    /// <summary>
+    /// A curve of (flow, head) points, read as EPANET does: one or three points fix a power law, and any others are
+    /// joined by lines.
+    /// </summary>
     /// <exception cref="InputException">The head does not fall as the flow rises. The message has no place.</exception>
     public static PumpLaw FromCurve((double Flow, double Head)[] points)
     {
         if (points is [(double rated, double head)])
         {
-            points = [(0, 1.33334 * head), (rated, head), (2 * rated, 0)];
+            points = [(0, ShutoffRatio * head), (rated, head), (2 * rated, 0)];
         }
 
-        if (
-            points
-                .Zip(points.Skip(1))
-                .Any(pair => !(pair.Second.Flow > pair.First.Flow && pair.Second.Head < pair.First.Head))
-        )
+        for (int k = 1; k < points.Length; k++)
         {
-            throw new InputException(
-                "the head of its curve does not fall as the flow rises. List the points by rising flow, with falling heads."
-            );
+            bool falls = points[k].Flow > points[k - 1].Flow && points[k].Head < points[k - 1].Head;
+            if (!falls)
+            {
+                throw new InputException(
+                    "the head of its curve does not fall as the flow rises. "
+                        + "List the points by rising flow, with falling heads."
+                );
+            }
         }
 
         if (points is not [(0, double shutoff), var middle, var last])
@@ -47,8 +57,9 @@ internal abstract record PumpLaw : LinkLaw
         }
 
         double exponent = Math.Log((shutoff - last.Head) / (shutoff - middle.Head)) / Math.Log(last.Flow / middle.Flow);
-        return exponent <= 20
-            ? new Smooth(shutoff, (shutoff - middle.Head) / Math.Pow(middle.Flow, exponent), exponent, middle.Flow)
+        double resistance = (shutoff - middle.Head) / Math.Pow(middle.Flow, exponent);
+        return exponent <= MostExponent
+            ? new Smooth(shutoff, resistance, exponent, middle.Flow)
             : throw new InputException("its three points fit no pump curve. Check them, or add a fourth.");
     }
 
@@ -104,8 +115,8 @@ internal abstract record PumpLaw : LinkLaw
         // The hyperbola goes on as its tangent above a hundred times the usual head.
         protected override (double Drop, double Slope) AtRatedSpeed(double flow)
         {
-            double touch = Math.Max(flow, Rated / 100),
-                slope = Work / (touch * touch);
+            double touch = Math.Max(flow, Rated / 100);
+            double slope = Work / (touch * touch);
             return ((slope * (flow - touch)) - (Work / touch), slope);
         }
     }
