@@ -144,7 +144,7 @@ internal sealed class ConvergenceAnalysis
     private void WriteVoltageDeviations(CsvOutput csv, int bus, double[] variances)
     {
         StateLayout layout = formulation.Layout;
-        int node = formulation.Grid.Topology.NodeOf[bus];
+        int node = formulation.Grid.Topology.NodeOf(bus);
         double Deviation(int variable) => variable < variances.Length ? Math.Sqrt(variances[variable]) : double.NaN;
 
         csv.Number(layout.HasMagnitudes ? Deviation(layout.MagnitudeOf(node)) : 0, ResultTable.DeviationDigits);

@@ -82,6 +82,29 @@ public class ObservabilityTests
         });
 
     [Fact]
+    public void The_library_gives_statuses_islands_critical_meters_and_what_to_add()
+    {
+        Measurement[] meters =
+        [
+            new("a", MeterType.ActivePower, 1, 150, 1) { Branch = 1 },
+            new("b", MeterType.ActivePower, 2, 70, 1) { Branch = 3 },
+            new("c", MeterType.ActivePower, 3, -70, 1) { Branch = 3 },
+        ];
+        var options = new EstimatorOptions { Model = PowerModel.Dc };
+        var found = Observability.Analyze(Grids.Ieee14, meters, options);
+        Assert.Equal(
+            (false, BusStatus.Ok, BusStatus.Unobservable),
+            (found.IsObservable, found.StatusOf(3), found.StatusOf(4))
+        );
+        Assert.Equal([1, 2, 3], found.Islands[0]);
+        Assert.Equal([meters[0]], found.CriticalMeters);
+        Assert.Equal((2, 11), (found.Unknowns, found.SuggestedMeters.Count));
+
+        IEnumerable<Measurement> added = found.SuggestedMeters.Select(meter => meter with { Value = 0, Sigma = 1 });
+        Assert.True(Observability.Analyze(Grids.Ieee14, [.. meters, .. added], options).IsObservable);
+    }
+
+    [Fact]
     public async Task Analyze_names_the_islands_the_critical_meters_and_what_to_add()
     {
         using var scratch = new Scratch();

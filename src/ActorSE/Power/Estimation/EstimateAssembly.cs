@@ -29,7 +29,7 @@ internal sealed class EstimateAssembly
         state = new GridState(grid, formulation.Options.Model, WithPositiveMagnitudes(solution.State));
         foreach (int bus in formulation.Observability.HeldBuses)
         {
-            heldAngles[grid.Topology.NodeOf[bus]] = double.DegreesToRadians(grid.Buses[bus].Angle);
+            heldAngles[grid.Topology.NodeOf(bus)] = double.DegreesToRadians(grid.Buses[bus].Angle);
         }
     }
 
@@ -111,7 +111,7 @@ internal sealed class EstimateAssembly
             return new BusEstimate(number, formulation.StatusOf(bus), area, None, None, None, None, None, None);
         }
 
-        int node = grid.Topology.NodeOf[bus];
+        int node = grid.Topology.NodeOf(bus);
         bool isHeld = heldAngles.TryGetValue(node, out double heldAngle);
         double angle = isHeld ? heldAngle : state.Angle(bus);
         Complex injection = Determined(state.Injection(bus), bus, -1);

@@ -171,7 +171,7 @@ internal sealed class Formulation
     // The known buses that take their voltage from another bus of their node.
     private static IEnumerable<int> JoinedBuses(Grid grid, bool[] isKnown) =>
         grid.Topology.HasClosedSwitches
-            ? Enumerable.Range(0, isKnown.Length).Where(bus => isKnown[bus] && grid.Topology.NodeOf[bus] != bus)
+            ? Enumerable.Range(0, isKnown.Length).Where(bus => isKnown[bus] && grid.Topology.NodeOf(bus) != bus)
             : [];
 
     private static IEnumerable<Term> SwitchTerms(
@@ -183,7 +183,7 @@ internal sealed class Formulation
     {
         foreach (int bus in JoinedBuses(grid, isKnown))
         {
-            yield return new SameVoltageTerm(bus, grid.Topology.NodeOf[bus], layout);
+            yield return new SameVoltageTerm(bus, grid.Topology.NodeOf(bus), layout);
         }
 
         foreach (int branch in grid.Topology.ClosedSwitchesAmong(isKnown))

@@ -32,10 +32,10 @@ internal static class HostAreas
         {
             foreach (int other in topology.Stars[bus].Where(other => !lost[other]))
             {
-                hostOfNode[topology.NodeOf[bus]] ??= other;
+                hostOfNode[topology.NodeOf(bus)] ??= other;
             }
         }
 
-        return [.. lost.Select((isLost, bus) => isLost ? hostOfNode[topology.NodeOf[bus]] ?? bus : bus)];
+        return [.. lost.Select((isLost, bus) => isLost ? hostOfNode[topology.NodeOf(bus)] ?? bus : bus)];
     }
 }

@@ -65,10 +65,10 @@ internal sealed class ReferenceChooser(Grid grid, Placement angles, bool[] isKno
     private bool IsGrounded(int bus) => Islands[bus] == Islands[angles.Ground];
 
     // Buses that switches join count as one, since no meter is needed to tie them.
-    private bool CountsOnce(int site) => site == angles.Ground || grid.Topology.NodeOf[site] == site;
+    private bool CountsOnce(int site) => site == angles.Ground || grid.Topology.NodeOf(site) == site;
 
     private int NodesIn(IEnumerable<int> buses) =>
-        grid.Topology.HasClosedSwitches ? buses.DistinctBy(bus => grid.Topology.NodeOf[bus]).Count() : buses.Count();
+        grid.Topology.HasClosedSwitches ? buses.DistinctBy(bus => grid.Topology.NodeOf(bus)).Count() : buses.Count();
 
     private void Hold(int bus)
     {

@@ -5,6 +5,8 @@ namespace ActorSE.Power.Estimation;
 /// <summary>Which rows each bus's term has. It depends only on where the meters in use stand.</summary>
 internal sealed class RowLayout
 {
+    private readonly bool hasDerivedRows;
+
     public RowLayout(Grid grid, Reading[] readings, ObservabilityAnalysis observability)
     {
         // A bus's meters come first, and then its other rows.
@@ -21,8 +23,10 @@ internal sealed class RowLayout
 
             ref readonly Reading reading = ref readings[meter];
             RowOfMeter[meter] = rowCounts[reading.Bus]++;
-            NeedsApproach |= reading.Kind.WaitsForApproach;
-            if (reading.Kind.Phasor == PhasorPart.Magnitude && !observability.Partners.ContainsKey(meter))
+            MeterKind kind = reading.Kind;
+            hasDerivedRows |= kind.Reads == TerminalQuantity.Derived;
+            NeedsApproach |= kind.WaitsForApproach;
+            if (kind.Phasor == PhasorPart.Magnitude && !observability.Partners.ContainsKey(meter))
             {
                 otherRows.Add((reading.Bus, new RowSource(meter, RowRole.Curvature)));
             }
@@ -101,7 +105,7 @@ internal sealed class RowLayout
             }
 
             var own = new ArraySegment<RowSource>(sources, starts[bus], starts[bus + 1] - starts[bus]);
-            shapes[term++] = new BusShape(grid, bus, ends, own);
+            shapes[term++] = new BusShape(grid, bus, ends, own) { MayHaveDerivedRows = hasDerivedRows };
         }
 
         return shapes;

@@ -148,14 +148,13 @@ internal sealed class StartingPoint
     private void TurnToReferences(Reading[] readings, ObservabilityAnalysis observability)
     {
         int[] islandOf = grid.Topology.IslandOf;
-        int[] nodeOf = grid.Topology.NodeOf;
         var offsets = new Complex[angles.Length];
         for (int meter = 0; meter < readings.Length; meter++)
         {
             ref readonly Reading reading = ref readings[meter];
             if (reading.Type == MeterType.VoltageAngle && observability.IsUsed[meter])
             {
-                double offset = (CoarseAngle(reading.Value) * Coarseness) - angles[nodeOf[reading.Bus]];
+                double offset = (CoarseAngle(reading.Value) * Coarseness) - angles[grid.Topology.NodeOf(reading.Bus)];
                 offsets[islandOf[reading.Bus]] += Complex.FromPolarCoordinates(1, offset);
             }
         }
@@ -166,7 +165,7 @@ internal sealed class StartingPoint
         // In reverse, so that the first reference of an island counts.
         foreach ((int bus, _) in Enumerable.Reverse(observability.References))
         {
-            turns[islandOf[bus]] = double.DegreesToRadians(grid.Buses[bus].Angle) - angles[nodeOf[bus]];
+            turns[islandOf[bus]] = double.DegreesToRadians(grid.Buses[bus].Angle) - angles[grid.Topology.NodeOf(bus)];
         }
 
         for (int bus = 0; bus < angles.Length; bus++)
@@ -180,7 +179,7 @@ internal sealed class StartingPoint
         double[] state = new double[layout.VariableCount];
         for (int bus = 0; bus < angles.Length; bus++)
         {
-            int node = grid.Topology.NodeOf[bus];
+            int node = grid.Topology.NodeOf(bus);
             state[layout.AngleOf(bus)] = angles[node];
             if (layout.HasMagnitudes)
             {

@@ -63,7 +63,7 @@ internal sealed class Stiffness
         {
             // A heavy row of one variable does no harm, since it cancels against nothing.
             levels[layout.FirstOf(topology.IslandOf[reading.Bus]) + part] += weight;
-            Support(topology.NodeOf[reading.Bus], part, weight);
+            Support(topology.NodeOf(reading.Bus), part, weight);
             return;
         }
 
@@ -81,8 +81,8 @@ internal sealed class Stiffness
             }
             else
             {
-                Support(topology.NodeOf[branch.Near], part, length);
-                Support(topology.NodeOf[branch.Far], part, length);
+                Support(topology.NodeOf(branch.Near), part, length);
+                Support(topology.NodeOf(branch.Far), part, length);
             }
         }
     }

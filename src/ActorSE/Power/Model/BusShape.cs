@@ -21,13 +21,16 @@ internal sealed class BusShape(Grid grid, int bus, int[] ends, ArraySegment<RowS
 
     public double ShuntSusceptance { get; } = grid.Buses[bus].ShuntSusceptance / grid.BaseMva;
 
+    /// <summary>False where its maker knows that every row reads a voltage or a power, which saves a search.</summary>
+    public bool MayHaveDerivedRows { get; init; } = true;
+
     /// <summary>The bus, its node if that is another bus, and then the far node or the switch of each end.</summary>
     public static int[] SitesOf(Grid grid, int bus, int[] ends)
     {
         Topology topology = grid.Topology;
         if (topology.IsNearSwitch(bus))
         {
-            int[] sites = [bus, topology.NodeOf[bus], .. ends.Select(end => FarSite(grid, end))];
+            int[] sites = [bus, topology.NodeOf(bus), .. ends.Select(end => FarSite(grid, end))];
             return [.. sites.Distinct()];
         }
 
@@ -48,7 +51,7 @@ internal sealed class BusShape(Grid grid, int bus, int[] ends, ArraySegment<RowS
     /// <summary>Whether no switch is near, and every row reads a voltage or a power as it is.</summary>
     public bool IsPlain(Reading[] readings)
     {
-        isPlain ??= !grid.Topology.IsNearSwitch(bus) && !HasDerivedRow(readings);
+        isPlain ??= !grid.Topology.IsNearSwitch(bus) && !(MayHaveDerivedRows && HasDerivedRow(readings));
         return isPlain.Value;
     }
 
@@ -79,7 +82,7 @@ internal sealed class BusShape(Grid grid, int bus, int[] ends, ArraySegment<RowS
     private static int FarSite(Grid grid, int end) =>
         grid.Topology.IsSwitchEnd(end)
             ? SiteOfSwitch(grid, Topology.BranchOf(end))
-            : grid.Topology.NodeOf[grid.Topology.Ends[end].Far];
+            : grid.Topology.NodeOf(grid.Topology.Ends[end].Far);
 
     private int SwitchSign(int end) => grid.Topology.IsSwitchEnd(end) ? Topology.Direction(end) : 0;
 

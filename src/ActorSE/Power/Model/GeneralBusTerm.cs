@@ -21,7 +21,7 @@ internal sealed class GeneralBusTerm : BusTerm
         : base(metering, shape)
     {
         model = metering.Model;
-        NearColumn = Layout.FirstOf(Array.IndexOf(Sites, metering.Grid.Topology.NodeOf[Home]));
+        NearColumn = Layout.FirstOf(Array.IndexOf(Sites, metering.Grid.Topology.NodeOf(Home)));
     }
 
     protected override int NearColumn { get; }

@@ -14,13 +14,13 @@ internal sealed class GridState(Grid grid, PowerModel model, double[] values)
     /// <summary>As <see cref="StateLayout"/> orders them.</summary>
     public double[] Values => values;
 
-    public double Angle(int bus) => values[layout.AngleOf(topology.NodeOf[bus])];
+    public double Angle(int bus) => values[layout.AngleOf(topology.NodeOf(bus))];
 
     public double Magnitude(int bus)
     {
         if (layout.HasMagnitudes)
         {
-            return values[layout.MagnitudeOf(topology.NodeOf[bus])];
+            return values[layout.MagnitudeOf(topology.NodeOf(bus))];
         }
 
         return double.IsFinite(Angle(bus)) ? 1 : double.NaN;

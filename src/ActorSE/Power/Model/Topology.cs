@@ -9,6 +9,8 @@ namespace ActorSE.Power.Model;
 /// </summary>
 internal sealed class Topology
 {
+    private readonly int[] nodeOfBus;
+
     public Topology(Grid grid)
     {
         int busCount = grid.Buses.Count;
@@ -49,7 +51,7 @@ internal sealed class Topology
         Switches = [.. switches];
         HasClosedSwitches = closedSwitches.Count > 0;
         IslandOf = islands.Labels();
-        NodeOf = nodes.Labels();
+        nodeOfBus = nodes.Labels();
         EndsAt = GatherEnds(busCount);
         Neighbours = Array.ConvertAll(EndsAt, FarBuses);
         Stars = [.. Neighbours.Select((others, bus) => (int[])[bus, .. others])];
@@ -81,9 +83,6 @@ internal sealed class Topology
     /// <summary>For each bus, the first bus of its electrical island.</summary>
     public int[] IslandOf { get; }
 
-    /// <summary>For each bus, the first bus of its electrical node, whose variables all equations use.</summary>
-    public int[] NodeOf { get; }
-
     /// <summary>The buses whose node has no live line, and no reference bus.</summary>
     public bool[] IsIsolated { get; }
 
@@ -101,9 +100,12 @@ internal sealed class Topology
     /// <summary>1 at the from end of a branch, and -1 at its to end.</summary>
     public static int Direction(int end) => IsFromEnd(end) ? 1 : -1;
 
+    /// <summary>The first bus of a bus's electrical node, whose variables all equations use.</summary>
+    public int NodeOf(int bus) => HasClosedSwitches ? nodeOfBus[bus] : bus;
+
     public bool IsLiveEnd(int end) => IsLive[BranchOf(end)];
 
-    public bool IsSwitchEnd(int end) => SwitchOf[BranchOf(end)] >= 0;
+    public bool IsSwitchEnd(int end) => Switches.Length > 0 && SwitchOf[BranchOf(end)] >= 0;
 
     /// <summary>Whether a closed switch stands at a bus or at one of its neighbours.</summary>
     public bool IsNearSwitch(int bus) => HasClosedSwitches && Array.Exists(Stars[bus], Network.HasLosslessLink);
@@ -166,13 +168,13 @@ internal sealed class Topology
 
     private bool[] FindIsolated(Grid grid)
     {
-        bool[] isNodeLive = new bool[NodeOf.Length];
+        bool[] isNodeLive = new bool[nodeOfBus.Length];
         Predicate<int> isLine = end => !IsSwitchEnd(end);
-        for (int bus = 0; bus < NodeOf.Length; bus++)
+        for (int bus = 0; bus < nodeOfBus.Length; bus++)
         {
-            isNodeLive[NodeOf[bus]] |= Array.Exists(EndsAt[bus], isLine) || grid.Buses[bus].Type == BusType.Reference;
+            isNodeLive[NodeOf(bus)] |= Array.Exists(EndsAt[bus], isLine) || grid.Buses[bus].Type == BusType.Reference;
         }
 
-        return Array.ConvertAll(NodeOf, node => !isNodeLive[node]);
+        return Array.ConvertAll(nodeOfBus, node => !isNodeLive[node]);
     }
 }

@@ -2,11 +2,11 @@ namespace ActorSE.Power.Model;
 
 /// <summary>A unit that a meter may read in.</summary>
 /// <param name="Name">How messages write it. Letter case does not count in files.</param>
-/// <param name="Size">How many of it make one per unit or one radian, given the base power and voltage.</param>
+/// <param name="Size">How many of it make one per unit or one radian, given the base power and the bus.</param>
 /// <param name="OtherSpellings">What else files may call it.</param>
 internal sealed record Unit(string Name, Unit.Base Size, params string[] OtherSpellings)
 {
-    public delegate double Base(double mva, double kv);
+    public delegate double Base(double mva, Bus bus);
 
     public bool IsSpelt(string text) =>
         text.Equals(Name, StringComparison.OrdinalIgnoreCase)
@@ -23,10 +23,15 @@ internal static class Units
     public static Unit[] OfAngle { get; } =
     [new("deg", (_, _) => 180 / Math.PI, "degree", "degrees", "°"), new("rad", (_, _) => 1, "radian", "radians")];
 
-    public static Unit[] OfVoltage { get; } = [Pu, new("kV", (_, kv) => kv), new("V", (_, kv) => kv * 1e3)];
+    public static Unit[] OfVoltage { get; } =
+    [Pu, new("kV", (_, bus) => BaseKv(bus)), new("V", (_, bus) => BaseKv(bus) * 1e3)];
 
     public static Unit[] OfCurrent { get; } =
-    [Pu, new("kA", (mva, kv) => mva / (Math.Sqrt(3) * kv)), new("A", (mva, kv) => mva * 1e3 / (Math.Sqrt(3) * kv))];
+    [
+        Pu,
+        new("kA", (mva, bus) => mva / (Math.Sqrt(3) * BaseKv(bus))),
+        new("A", (mva, bus) => mva * 1e3 / (Math.Sqrt(3) * BaseKv(bus))),
+    ];
 
     public static Unit[] OfActivePower { get; } = OfPower("W");
 
@@ -47,7 +52,7 @@ internal static class Units
     {
         MeterKind kind = type.Kind();
         Unit found = unit is null ? kind.Units[0] : Find(kind, unit);
-        double size = found.Size(grid.BaseMva, bus.BaseKv > 0 ? bus.BaseKv : double.NaN);
+        double size = found.Size(grid.BaseMva, bus);
         return double.IsNaN(size) ? throw NoBaseVoltage(bus, unit ?? found.Name) : size;
     }
 
@@ -65,6 +70,8 @@ internal static class Units
         string choices = Spelling.List(kind.Units.Select(unit => unit.Name), "or");
         throw new InputException($"{Spelling.Quote(spelling)} is not a unit of a {kind.Code} meter. Use {choices}.");
     }
+
+    private static double BaseKv(Bus bus) => bus.BaseKv > 0 ? bus.BaseKv : double.NaN;
 
     private static InputException NoBaseVoltage(Bus bus, string unit) =>
         new(
