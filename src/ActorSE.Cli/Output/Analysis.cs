@@ -159,7 +159,8 @@ internal sealed class Analysis
     }
 
     private string DescribeGrid() =>
-        $"{Grid.Name}: {SummaryText.Count(Grid.Buses.Count, "bus")}, {SummaryText.Count(Grid.Branches.Count, "branch")}";
+        $"{Grid.Name}: {SummaryText.Count(Grid.Buses.Count, "bus")}, "
+        + SummaryText.Count(Grid.Branches.Count, "branch");
 
     private string DescribeMeters()
     {

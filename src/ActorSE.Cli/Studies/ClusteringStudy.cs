@@ -145,7 +145,7 @@ internal sealed class ClusteringStudy : GridStudy
             meters.AddRange(buses.Select(bus => new Reading(MeterType.VoltageAngle, bus, -1, 0, angleSigma)));
         }
 
-        IEnumerable<int> fromEnds = buses.SelectMany(bus => grid.Topology.EndsAt[bus]).Where(end => end % 2 == 0);
+        IEnumerable<int> fromEnds = buses.SelectMany(bus => grid.Topology.EndsAt[bus]).Where(Topology.IsFromEnd);
         foreach (int end in fromEnds.Order())
         {
             meters.Add(new Reading(MeterType.ActivePower, grid.Topology.Ends[end].Near, end, 0, powerSigma));

@@ -43,7 +43,7 @@ public sealed class Observability
     /// <summary>The meters that no other meter checks, so that an error in one cannot be seen.</summary>
     public IReadOnlyList<Measurement> CriticalMeters { get; }
 
-    /// <summary>A smallest set of further meters that makes every bus observable. They have no value or sigma.</summary>
+    /// <summary>The fewest further meters that make every bus observable. They have no value or sigma.</summary>
     public IReadOnlyList<Measurement> SuggestedMeters { get; }
 
     internal Formulation Formulation { get; }
@@ -58,7 +58,8 @@ public sealed class Observability
         // The flow graph poses another problem, and all other graphs the same one.
         options = (options ?? new EstimatorOptions()) with { Graph = GraphKind.Scalar };
         options.Validate();
-        return new Observability(grid, meters, options);
+        (Grid switched, IReadOnlyList<Measurement> fitted) = GridSettings.Apply(grid, meters);
+        return new Observability(switched, fitted, options);
     }
 
     /// <summary>Whether the bus of a given number would have an estimate.</summary>

@@ -105,6 +105,24 @@ public class ObservabilityTests
     }
 
     [Fact]
+    public async Task Analyze_applies_statuses_and_taps_first()
+    {
+        using var scratch = new Scratch();
+        string rows = File.ReadAllText(Paths.Case("ieee14.csv")) + "s,status,7,8,,open,\nt,tap,4,7,,0.98,\n";
+        string meters = scratch.Write("m.csv", rows);
+        CliResult result = await Actorse.Run(
+            "analyze",
+            Paths.Case("ieee14.m"),
+            "--measurements",
+            meters,
+            "--format",
+            "json"
+        );
+        Assert.Equal("[8]", result.Json["isolated_buses"].ToJsonString());
+        Assert.Equal(25, (int)result.Json["unknowns"]);
+    }
+
+    [Fact]
     public async Task Analyze_names_the_islands_the_critical_meters_and_what_to_add()
     {
         using var scratch = new Scratch();

@@ -27,7 +27,7 @@ internal sealed class StructuralDeterminacy : Determinacy
         }
     }
 
-    /// <summary>For each row, whether it is critical: it follows from no others, so the rank falls without it.</summary>
+    /// <summary>For each row, whether it is critical: the rank falls without it.</summary>
     public static bool[] CriticalRows(IReadOnlyList<IEnumerable<(int Column, ulong Value)>> rows)
     {
         // A dependency among the rows is a null vector of the transpose.

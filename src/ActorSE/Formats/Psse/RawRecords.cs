@@ -55,7 +55,7 @@ internal sealed record RawRecord(TextFile File, int Line, List<string> Fields)
     public InputException Error(string reason) => File.Error(Line, reason);
 }
 
-/// <summary>Splits a RAW file into sections and fields. A line with just 0 ends a section, and Q ends the file.</summary>
+/// <summary>Splits a RAW file into sections and fields. A lone 0 ends a section, and Q the file.</summary>
 internal sealed class RawRecords(TextFile file)
 {
     private readonly string[] lines = file.ReadAll().Split('\n');

@@ -88,7 +88,7 @@ internal sealed class Formulation
     /// <summary>The meters that have a reading and a place in the model, even at unobservable buses.</summary>
     public bool[] IsUsableMeter { get; }
 
-    /// <summary>The variables that the meters determine: those of known nodes and switches, less the held angles.</summary>
+    /// <summary>What the meters determine: the variables of known nodes and switches, less held angles.</summary>
     public int Unknowns
     {
         get

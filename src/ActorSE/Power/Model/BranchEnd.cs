@@ -79,7 +79,7 @@ internal readonly record struct BranchEnd(
 
     public double DcFlow(double nearAngle, double farAngle) => DcSusceptance * (nearAngle - farAngle - Shift);
 
-    /// <summary>The active power in the DC model or, with angles wrapped, in the linear start of an AC estimate.</summary>
+    /// <summary>The active power in the DC model or, with angles wrapped, in an AC estimate's start.</summary>
     public PowerSensitivity LinearFlow(double nearAngle, double farAngle, bool isStart)
     {
         double susceptance = isStart ? StartSusceptance : DcSusceptance;

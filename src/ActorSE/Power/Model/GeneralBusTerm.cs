@@ -141,30 +141,28 @@ internal sealed class GeneralBusTerm : BusTerm
         /// <summary>Puts the derivatives of a function of such a terminal by the term's variables.</summary>
         public void Put(in Linearised function, int branch, RowBuffer rows)
         {
-            double byMagnitude = function.ByMagnitude;
+            Add(nearColumn, function.ByAngle, function.ByMagnitude);
             if (branch >= 0)
             {
                 AddThroughFlow(function, branch);
+                MoveToRow(branches[branch].FarColumn, rows);
             }
             else if (function.ByActive != 0 || function.ByReactive != 0)
             {
-                byMagnitude +=
-                    2 * magnitude * ((function.ByActive * shunt.Real) + (function.ByReactive * shunt.Imaginary));
+                double throughShunt = (function.ByActive * shunt.Real) + (function.ByReactive * shunt.Imaginary);
+                Add(nearColumn, 0, 2 * magnitude * throughShunt);
                 for (int k = 0; k < branches.Length; k++)
                 {
                     AddThroughFlow(function, k);
                 }
-            }
 
-            Add(nearColumn, function.ByAngle, byMagnitude);
-            for (int column = 0; column < gradient.Length; column++)
-            {
-                if (gradient[column] != 0)
+                foreach (ref readonly IncidentBranch summed in branches)
                 {
-                    rows.Put(column, gradient[column]);
-                    gradient[column] = 0;
+                    MoveToRow(summed.FarColumn, rows);
                 }
             }
+
+            MoveToRow(nearColumn, rows);
         }
 
         private static Complex ValueOf(in BranchPower power) => new(power.Active.Value, power.Reactive.Value);
@@ -203,6 +201,20 @@ internal sealed class GeneralBusTerm : BusTerm
 
             Add(nearColumn, through.ByAngle, through.ByNear);
             Add(branch.FarColumn, -through.ByAngle, through.ByFar);
+        }
+
+        // Leaves zeros behind, so that a site that several branches lead to comes into the row only once.
+        private void MoveToRow(int siteColumn, RowBuffer rows)
+        {
+            int lastColumn = siteColumn + (hasMagnitudes ? MagnitudePart : AnglePart);
+            for (int column = siteColumn; column <= lastColumn; column++)
+            {
+                if (gradient[column] != 0)
+                {
+                    rows.Put(column, gradient[column]);
+                    gradient[column] = 0;
+                }
+            }
         }
 
         private void Add(int siteColumn, double byAnglePart, double byMagnitudePart)

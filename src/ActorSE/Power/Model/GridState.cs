@@ -11,7 +11,9 @@ internal sealed class GridState(Grid grid, PowerModel model, double[] values)
     private readonly StateLayout layout = new(grid, model);
     private readonly Topology topology = grid.Topology;
 
-    /// <summary>As <see cref="StateLayout"/> orders them.</summary>
+    public StateLayout Layout => layout;
+
+    /// <summary>As <see cref="Layout"/> orders them.</summary>
     public double[] Values => values;
 
     public double Angle(int bus) => values[layout.AngleOf(topology.NodeOf(bus))];

@@ -13,7 +13,7 @@ internal static class IdleAmmeters
 
     public static Reading[] SilenceFaint(Reading[] readings) => Silence(readings, FaintSigmas);
 
-    /// <summary>Marks the ammeters that read at most so many sigmas, and voids the current angles beside them.</summary>
+    /// <summary>Marks ammeters that read at most so many sigmas, and voids the current angles beside them.</summary>
     public static Reading[] Silence(Reading[] readings, double sigmas)
     {
         HashSet<int> ends = [];

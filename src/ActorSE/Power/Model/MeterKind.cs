@@ -18,7 +18,7 @@ internal enum MeterPlace
     BusOrBranch,
 }
 
-/// <summary>The two halves of a grid's problem, which are judged apart for observability and for conditioning.</summary>
+/// <summary>The two halves of a grid's problem, judged apart for observability and for conditioning.</summary>
 internal enum Potential
 {
     /// <summary>Voltage angles, and the active powers that they drive.</summary>

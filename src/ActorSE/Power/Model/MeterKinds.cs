@@ -63,7 +63,8 @@ internal static class MeterKinds
     public static string Code(this MeterType type) => type.Kind().Code;
 
     /// <summary>Whether it reports the state of equipment, which changes the model and is not fitted.</summary>
-    public static bool IsSetting(this MeterType type) => type.Kind().IsSetting;
+    /// <remarks>It is false of a value that is no member, which is refused later with the meter's id.</remarks>
+    public static bool IsSetting(this MeterType type) => (uint)type < (uint)All.Length && type.Kind().IsSetting;
 
     public static bool IsAngle(this MeterType type) => type.Kind().IsAngle;
 

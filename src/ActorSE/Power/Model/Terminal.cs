@@ -28,7 +28,7 @@ internal readonly struct Terminal(double angle, double magnitude, Complex power)
     public Linearised ReactivePower => new(power.Imaginary, 0, 0, 0, 1);
 }
 
-/// <summary>A value, and its derivatives by the quantities of a <see cref="Terminal"/>. Arithmetic keeps both.</summary>
+/// <summary>A value and its derivatives by a <see cref="Terminal"/>'s quantities. Arithmetic keeps both.</summary>
 internal readonly record struct Linearised(
     double Value,
     double ByAngle,

@@ -277,8 +277,8 @@ internal sealed class GridGenerator
         Complex load = new Complex(buses[bus].ActiveLoad, buses[bus].ReactiveLoad) / BaseMva;
         Complex mismatch = -load - state.Injection(bus);
         Complex step = OverRelaxation * Complex.Conjugate(mismatch) / selfAdmittance;
-        state.Values[2 * bus] += step.Imaginary;
-        state.Values[(2 * bus) + 1] += step.Real;
+        state.Values[state.Layout.AngleOf(bus)] += step.Imaginary;
+        state.Values[state.Layout.MagnitudeOf(bus)] += step.Real;
         return mismatch.Magnitude;
     }
 

@@ -52,7 +52,7 @@ internal static class RandomPlacement
         }
     }
 
-    // A draw that is observable stays as it is. In any other, the last meters make way for the first that fill its gaps.
+    // An observable draw stays as it is. In any other, the last meters make way for the first that fill its gaps.
     private static HashSet<Reading> Choose(Grid grid, PowerModel model, Reading[] shuffled, int wanted)
     {
         int kept = wanted;
