@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using ActorSE.Inference;
 using static ActorSE.Power.Model.StateLayout;
 
@@ -104,12 +105,14 @@ internal sealed class AcBusTerm(Metering metering, BusShape shape) : BusTerm(met
     private static double AngleResidual(in MeterRow row, ReadOnlySpan<double> state) =>
         Angles.Wrap(row.Value - state[AnglePart]);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void PutNear(in PowerSensitivity power, RowBuffer rows)
     {
         rows.Put(AnglePart, power.ByAngle);
         rows.Put(MagnitudePart, power.ByNear);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void PutFar(in PowerSensitivity power, int farColumn, RowBuffer rows)
     {
         rows.Put(farColumn + AnglePart, -power.ByAngle);
@@ -133,7 +136,9 @@ internal sealed class AcBusTerm(Metering metering, BusShape shape) : BusTerm(met
         Span<PowerSensitivity> reactive = flows[count..];
         for (int k = 0; k < count; k++)
         {
-            (active[k], reactive[k]) = branches[k].Flow(state);
+            BranchPower power = branches[k].Flow(state);
+            active[k] = power.Active;
+            reactive[k] = power.Reactive;
             if (withFlows)
             {
                 PutPower(k, default, active, rows);

@@ -68,10 +68,13 @@ internal sealed class BusShape(Grid grid, int bus, int[] ends, ArraySegment<RowS
         int place = 0;
         for (int k = 0; k < made.Length; k++)
         {
-            // Far sites come in the order of the ends, except near a switch.
+            // Far sites come in the order of the ends, except near a switch, so the search goes on from the last.
             int site = FarSite(grid, Ends[k]);
-            int ahead = Array.IndexOf(Sites, site, place);
-            place = ahead >= 0 ? ahead : Array.IndexOf(Sites, site);
+            while (Sites[place] != site)
+            {
+                place = place + 1 < Sites.Length ? place + 1 : 0;
+            }
+
             made[k] = new IncidentBranch(grid.Topology.Ends[Ends[k]], layout.FirstOf(place), SwitchSign(Ends[k]));
         }
 

@@ -10,6 +10,7 @@ namespace ActorSE.Power.Model;
 /// </summary>
 internal abstract class BusTerm(Metering metering, BusShape shape) : Term(shape.Sites)
 {
+    private readonly int flowReadouts = metering.Model.Dimension() * shape.Ends.Length;
     private Metering metering = metering;
 
     // Copied at first use, so that they lie in memory in the order in which their node works through them.
@@ -73,9 +74,9 @@ internal abstract class BusTerm(Metering metering, BusShape shape) : Term(shape.
 
     /// <summary>The readout of the active or the reactive power into one end.</summary>
     public int ReadoutOfFlow(int end, Potential potential = Potential.Angle) =>
-        (Layout.PerSite * Array.IndexOf(shape.Ends, end)) + PartOf(potential);
+        (metering.Model.Dimension() * Array.IndexOf(shape.Ends, end)) + PartOf(potential);
 
-    public int ReadoutOfRow(int row) => (Layout.PerSite * shape.Ends.Length) + row;
+    public int ReadoutOfRow(int row) => flowReadouts + row;
 
     public sealed override IEnumerable<SingleRow> Split() => shape.Sources.Select(RowAlone);
 

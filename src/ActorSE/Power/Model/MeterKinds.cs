@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace ActorSE.Power.Model;
 
 /// <summary>Every kind of meter. A new kind is a member of <see cref="MeterType"/> and an entry here.</summary>
@@ -57,6 +59,7 @@ internal static class MeterKinds
     ];
 
     /// <exception cref="InputException">The value is no member of the enum. The message has no place.</exception>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static MeterKind Kind(this MeterType type) =>
         (uint)type < (uint)All.Length ? All[(int)type] : throw Unknown(type);
 
