@@ -1,6 +1,5 @@
-using ActorSE.Inference;
+using ActorSE.Estimation;
 using ActorSE.Power;
-using ActorSE.Power.Estimation;
 
 namespace ActorSE.Actors;
 
@@ -16,9 +15,10 @@ public static class ActorEstimator
         CancellationToken cancellation = default
     )
     {
+        var model = new GridModel(grid, options);
         await using var engine = new ActorEngine();
-        return await new Pipeline(engine)
-            .EstimateAsync(grid, meters, options ?? new(), cancellation)
+        return await EstimationSession<Estimate>
+            .OnceAsync(model, meters, new SessionOptions { Engine = engine }, cancellation)
             .ConfigureAwait(false);
     }
 }

@@ -1,5 +1,6 @@
 using Akka.Actor;
 using Akka.Configuration;
+using Akka.Dispatch;
 
 namespace ActorSE.Actors;
 
@@ -12,7 +13,7 @@ internal static class ActorSystems
     /// One queue, first come first served. The .NET thread pool favours work that a thread made itself,
     /// so a few asynchronous nodes would keep each other busy and starve the rest.
     /// </summary>
-    public const string FairDispatcher = "fair-dispatcher";
+    public const string FairDispatcher = "actorse-fair-dispatcher";
 
     private const string Defaults = """
         akka {
@@ -31,6 +32,23 @@ internal static class ActorSystems
     public static string Logging { get; set; } = "";
 
     public static ActorSystem Create(string hocon = "") => ActorSystem.Create(Name, Configure(hocon));
+
+    /// <summary>
+    /// A system whose default dispatcher has a given number of threads, or for null the .NET thread pool.
+    /// </summary>
+    public static ActorSystem CreateWithThreads(int? threads) =>
+        Create(threads is null ? "" : Pool(Dispatchers.DefaultDispatcherId, threads));
+
+    /// <summary>Gives a running system the <see cref="FairDispatcher"/>, unless it has it.</summary>
+    public static void AddFairDispatcher(ActorSystem system, int? threads)
+    {
+        Dispatchers dispatchers = system.Dispatchers;
+        Config config = ConfigurationFactory
+            .ParseString($"{Pool(FairDispatcher, threads)}\n{FairDispatcher}.id = {FairDispatcher}")
+            .GetConfig(FairDispatcher)
+            .WithFallback(dispatchers.DefaultDispatcherConfig);
+        dispatchers.RegisterConfigurator(FairDispatcher, new DispatcherConfigurator(config, dispatchers.Prerequisites));
+    }
 
     /// <summary>HOCON for a dispatcher with threads of its own, by default one for each core.</summary>
     public static string Pool(string id, int? threads) =>

@@ -1,4 +1,4 @@
-using ActorSE.Power;
+using ActorSE.Estimation;
 
 namespace ActorSE.Cli;
 
@@ -11,10 +11,12 @@ internal static class ExitStatus
     public const int Incomplete = 4;
 
     public static int Of(bool converged, bool isComplete) =>
-        !converged ? NotConverged
-        : isComplete ? Done
-        : Incomplete;
+        (converged, isComplete) switch
+        {
+            (false, _) => NotConverged,
+            (_, false) => Incomplete,
+            _ => Done,
+        };
 
-    public static int Of(Estimate estimate) =>
-        Of(estimate.Converged, estimate.Buses.All(bus => bus.Status == BusStatus.Ok));
+    public static int Of(INetworkEstimate estimate) => Of(estimate.Converged, estimate.IsComplete);
 }

@@ -1,57 +1,45 @@
 using System.Globalization;
 using System.Net;
 using ActorSE.Actors.Clustering;
-using ActorSE.Inference.Centres;
-using ActorSE.Inference.Control;
+using ActorSE.Estimation;
+using ActorSE.Estimation.Centres;
 using ActorSE.Power;
-using ActorSE.Power.Centres;
 
 namespace ActorSE.Benchmarks;
 
 /// <summary>A cluster member that estimates two snapshots in turn, as fast as it can, until its input closes.</summary>
-internal sealed class BenchmarkMember(Measurement[][] snapshots) : IMeterFeed, IMemberObserver
+internal static class BenchmarkMember
 {
     public const string Argument = "cluster-member";
-
     public const string Case = "case9241pegase";
-
-    private ClusterMember? member;
 
     public static async Task RunAsync(string areaText, string[] ports)
     {
-        int area = int.Parse(areaText, CultureInfo.InvariantCulture);
         (Grid grid, IReadOnlyList<Measurement> meters) = Inputs.Read(Case);
-        var areas = Areas.Split(grid, ports.Length);
-        bool IsOwn(Measurement meter) => areas.IndexOfBus[grid.IndexOf(meter.Bus)] == area;
-        var host = new BenchmarkMember([
-            [.. meters.Where(IsOwn)],
-            [.. Inputs.Disturb(meters).Where(IsOwn)],
-        ]);
-        DnsEndPoint[] peers =
-        [
-            .. ports.Select(port => new DnsEndPoint("127.0.0.1", int.Parse(port, CultureInfo.InvariantCulture))),
-        ];
-        await using ClusterMember member = host.member = new ClusterMember(
-            new MemberSettings(area, areas.Numbers, peers, areas.IndexOfBus, []) { IntervalMs = 0 },
-            () => new PowerAreaModel(grid, new() { Areas = areas }, area, host),
-            host
+        var model = new GridModel(grid, new() { Areas = Areas.Split(grid, ports.Length) });
+        int area = model.AreaNumbers[int.Parse(areaText, CultureInfo.InvariantCulture)];
+        Measurement[] Own(IEnumerable<Measurement> all) => [.. all.Where(meter => model.AreaOf(meter) == area)];
+
+        IEnumerable<DnsEndPoint> peers = ports.Select(port => new DnsEndPoint(
+            "127.0.0.1",
+            int.Parse(port, CultureInfo.InvariantCulture)
+        ));
+        var options = new MemberOptions { Peers = model.AreaNumbers.Zip(peers).ToDictionary(), IntervalMs = 0 };
+        await using var member = new ClusterMember(
+            new AlternatingFeed(model, area, [Own(meters), Own(Inputs.Disturb(meters))]),
+            options
         );
-        member.Meet(AreaConditions.Perfect(peers.Length));
+        member.Warned += Console.Error.WriteLine;
+        member.Published += publication => Console.WriteLine(Describe(publication, member.WireBytes));
         await await Task.WhenAny(member.RunAsync(CancellationToken.None), Task.Run(Console.In.ReadToEnd));
     }
 
-    public string? LabelOf(long snapshot) => null;
+    private static string Describe(Publication publication, long wireBytes) =>
+        $"{(publication.Converged ? publication.Areas.Count : 0)} {publication.Snapshot} {publication.Outcome.Conclusion.Solution.Steps} {wireBytes}";
 
-    public IReadOnlyList<Measurement> Take(long snapshot, string? label) => snapshots[snapshot % 2];
-
-    public void Published(Plan plan, Solution solution) =>
-        Console.WriteLine(
-            $"{(solution.Failure is null ? plan.Surveys.Length : 0)} {plan.Snapshot} {solution.Steps} {member!.WireBytes}"
-        );
-
-    public void Warn(string message) => Console.Error.WriteLine(message);
-
-    public void Planned(Plan plan) { }
-
-    public void Checked(Plan plan, Checkpoint checkpoint) { }
+    private sealed class AlternatingFeed(NetworkModel model, int area, Measurement[][] snapshots)
+        : MeterFeed(model, area)
+    {
+        internal override FeedSnapshot Take(long snapshot, string? label) => new(snapshots[snapshot % 2], []);
+    }
 }

@@ -2,8 +2,8 @@ using System.Diagnostics;
 using System.Globalization;
 using System.Net;
 using System.Net.Sockets;
+using ActorSE.Estimation;
 using ActorSE.Power;
-using ActorSE.Power.Estimation;
 using BenchmarkDotNet.Attributes;
 
 namespace ActorSE.Benchmarks;
@@ -19,7 +19,7 @@ public class ClusterBenchmarks : EngineBenchmarks
     ];
     private Process[] members = [];
     private IReadOnlyList<Measurement>[] snapshots = [];
-    private EstimationSession series = null!;
+    private EstimationSession<Estimate> series = null!;
     private int taken;
 
     [GlobalSetup(Target = nameof(OneProcess))]
@@ -27,7 +27,7 @@ public class ClusterBenchmarks : EngineBenchmarks
     {
         (Grid grid, IReadOnlyList<Measurement> meters) = Inputs.Read(BenchmarkMember.Case);
         snapshots = [meters, Inputs.Disturb(meters)];
-        series = new EstimationSession(Actors with { WantsDeviations = true }, grid, new());
+        series = new GridModel(grid).StartSession(Actors with { WantsDeviations = true });
     }
 
     [GlobalSetup(Target = nameof(FourProcesses))]

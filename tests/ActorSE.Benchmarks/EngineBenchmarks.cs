@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
 using ActorSE.Actors;
-using ActorSE.Inference;
-using ActorSE.Inference.Control;
+using ActorSE.Estimation;
 using BenchmarkDotNet.Attributes;
 
 namespace ActorSE.Benchmarks;
@@ -11,19 +10,19 @@ public abstract class EngineBenchmarks
 {
     private ActorEngine? engine;
 
-    private protected Pipeline Actors => new(engine ??= new()) { WantsDeviations = false };
+    private protected SessionOptions Actors => new() { Engine = engine ??= new(), WantsDeviations = false };
 
     [GlobalCleanup]
     public async Task StopAsync() => await (engine?.DisposeAsync() ?? ValueTask.CompletedTask);
 
     private protected static async Task NoteAsync(
         string parameter,
-        Task<(Recorder Recorder, TimeSpan Whole)> solve,
+        Task<(TimeSpan Solve, TimeSpan Whole)> solve,
         [CallerMemberName] string method = ""
     )
     {
-        (Recorder recorder, TimeSpan whole) = await solve;
-        MedianColumn.Solve.Note(method, parameter, recorder.SolveTime);
-        MedianColumn.Result.Note(method, parameter, whole - recorder.SolveTime);
+        (TimeSpan solving, TimeSpan whole) = await solve;
+        MedianColumn.Solve.Note(method, parameter, solving);
+        MedianColumn.Result.Note(method, parameter, whole - solving);
     }
 }

@@ -1,3 +1,4 @@
+using ActorSE.Estimation;
 using ActorSE.Power;
 using ActorSE.Power.Synthesis;
 using BenchmarkDotNet.Attributes;

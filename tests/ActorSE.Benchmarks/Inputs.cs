@@ -1,9 +1,7 @@
 using System.Diagnostics;
+using ActorSE.Estimation;
 using ActorSE.Formats;
-using ActorSE.Inference;
-using ActorSE.Inference.Control;
 using ActorSE.Power;
-using ActorSE.Power.Estimation;
 
 namespace ActorSE.Benchmarks;
 
@@ -40,27 +38,26 @@ internal static class Inputs
         ];
     }
 
-    public static async Task<(Recorder Recorder, TimeSpan Whole)> SolveColdAsync(
-        Pipeline pipeline,
+    public static async Task<(TimeSpan Solve, TimeSpan Whole)> SolveColdAsync(
+        SessionOptions options,
         Grid grid,
         IReadOnlyList<Measurement> meters,
-        EstimatorOptions options
+        EstimatorOptions settings
     )
     {
-        await using var session = new EstimationSession(pipeline, grid, options);
+        await using var session = new GridModel(grid, settings).StartSession(options);
         return await SolveAsync(session, meters);
     }
 
-    public static async Task<(Recorder Recorder, TimeSpan Whole)> SolveAsync(
-        EstimationSession session,
+    public static async Task<(TimeSpan Solve, TimeSpan Whole)> SolveAsync(
+        EstimationSession<Estimate> session,
         IReadOnlyList<Measurement> meters
     )
     {
         var watch = Stopwatch.StartNew();
-        var recorder = new Recorder();
-        await session.SolveAsync(meters, recorder, CancellationToken.None);
-        return recorder.Solution.Failure is { } failure
+        (Conclusion conclusion, SolveLog log) = await session.ConcludeAsync(meters, CancellationToken.None);
+        return conclusion.Solution.Failure is { } failure
             ? throw new InvalidOperationException(failure)
-            : (recorder, watch.Elapsed);
+            : (log.SolveTime, watch.Elapsed);
     }
 }

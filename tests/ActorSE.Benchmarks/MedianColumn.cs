@@ -5,7 +5,10 @@ using BenchmarkDotNet.Running;
 
 namespace ActorSE.Benchmarks;
 
-/// <summary>The median of one part of a solve, over the later half of a benchmark's solves. The runner's own mean also covers stopping the actors.</summary>
+/// <summary>
+/// The median of one part of a solve, over the later half of a benchmark's solves. The runner's own mean also covers
+/// stopping the actors.
+/// </summary>
 internal sealed class MedianColumn(string name, string legend) : IColumn
 {
     private readonly Dictionary<string, List<double>> noted = [];

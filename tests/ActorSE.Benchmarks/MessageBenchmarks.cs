@@ -1,7 +1,7 @@
 using ActorSE.Actors;
 using ActorSE.Actors.Lanes;
+using ActorSE.Estimation;
 using ActorSE.Inference;
-using ActorSE.Inference.Control;
 using ActorSE.Inference.Partitioning;
 using ActorSE.Power;
 using Akka.Actor;
@@ -37,12 +37,13 @@ public class MessageBenchmarks : EngineBenchmarks
                 (others, bus) => others.Where(other => other > bus).Select(other => (bus, other))
             ),
         ];
-        Solution solution = (await Inputs.SolveColdAsync(Actors, grid, meters, Link)).Recorder.Solution;
-        rounds = solution.Messages / (4 * links.Length);
+        await using EstimationSession<Estimate> session = new GridModel(grid, Link).StartSession(Actors);
+        Estimate estimate = await session.EstimateAsync(meters);
+        rounds = estimate.Messages / (4 * links.Length);
         (system, pool) = (ActorSystems.Create(), new LanePool(Environment.ProcessorCount));
         string[] lanes = LaneDispatcher.Register(system, pool);
         laneOfBus = Array.ConvertAll(Partitioner.Split(grid.Topology.Neighbours, lanes.Length), part => lanes[part]);
-        Console.WriteLine($"// {solution.Messages} messages in {rounds} rounds");
+        Console.WriteLine($"// {estimate.Messages} messages in {rounds} rounds");
     }
 
     [GlobalCleanup(Targets = [nameof(BareActors), nameof(BareActorsOnLanes)])]
@@ -63,7 +64,7 @@ public class MessageBenchmarks : EngineBenchmarks
 
     [Benchmark]
     public Task LinkInline() =>
-        Inputs.SolveColdAsync(new Pipeline(InlineEngine.Instance) { WantsDeviations = false }, grid, meters, Link);
+        Inputs.SolveColdAsync(new SessionOptions { WantsDeviations = false }, grid, meters, Link);
 
     private async Task PassTokensAsync(Func<int, string> dispatcherOfBus)
     {

@@ -1,15 +1,17 @@
+using ActorSE.Estimation;
 using ActorSE.Power;
-using ActorSE.Power.Estimation;
 using BenchmarkDotNet.Attributes;
 
 namespace ActorSE.Benchmarks;
 
-/// <summary>The tree on actors against the centralised solver, and against itself when warm and with deviations.</summary>
+/// <summary>
+/// The tree on actors against the centralised solver, and against itself when warm and with deviations.
+/// </summary>
 public class SolveBenchmarks : EngineBenchmarks
 {
     private Grid grid = null!;
     private IReadOnlyList<Measurement>[] snapshots = [];
-    private EstimationSession series = null!;
+    private EstimationSession<Estimate> series = null!;
     private int taken;
 
     [Params("case2869pegase", "case9241pegase")]
@@ -20,7 +22,7 @@ public class SolveBenchmarks : EngineBenchmarks
     {
         (grid, IReadOnlyList<Measurement> meters) = Inputs.Read(Case);
         snapshots = [meters, Inputs.Disturb(meters)];
-        series = new EstimationSession(Actors, grid, new());
+        series = new GridModel(grid).StartSession(Actors);
     }
 
     [Benchmark(Baseline = true)]

@@ -75,7 +75,7 @@ public class ManualTests
             Scenario.Read(scratch.Write("s.yaml", Blocks("scenarios.md", "yaml")[0])).Experiment.Faults.Events.Count
         );
         Assert.Equal(3, MeasurementCsv.Read(scratch.Write("m.csv", Blocks("input.md", "csv")[0]), Grids.Awkward).Count);
-        Assert.Equal(4, PipeMeterCsv.Read(scratch.Write("p.csv", Blocks("pipes.md", "csv")[0]), Networks.Water).Length);
+        Assert.Equal(4, PipeMeterCsv.Read(scratch.Write("p.csv", Blocks("pipes.md", "csv")[0]), Networks.Water).Count);
     }
 
     private static string[] Blocks(string page, string language)

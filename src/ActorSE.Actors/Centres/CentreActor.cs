@@ -1,15 +1,20 @@
-using ActorSE.Inference;
-using ActorSE.Inference.Centres;
+using ActorSE.Estimation.Centres;
 using ActorSE.Inference.Control;
 using ActorSE.Inference.Nodes;
 using Akka.Actor;
 
 namespace ActorSE.Actors.Centres;
 
-/// <summary>The shell that makes a <see cref="ControlCentre"/> an actor, and the parent of its area's node actors.</summary>
-internal sealed class CentreActor(IAreaModel model, CentreEnvironment environment) : UntypedActor, ICentreHost
+/// <summary>
+/// The shell that makes a <see cref="ControlCentre"/> an actor, and the parent of its area's node actors.
+/// </summary>
+internal sealed class CentreActor(CentreInputs inputs, CentreEnvironment environment) : UntypedActor, ICentreHost
 {
+    private const int NoSite = -1;
+
     private ControlCentre? centre;
+
+    // By address. Those of other areas are null.
     private IActorRef?[] nodes = [];
 
     public double Now => environment.Clock.Now;
@@ -21,40 +26,20 @@ internal sealed class CentreActor(IAreaModel model, CentreEnvironment environmen
     public void StartNodes(Plan plan, Run run)
     {
         nodes = new IActorRef?[run.AddressCount];
-        string? dispatcher = environment.DispatcherFor(run);
         for (int address = 0; address < nodes.Length; address++)
         {
-            int own = address;
-            if ((own == run.CoordinatorAddress ? plan.Id.Leader : run.AreaOf(own)) == environment.Settings.Area)
+            int area = address == run.CoordinatorAddress ? plan.Id.Leader : run.AreaOf(address);
+            if (area == environment.Settings.Area)
             {
-                var post = new AreaPost(
-                    plan.Id,
-                    own,
-                    own < run.Graph.Nodes.Count ? run.Graph.Nodes[own].Home : -1,
-                    nodes,
-                    Self,
-                    environment
-                );
-                Props props = NodeActor.Props(() => run.Create(own), post);
-                nodes[own] = Context.ActorOf(dispatcher is null ? props : props.WithDispatcher(dispatcher));
+                nodes[address] = StartNode(plan.Id, run, address);
             }
         }
 
         environment.Started(plan, run, nodes);
     }
 
-    public void Coordinate(Plan plan, Problem problem, bool hasGain)
-    {
-        // A series publishes only the buses, and the readouts are most of a result's bytes.
-        bool wantsReadouts = environment.Settings.IntervalMs is null || plan.IsScreening;
-        var begin = new Begin(problem, new Observer(plan, Self, environment))
-        {
-            TracesValues = model.TracesValues,
-            HasGain = hasGain,
-            WantsReadouts = wantsReadouts,
-        };
-        nodes[^1]!.Tell(begin, ActorRefs.NoSender);
-    }
+    public void Coordinate(Plan plan, Func<IRunObserver, Begin> begin) =>
+        nodes[^1]!.Tell(begin(new Observer(SolveId.Of(plan), Self, environment)), ActorRefs.NoSender);
 
     public void StopNodes()
     {
@@ -68,7 +53,7 @@ internal sealed class CentreActor(IAreaModel model, CentreEnvironment environmen
 
     public void Deliver(int address, Message message) => nodes[address]?.Tell(message, ActorRefs.NoSender);
 
-    public void Publish(Plan plan, Solution solution) => environment.Published(plan, solution);
+    public void Publish(SnapshotOutcome outcome) => environment.Published(outcome);
 
     protected override SupervisorStrategy SupervisorStrategy() => Supervision.StopAndReport(environment.Failed);
 
@@ -84,9 +69,21 @@ internal sealed class CentreActor(IAreaModel model, CentreEnvironment environmen
         }
     }
 
+    private IActorRef StartNode(PlanId id, Run run, int address)
+    {
+        int home = address < run.Graph.Nodes.Count ? run.Graph.Nodes[address].Home : NoSite;
+        Props props = NodeActor.Props(
+            () => run.Create(address),
+            new AreaPost(id, address, home, nodes, Self, environment)
+        );
+        return Context.ActorOf(
+            environment.DispatcherFor(run) is { } dispatcher ? props.WithDispatcher(dispatcher) : props
+        );
+    }
+
     private void Handle(object message)
     {
-        centre ??= new ControlCentre(environment.Settings, model, this);
+        centre ??= new ControlCentre(environment.Settings, inputs, this);
         switch (message)
         {
             case Outbound outbound:
@@ -148,13 +145,13 @@ internal sealed class CentreActor(IAreaModel model, CentreEnvironment environmen
         public void WakeLater() => environment.Carry(home, Hop.Wake, nodes[own]!, Wake.Instance);
     }
 
-    private sealed class Observer(Plan plan, IActorRef centre, CentreEnvironment environment) : IRunObserver
+    private sealed class Observer(SolveId solve, IActorRef centre, CentreEnvironment environment) : IRunObserver
     {
-        public void Checked(Checkpoint checkpoint) => environment.Checked(plan, checkpoint);
+        public void Checked(Checkpoint checkpoint) => environment.Checked(solve, checkpoint);
 
         public void Converged() { }
 
         public void Finished(Solution solution) =>
-            environment.Carry(-1, Hop.Gateway, centre, new RunFinished(plan.Id, solution));
+            environment.Carry(NoSite, Hop.Gateway, centre, new RunFinished(solve.Plan, solution));
     }
 }

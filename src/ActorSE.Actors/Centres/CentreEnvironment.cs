@@ -1,4 +1,4 @@
-using ActorSE.Inference.Centres;
+using ActorSE.Estimation.Centres;
 using ActorSE.Inference.Control;
 using Akka.Actor;
 
@@ -44,9 +44,9 @@ internal abstract class CentreEnvironment(
     /// <summary>Messages inside the area never go missing, so they need no channel.</summary>
     public bool IsLocallyReliable => conditions.Routes[Settings.Area].IsReliable;
 
-    public void Start(IActorRefFactory parent, IAreaModel model, string? dispatcher = null)
+    public void Start(IActorRefFactory parent, CentreInputs inputs, string? dispatcher = null)
     {
-        Props props = ActorProps.Of(() => new CentreActor(model, this));
+        Props props = ActorProps.Of(() => new CentreActor(inputs, this));
         Centre = parent.ActorOf(dispatcher is null ? props : props.WithDispatcher(dispatcher));
         Clock.Tell(Clock.Now, Centre, new CentreActor.Alarm(0));
         if (Settings.WatchedSites.Length > 0)
@@ -80,7 +80,9 @@ internal abstract class CentreEnvironment(
         }
     }
 
-    /// <summary>Carries a message that a node sends. The node lives at site <paramref name="home"/>, or -1 for none.</summary>
+    /// <summary>
+    /// Carries a message that a node sends. The node lives at site <paramref name="home"/>, or -1 for none.
+    /// </summary>
     public void Carry(int home, Hop hop, IActorRef target, object message)
     {
         AreaConditions now = conditions;
@@ -116,9 +118,9 @@ internal abstract class CentreEnvironment(
     public abstract string? DispatcherFor(Run run);
 
     /// <summary>Called on the coordinator's thread.</summary>
-    public abstract void Checked(Plan plan, Checkpoint checkpoint);
+    public abstract void Checked(SolveId solve, Checkpoint checkpoint);
 
-    public abstract void Published(Plan plan, Solution solution);
+    public abstract void Published(SnapshotOutcome outcome);
 
     /// <summary>The centre has done what was due.</summary>
     public virtual void Reviewed(Membership membership) { }
@@ -132,23 +134,22 @@ internal abstract class CentreEnvironment(
     /// <summary>Makes one copy of a packet arrive at a time. Its beliefs must not be those of the original.</summary>
     protected abstract void Send(double at, int to, Packet packet);
 
+    // Names the random stream of one route in one life of the centre.
     private long Route(int to) => (((Settings.Incarnation << 10) + Settings.Area) << 10) + to;
 
     private void BeatStations()
     {
         AreaConditions now = conditions;
         LinkFaults local = now.Routes[Settings.Area];
-        foreach (
-            int site in Settings.WatchedSites.Where(site =>
-                !now.DownSites.Contains(site) && local.Copies(now.Seed, ~Route(0), ++stationBeats) > 0
-            )
-        )
+        long route = ~Route(0);
+        foreach (int site in Settings.WatchedSites.Where(site => !now.DownSites.Contains(site)))
         {
-            Clock.Tell(
-                Clock.Now + local.Delay(now.Seed, ~Route(0), stationBeats, 0),
-                Centre,
-                new CentreActor.StationBeat(site, now.StationStarts[site])
-            );
+            stationBeats++;
+            if (local.Copies(now.Seed, route, stationBeats) > 0)
+            {
+                double arrival = Clock.Now + local.Delay(now.Seed, route, stationBeats, 0);
+                Clock.Tell(arrival, Centre, new CentreActor.StationBeat(site, now.StationStarts[site]));
+            }
         }
 
         if (!isStopped)
@@ -165,7 +166,7 @@ internal abstract class CentreEnvironment(
             return;
         }
 
-        bool[]? known = plan.LostSites(areaOf);
+        bool[]? known = plan.Setup.LostSites(areaOf);
         for (int address = 0; address < run.Graph.Nodes.Count; address++)
         {
             int home = run.Graph.Nodes[address].Home;

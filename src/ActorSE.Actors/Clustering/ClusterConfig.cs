@@ -13,7 +13,7 @@ internal static class ClusterConfig
 {
     public static Address AddressOf(MemberSettings settings, int area) =>
         new(
-            settings.Tls is null ? "akka.tcp" : "akka.ssl.tcp",
+            settings.Options.Tls is null ? "akka.tcp" : "akka.ssl.tcp",
             ActorSystems.Name,
             settings.Peers[area].Host,
             settings.Peers[area].Port
@@ -24,6 +24,7 @@ internal static class ClusterConfig
     public static ActorSystemSetup For(MemberSettings settings, Action<string> onUnpinned)
     {
         DnsEndPoint own = settings.Peers[settings.Area];
+        long pauseMs = (long)settings.Options.TimeoutMs;
         string hocon =
             WireSerializer.Hocon
             + Invariant(
@@ -34,16 +35,18 @@ internal static class ClusterConfig
                   remote {
                     # Peers may send to these actors only, and may not deploy or kill any.
                     untrusted-mode = on
-                    trusted-selection-paths = ["/user/gateway", "/user/seat", "/system/cluster/core/daemon", "/system/cluster/heartbeatReceiver"]
+                    trusted-selection-paths = [
+                      "/user/gateway", "/user/seat", "/system/cluster/core/daemon", "/system/cluster/heartbeatReceiver"
+                    ]
                     retry-gate-closed-for = 250ms
                     flush-wait-on-shutdown = 200ms
-                    transport-failure-detector { heartbeat-interval = 1s, acceptable-heartbeat-pause = {{(long)
-                    settings.TimeoutMs + 5000}}ms }
+                    transport-failure-detector.heartbeat-interval = 1s
+                    transport-failure-detector.acceptable-heartbeat-pause = {{pauseMs + 5000}}ms
                     dot-netty.tcp {
-                      hostname = "{{settings.BindHost}}"
+                      hostname = "{{settings.Options.BindHost}}"
                       public-hostname = "{{own.Host}}"
                       port = {{own.Port}}
-                      enable-ssl = {{(settings.Tls is null ? "off" : "on")}}
+                      enable-ssl = {{(settings.Options.Tls is null ? "off" : "on")}}
                       connection-timeout = 5s
                     }
                   }
@@ -54,8 +57,7 @@ internal static class ClusterConfig
                     leader-actions-interval = 200ms
                     unreachable-nodes-reaper-interval = 200ms
                     periodic-tasks-initial-delay = 200ms
-                    failure-detector { heartbeat-interval = 200ms, acceptable-heartbeat-pause = {{(long)
-                    settings.TimeoutMs}}ms }
+                    failure-detector { heartbeat-interval = 200ms, acceptable-heartbeat-pause = {{pauseMs}}ms }
                     # The usual resolvers stop the smaller side of a partition, but a control centre must go on alone.
                     downing-provider-class = "{{typeof(AutoDowning).AssemblyQualifiedName}}"
                     auto-down-unreachable-after = 1s
@@ -70,7 +72,7 @@ internal static class ClusterConfig
                 .Create()
                 .WithConfig(ActorSystems.Configure(hocon).WithFallback(ClusterSingleton.DefaultConfig()))
         );
-        return settings.Tls is not { } tls
+        return settings.Options.Tls is not { } tls
             ? setup
             : setup.And(new DotNettySslSetup(tls.Own, false, true, false, (certificate, _, _, _, _) =>
                 {

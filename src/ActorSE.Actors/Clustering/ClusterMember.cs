@@ -1,33 +1,25 @@
-using System.Collections.Concurrent;
 using System.Net;
 using System.Net.Sockets;
 using ActorSE.Actors.Centres;
-using ActorSE.Inference.Centres;
+using ActorSE.Estimation;
+using ActorSE.Estimation.Centres;
 using ActorSE.Inference.Control;
 using Akka.Actor;
 
 namespace ActorSE.Actors.Clustering;
 
-/// <summary>One control centre as a process: its actors, and its place in the cluster.</summary>
-internal sealed class ClusterMember(MemberSettings given, Func<IAreaModel> createModel, IMemberObserver observer)
-    : IAsyncDisposable
+/// <summary>One control centre of a cluster: its actors, and its place among the other members.</summary>
+public sealed class ClusterMember : IAsyncDisposable
 {
-    private readonly MemberSettings settings = given with
-    {
-        Identity = [$"protocol version={Frame.ProtocolVersion}", .. given.Identity],
-    };
+    // A refused member waits this long for another to accept it.
+    private const double RefusalGraceMs = 1500;
+
     private readonly long startedAt = DateTimeOffset.UtcNow.ToUnixTimeMilliseconds();
-    private readonly ActorSystem local = ActorSystems.Create(
-        ActorSystems.Pool(ActorSystems.FairDispatcher, given.Threads)
-            + (
-                given.Threads is null
-                    ? ""
-                    : ActorSystems.Pool(Akka.Dispatch.Dispatchers.DefaultDispatcherId, given.Threads)
-            )
-    );
-    private readonly RealClock clock = new();
+    private readonly CentreInputs inputs;
+    private readonly ActorSystem system;
+    private readonly RealClock clock;
+    private readonly RepeatFilter warnings = new();
     private readonly TaskCompletionSource<bool> fatal = new(TaskCreationOptions.RunContinuationsAsynchronously);
-    private readonly ConcurrentDictionary<string, double> warnedAt = [];
     private readonly Lock changing = new();
     private AreaConditions? conditions;
     private volatile ClusterLink? link;
@@ -37,62 +29,127 @@ internal sealed class ClusterMember(MemberSettings given, Func<IAreaModel> creat
     private long incarnation;
     private long wireBytes;
 
-    public MemberSettings Settings => settings;
+    /// <summary>Makes a member, which joins the cluster when it is run.</summary>
+    /// <param name="feed">
+    /// Its readings. They also give its area, and the network that every member must have alike.
+    /// </param>
+    /// <param name="options">Its addresses and times.</param>
+    /// <exception cref="InputException">The options do not fit the network, or the method is centralised.</exception>
+    public ClusterMember(MeterFeed feed, MemberOptions? options = null)
+    {
+        ArgumentNullException.ThrowIfNull(feed);
+        Settings = MemberSettings.Of(feed, options ?? new MemberOptions());
+        Traffic = new Traffic(Settings.Peers.Length);
+        inputs = new CentreInputs(feed.Model, feed);
+        system = Options.ActorSystem ?? ActorSystems.CreateWithThreads(Options.Threads);
+        ActorSystems.AddFairDispatcher(system, Options.Threads);
+        clock = new RealClock();
+    }
 
-    /// <summary>What this member has sent.</summary>
-    public Traffic Traffic { get; } = new(given.Peers.Length);
+    /// <summary>
+    /// Raised for every snapshot, with an estimate or without. The centre waits for its handlers, so keep them short.
+    /// </summary>
+    public event Action<Publication>? Published;
+
+    /// <summary>
+    /// Raised, from any thread, for trouble that the member can live with, such as a peer that is refused.
+    /// </summary>
+    public event Action<string>? Warned;
+
+    /// <summary>This member leads, and its areas have agreed on a plan.</summary>
+    internal event Action<Plan>? Planned;
+
+    /// <summary>The coordinator, which is at this member, has heard from every area.</summary>
+    internal event Action<SolveId, Checkpoint>? Checked;
+
+    /// <summary>The number of this member's area.</summary>
+    public int Area => inputs.Feed.Area;
+
+    /// <summary>The network, its areas and its settings.</summary>
+    public NetworkModel Model => inputs.Model;
+
+    /// <summary>The last snapshot that had an estimate, if any has.</summary>
+    public Publication? Latest { get; private set; }
+
+    /// <summary>The number of the area that this member follows, or null while its centre is not running.</summary>
+    public int? CoordinatorArea => life?.View is { } view ? Model.AreaNumbers[view.Leader] : null;
+
+    /// <summary>
+    /// The numbers of the areas that this member hears, its own included. There are none while its centre is not
+    /// running.
+    /// </summary>
+    public IReadOnlyList<int> AreasHeard =>
+        life?.View is { } view
+            ? [.. view.Hears.Append(Settings.Area).Order().Select(area => Model.AreaNumbers[area])]
+            : [];
 
     /// <summary>The bytes that it has serialised for others, heartbeats included.</summary>
     public long WireBytes => Interlocked.Read(ref wireBytes);
 
-    public Controls Controls { get; private set; } = Controls.None;
+    internal MemberSettings Settings { get; }
 
-    public bool HoldsSeat => holdsSeat;
+    internal MemberOptions Options => Settings.Options;
 
-    /// <summary>The areas that are up in the Akka cluster.</summary>
-    public int[] ClusterAreas => link?.AreasUp ?? [];
+    /// <summary>What this member has sent.</summary>
+    internal Traffic Traffic { get; }
 
-    /// <summary>Null while its centre is not running.</summary>
-    public MemberView? View => life?.View;
+    internal Controls Controls { get; private set; } = Controls.None;
 
-    /// <summary>Stays in the cluster until cancelled. The centre starts once it has been given its conditions.</summary>
+    internal bool HoldsSeat => holdsSeat;
+
+    /// <summary>The areas that are up in the Akka cluster, by index.</summary>
+    internal int[] ClusterAreas => link?.AreasUp ?? [];
+
+    /// <summary>Estimates snapshot after snapshot with whichever members are there, until it is cancelled.</summary>
     /// <exception cref="InputException">The port is taken, or the cluster refuses this member.</exception>
-    public async Task RunAsync(CancellationToken cancellation)
+    /// <exception cref="OperationCanceledException">It was cancelled.</exception>
+    public Task RunAsync(CancellationToken cancellation)
+    {
+        Meet(AreaConditions.Perfect(Settings.Peers.Length));
+        return StayInClusterAsync(cancellation);
+    }
+
+    /// <summary>Stops the member's actors. An actor system that was given to it is left running.</summary>
+    public async ValueTask DisposeAsync()
+    {
+        clock.Dispose();
+        Change(() => conditions = null);
+        if (Options.ActorSystem is null)
+        {
+            await system.Terminate().ConfigureAwait(false);
+        }
+    }
+
+    /// <summary>
+    /// Stays in the cluster until cancelled. The centre starts once it has been given its conditions.
+    /// </summary>
+    internal async Task StayInClusterAsync(CancellationToken cancellation)
     {
         CheckPort();
 
         // Planning a large grid holds a thread for a while, and heartbeats must not wait for the pool to grow.
         ThreadPool.GetMinThreads(out int workers, out int ports);
         ThreadPool.SetMinThreads(Math.Max(workers, Environment.ProcessorCount + 2), ports);
-        Repeat();
-        for (bool isMerging = false; ; )
+        RepeatSignsOfLife();
+        bool isMerging = false;
+        while (true)
         {
-            await using ClusterLink current = link = new ClusterLink(
-                settings,
-                startedAt,
-                new LinkEvents(Deliver, Refuse, Seat, Warn)
-            );
-            using var ending = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-            Task<bool> first = await Task.WhenAny(current.LiveAsync(isMerging, ending.Token), fatal.Task)
-                .ConfigureAwait(false);
-            await ending.CancelAsync().ConfigureAwait(false);
-            link = null;
-            isMerging = await first.ConfigureAwait(false);
-            observer.Warn("Joining the cluster again, after it lost touch with this member.");
+            isMerging = await LiveOnceAsync(isMerging, cancellation).ConfigureAwait(false);
+            Warned?.Invoke("Joining the cluster again, after it lost touch with this member.");
         }
     }
 
     /// <summary>Sets the faults that a scenario asks for.</summary>
-    public void Meet(AreaConditions next) => Change(() => conditions = next);
+    internal void Meet(AreaConditions next) => Change(() => conditions = next);
 
     /// <summary>Changes the faults of the whole cluster.</summary>
-    public void Control(Func<Controls, Controls> change)
+    internal void Control(Func<Controls, Controls> change)
     {
         Change(() => Controls = change(Controls));
         Broadcast(Controls);
     }
 
-    public void Send(double at, int area, object packet)
+    internal void Send(double at, int area, object packet)
     {
         if (link?.Serialise(packet) is { } bytes)
         {
@@ -101,78 +158,111 @@ internal sealed class ClusterMember(MemberSettings given, Func<IAreaModel> creat
         }
     }
 
-    public void Fail(Exception failure) => fatal.TrySetException(failure);
+    internal void Fail(Exception failure) => fatal.TrySetException(failure);
 
-    public async ValueTask DisposeAsync()
+    internal void OnPlanned(Plan plan) => Planned?.Invoke(plan);
+
+    internal void OnChecked(SolveId solve, Checkpoint checkpoint) => Checked?.Invoke(solve, checkpoint);
+
+    internal void OnPublished(SnapshotOutcome outcome)
     {
-        clock.Dispose();
-        await local.Terminate().ConfigureAwait(false);
+        var publication = new Publication(Model, outcome);
+        Latest = publication.Converged ? publication : Latest;
+        Published?.Invoke(publication);
+    }
+
+    // Returns whether the next life is to merge with the other side of a healed partition.
+    private async Task<bool> LiveOnceAsync(bool isMerging, CancellationToken cancellation)
+    {
+        await using var current = new ClusterLink(Settings, startedAt, new LinkEvents(Deliver, Refuse, Seat, Warn));
+        link = current;
+        using var ending = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        Task<bool> first = await Task.WhenAny(current.LiveAsync(isMerging, ending.Token), fatal.Task)
+            .ConfigureAwait(false);
+        await ending.CancelAsync().ConfigureAwait(false);
+        link = null;
+        return await first.ConfigureAwait(false);
     }
 
     private void CheckPort()
     {
-        int port = settings.Peers[settings.Area].Port;
+        int port = Settings.Peers[Settings.Area].Port;
         try
         {
-            using var trial = new TcpListener(IPAddress.Parse(settings.BindHost), port);
+            using var trial = new TcpListener(IPAddress.Parse(Options.BindHost), port);
             trial.Start();
         }
         catch (SocketException failure)
         {
             throw new InputException(
-                $"cannot listen on {settings.BindHost}:{port} ({failure.Message}). Stop what uses it, or change this area's entry in --peers."
+                $"cannot listen on {Options.BindHost}:{port} ({failure.Message}). "
+                    + "Stop what uses it, or change this area's entry in --peers."
             );
         }
     }
 
+    // Makes a change, and then starts, stops or informs the centre to suit.
     private void Change(Action change)
     {
         lock (changing)
         {
             change();
-            bool shouldRun = conditions is not null && !Controls.DroppedAreas.Contains(settings.Area);
-            if (!shouldRun && life is { } dying)
+            if (conditions is null || Controls.DroppedAreas.Contains(Settings.Area))
             {
-                dying.Silence();
-                local.Stop(dying.Centre);
-                life = null;
-            }
-            else if (shouldRun && life is null)
-            {
-                incarnation = Math.Max(incarnation + 1, DateTimeOffset.UtcNow.ToUnixTimeMilliseconds());
-                var centre = new CentreSettings(
-                    settings.Area,
-                    settings.Peers.Length,
-                    incarnation,
-                    settings.HeartbeatMs,
-                    settings.TimeoutMs
-                )
-                {
-                    IntervalMs = settings.IntervalMs,
-                    Batches = true,
-                    WatchedSites = [.. conditions!.StationStarts.Keys],
-                };
-                var next = new MemberArea(this, observer, clock, centre, Controls.Apply(conditions, settings.Area));
-                next.Start(local, createModel());
-                life = next;
+                StopCentre();
+                return;
             }
 
-            life?.Change(Controls.Apply(conditions!, settings.Area));
-            life?.Centre.Tell(new CentreActor.Seat(holdsSeat));
+            AreaConditions controlled = Controls.Apply(conditions, Settings.Area);
+            life ??= StartCentre(controlled);
+            life.Change(controlled);
+            life.Centre.Tell(new CentreActor.Seat(holdsSeat));
         }
     }
 
-    private void Repeat()
+    private MemberArea StartCentre(AreaConditions met)
+    {
+        incarnation = Math.Max(incarnation + 1, DateTimeOffset.UtcNow.ToUnixTimeMilliseconds());
+        var centre = new CentreSettings(
+            Settings.Area,
+            Settings.Peers.Length,
+            incarnation,
+            Options.HeartbeatMs,
+            Options.TimeoutMs
+        )
+        {
+            IntervalMs = Options.IntervalMs,
+            LastSnapshot = Options.LastSnapshot,
+            TracesValues = Options.TracesValues,
+            Batches = true,
+            WatchedSites = [.. met.StationStarts.Keys],
+        };
+        var started = new MemberArea(this, clock, centre, met);
+        started.Start(system, inputs);
+        return started;
+    }
+
+    private void StopCentre()
+    {
+        if (life is { } dying)
+        {
+            dying.Silence();
+            system.Stop(dying.Centre);
+            life = null;
+        }
+    }
+
+    private void RepeatSignsOfLife()
     {
         life?.RepeatHeartbeat();
         Broadcast(Controls);
-        clock.Do(clock.Now + Math.Max(settings.HeartbeatMs, settings.TimeoutMs / 6), Repeat);
+        clock.Do(clock.Now + Math.Max(Options.HeartbeatMs, Options.TimeoutMs / 6), RepeatSignsOfLife);
     }
 
     // Controls pass by the faults that they set, or a dropped area could never be restored.
     private void Broadcast(Controls controls)
     {
-        foreach (int area in Enumerable.Range(0, settings.Peers.Length).Where(area => area != settings.Area))
+        foreach (int area in Enumerable.Range(0, Settings.Peers.Length).Where(area => area != Settings.Area))
         {
             Send(0, area, controls);
         }
@@ -180,7 +270,7 @@ internal sealed class ClusterMember(MemberSettings given, Func<IAreaModel> creat
 
     private void Deliver(int from, object content)
     {
-        hasCompany |= from != settings.Area;
+        hasCompany |= from != Settings.Area;
         if (content is Packet packet && packet.From == from)
         {
             life?.Centre.Tell(packet, ActorRefs.NoSender);
@@ -194,18 +284,19 @@ internal sealed class ClusterMember(MemberSettings given, Func<IAreaModel> creat
     // Both sides see the mismatch. The one that came later leaves, unless others have accepted it.
     private void Refuse(Frame frame, string reason)
     {
-        if (!hasCompany && frame.StartedAt < startedAt)
-        {
-            clock.Do(clock.Now + 1500, () =>
-                _ =
-                    hasCompany
-                    || fatal.TrySetException(new InputException($"The cluster refuses this member. {reason}"))
-            );
-        }
-        else
+        if (hasCompany || frame.StartedAt >= startedAt)
         {
             Warn($"A member is refused. {reason}");
+            return;
         }
+
+        clock.Do(clock.Now + RefusalGraceMs, () =>
+        {
+            if (!hasCompany)
+            {
+                Fail(new InputException($"The cluster refuses this member. {reason}"));
+            }
+        });
     }
 
     private void Seat(bool isHeld) => Change(() => holdsSeat = isHeld);
@@ -213,15 +304,9 @@ internal sealed class ClusterMember(MemberSettings given, Func<IAreaModel> creat
     // A refused peer tries several times a second.
     private void Warn(string message)
     {
-        if (warnedAt.Count > 100)
+        if (warnings.IsNews(message, clock.Now))
         {
-            warnedAt.Clear();
-        }
-
-        if (clock.Now - warnedAt.GetValueOrDefault(message, double.NegativeInfinity) > 60_000)
-        {
-            warnedAt[message] = clock.Now;
-            observer.Warn(message);
+            Warned?.Invoke(message);
         }
     }
 }

@@ -1,4 +1,4 @@
-using ActorSE.Inference.Centres;
+using ActorSE.Estimation.Centres;
 
 namespace ActorSE.Actors.Clustering;
 

@@ -22,7 +22,7 @@ internal sealed record Frame(
 )
 {
     /// <summary>Raise it with any change to a packet, or to how a graph is derived from a plan.</summary>
-    public const int ProtocolVersion = 2;
+    public const int ProtocolVersion = 3;
 
     // Akka drops a frame of more than 128,000 bytes, and does not tell the sender.
     private const int MostBytes = 100_000;

@@ -1,6 +1,6 @@
 using ActorSE.Actors.Centres;
+using ActorSE.Estimation.Centres;
 using ActorSE.Inference;
-using ActorSE.Inference.Centres;
 using ActorSE.Inference.Control;
 using ActorSE.Inference.Nodes;
 
@@ -9,48 +9,47 @@ namespace ActorSE.Actors.Clustering;
 /// <summary>The area that a centre follows, and the others that it hears.</summary>
 internal sealed record MemberView(int Leader, int[] Hears);
 
-/// <summary>The environment of a member's centre.</summary>
-internal sealed class MemberArea(
-    ClusterMember member,
-    IMemberObserver observer,
-    IClock clock,
-    CentreSettings centre,
-    AreaConditions conditions
-) : CentreEnvironment(clock, centre, member.Settings.AreaOf, conditions)
+/// <summary>The environment of a member's centre: real time, and the cluster's transport.</summary>
+internal sealed class MemberArea(ClusterMember member, IClock clock, CentreSettings centre, AreaConditions conditions)
+    : CentreEnvironment(clock, centre, member.Settings.AreaOf, conditions)
 {
-    private volatile Tuple<Heartbeat, double>? lastBeat;
+    // A centre that has been silent for this many time-outs is stuck, and no longer spoken for.
+    private const int MostTimeoutsSpokenFor = 20;
+
+    private volatile SentHeartbeat? lastHeartbeat;
 
     public MemberView? View { get; private set; }
 
     /// <summary>Says again what the centre last said, so that a long plan does not make it look dead.</summary>
     public void RepeatHeartbeat()
     {
-        if (
-            lastBeat is (Heartbeat beat, double at)
-            && Clock.Now - at > 2 * Settings.HeartbeatMs
-            && Clock.Now - at < 20 * Settings.TimeoutMs
-        )
+        if (lastHeartbeat is not { } last)
         {
-            Enumerable
-                .Range(0, Settings.AreaCount)
-                .Where(area => area != Settings.Area)
-                .ToList()
-                .ForEach(area => Transmit(area, beat));
+            return;
+        }
+
+        double silence = Clock.Now - last.At;
+        if (silence > 2 * Settings.HeartbeatMs && silence < MostTimeoutsSpokenFor * Settings.TimeoutMs)
+        {
+            foreach (int area in Enumerable.Range(0, Settings.AreaCount).Where(area => area != Settings.Area))
+            {
+                Transmit(area, last.Heartbeat);
+            }
         }
     }
 
     public override string? DispatcherFor(Run run) =>
         run.Options.Schedule == Schedule.Async ? ActorSystems.FairDispatcher : null;
 
-    public override void Checked(Plan plan, Checkpoint checkpoint) => observer.Checked(plan, checkpoint);
+    public override void Checked(SolveId solve, Checkpoint checkpoint) => member.OnChecked(solve, checkpoint);
 
-    public override void Published(Plan plan, Solution solution) => observer.Published(plan, solution);
+    public override void Published(SnapshotOutcome outcome) => member.OnPublished(outcome);
 
     public override void Reviewed(Membership membership) => View = new MemberView(membership.Leader, membership.Hears);
 
     public override void Failed(Exception failure) => member.Fail(failure);
 
-    protected override void Planned(Plan plan) => observer.Planned(plan);
+    protected override void Planned(Plan plan) => member.OnPlanned(plan);
 
     protected override void Count(int to, Packet packet, bool isLost)
     {
@@ -60,20 +59,15 @@ internal sealed class MemberArea(
 
     protected override void Send(double at, int to, Packet packet)
     {
-        lastBeat =
-            packet is Heartbeat beat && !ReferenceEquals(beat, lastBeat?.Item1)
-                ? Tuple.Create(beat, Clock.Now)
-                : lastBeat;
-
-        // A belief's buffer may be longer than its content.
-        if (packet is Mail { Letter: Parcel parcel } mail)
+        if (packet is Heartbeat heartbeat && !ReferenceEquals(heartbeat, lastHeartbeat?.Heartbeat))
         {
-            Message[] exact = Array.ConvertAll(parcel.Messages, message =>
-                message is Belief belief && (to == Settings.Area || belief.Length < belief.Buffer.Length)
-                    ? belief.Copy()
-                    : message
-            );
-            packet = mail with { Letter = parcel with { Messages = exact } };
+            lastHeartbeat = new SentHeartbeat(heartbeat, Clock.Now);
+        }
+
+        if (packet is DataPacket { Message: NodeMessages batch } data)
+        {
+            Message[] ready = Array.ConvertAll(batch.Messages, message => ReadyToSend(message, to));
+            packet = data with { Message = batch with { Messages = ready } };
         }
 
         if (to == Settings.Area)
@@ -85,4 +79,13 @@ internal sealed class MemberArea(
             member.Send(at, to, packet);
         }
     }
+
+    // A receiver in this process will write to its belief, and a buffer on the wire should be no longer than its
+    // content.
+    private Message ReadyToSend(Message message, int to) =>
+        message is Belief belief && (to == Settings.Area || belief.Length < belief.Buffer.Length)
+            ? belief.Copy()
+            : message;
+
+    private sealed record SentHeartbeat(Heartbeat Heartbeat, double At);
 }

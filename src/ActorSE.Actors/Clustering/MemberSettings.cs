@@ -1,12 +1,9 @@
 using System.Net;
-using System.Security.Cryptography.X509Certificates;
+using ActorSE.Estimation;
 
 namespace ActorSE.Actors.Clustering;
 
-/// <summary>This member's certificate, and those of the members that it will talk to.</summary>
-internal sealed record MemberTls(X509Certificate2 Own, X509Certificate2[] Pinned);
-
-/// <summary>How one member of a cluster is set up.</summary>
+/// <summary>A member's options, checked, and in the indices that the protocol uses.</summary>
 /// <param name="Area">The index of its area.</param>
 /// <param name="AreaNumbers">The user's number for each area.</param>
 /// <param name="Peers">Where the others reach each area's member, this one's included.</param>
@@ -20,20 +17,49 @@ internal sealed record MemberSettings(
     string[] Identity
 )
 {
-    public const double DefaultHeartbeatMs = 200;
+    public MemberOptions Options { get; init; } = new();
 
-    public const double DefaultTimeoutMs = 3000;
+    /// <exception cref="InputException">The options do not fit the network, or each other.</exception>
+    public static MemberSettings Of(MeterFeed feed, MemberOptions options)
+    {
+        NetworkModel model = feed.Model;
+        model.RequirePropagation();
+        if (
+            options is not { HeartbeatMs: >= 1, IntervalMs: >= 0, Threads: null or >= 1 }
+            || !(options.TimeoutMs >= 2 * options.HeartbeatMs)
+        )
+        {
+            throw new InputException(
+                "A member needs a heartbeat of at least 1 ms, a time-out of at least two heartbeats, "
+                    + "an interval that is not negative, and a thread."
+            );
+        }
 
-    public string BindHost { get; init; } = "127.0.0.1";
+        if (!IPAddress.TryParse(options.BindHost, out _))
+        {
+            throw new InputException(
+                $"{Spelling.Quote(options.BindHost)} cannot be listened on. Give an IPv4 address, or 0.0.0.0 for all."
+            );
+        }
 
-    public MemberTls? Tls { get; init; }
+        string[] identity = [$"protocol version={Frame.ProtocolVersion}", .. Fingerprint.Of(model)];
+        return new MemberSettings(
+            feed.AreaIndex,
+            model.AreaNumbers,
+            [.. model.AreaNumbers.Select(AddressOf)],
+            model.Division.AreaOf,
+            identity
+        )
+        {
+            Options = options,
+        };
 
-    public double HeartbeatMs { get; init; } = DefaultHeartbeatMs;
-
-    public double TimeoutMs { get; init; } = DefaultTimeoutMs;
-
-    /// <summary>The time between snapshots, or null to estimate just one.</summary>
-    public double? IntervalMs { get; init; }
-
-    public int? Threads { get; init; }
+        DnsEndPoint AddressOf(int number, int area) =>
+            options.Peers is null
+                ? new DnsEndPoint(MemberOptions.Loopback, MemberOptions.FirstPort + area)
+                : options.Peers.GetValueOrDefault(number)
+                    ?? throw new InputException(
+                        $"there is no address for area {number}. List every area, this one too."
+                    );
+    }
 }

@@ -2,7 +2,10 @@ using Akka.Actor;
 
 namespace ActorSE.Actors.Clustering;
 
-/// <summary>The cluster singleton. The member that hosts it runs the coordinator, and the cluster moves it when that member dies.</summary>
+/// <summary>
+/// The cluster singleton. The member that hosts it runs the coordinator, and the cluster moves it when that member
+/// dies.
+/// </summary>
 internal sealed class SeatActor(Action<bool> onSeat) : UntypedActor
 {
     protected override void PreStart() => onSeat(true);

@@ -1,6 +1,7 @@
 using System.Runtime.Serialization;
+using ActorSE.Estimation;
+using ActorSE.Estimation.Centres;
 using ActorSE.Inference;
-using ActorSE.Inference.Centres;
 using ActorSE.Inference.Control;
 using ActorSE.Inference.Nodes;
 using Akka.Actor;
@@ -63,41 +64,31 @@ internal sealed class WireSerializer(ExtendedActorSystem system) : Akka.Serializ
     {
         private static readonly Type[] Allowed =
         [
-            typeof(Frame),
-            typeof(Controls),
-            typeof(LinkControl),
-            typeof(LinkControl[]),
-            typeof(Heartbeat),
-            typeof(Mail),
-            typeof(Acknowledgement),
-            typeof(PlanId),
-            typeof(Advance),
-            typeof(Changed),
-            typeof(Invitation),
-            typeof(Survey),
-            typeof(Survey[]),
-            typeof(Plan),
-            typeof(Ready),
-            typeof(Parcel),
-            typeof(Outcome),
-            typeof(Suspicion),
-            typeof(Solution),
-            typeof(Message[]),
-            typeof(Belief),
-            typeof(Command),
-            typeof(Report),
-            typeof(Progress),
-            typeof(Stage),
-            typeof(int[]),
-            typeof(double[]),
-            typeof(byte[]),
-            typeof(string[]),
-            typeof(int),
-            typeof(double),
-            typeof(string),
+            .. new[] { typeof(Frame), typeof(Controls), typeof(LinkControl) },
+            .. new[] { typeof(Heartbeat), typeof(DataPacket), typeof(Acknowledgement), typeof(PlanId) },
+            .. new[] { typeof(Invitation), typeof(Described), typeof(Plan), typeof(Advance), typeof(Changed) },
+            .. new[] { typeof(Ready), typeof(NodeMessages), typeof(Solved), typeof(Reviewed), typeof(Concluded) },
+            .. new[] { typeof(Trial), typeof(TrialMode), typeof(TrialSetup), typeof(AreaDescription) },
+            .. new[] { typeof(Hypothesis), typeof(HypothesisKind), typeof(EquipmentSetting), typeof(SettingKind) },
+            .. new[] { typeof(AreaReport), typeof(Suspect), typeof(MeterRemark), typeof(RemarkKind) },
+            .. new[] { typeof(Conclusion), typeof(Solution), typeof(Verdict), typeof(Cause) },
+            .. new[]
+            {
+                typeof(Message),
+                typeof(Belief),
+                typeof(Command),
+                typeof(Report),
+                typeof(Progress),
+                typeof(Stage),
+            },
+            .. new[] { typeof(int), typeof(double), typeof(byte), typeof(string) },
         ];
 
-        private static readonly HashSet<string> Names = [.. Allowed.Select(type => type.FullName!)];
+        // Each of them, and arrays of each.
+        private static readonly HashSet<string> Names =
+        [
+            .. Allowed.SelectMany(type => new[] { type.FullName!, $"{type.FullName}[]" }),
+        ];
 
         // Hyperion asks by short and by assembly-qualified name. No allowed name has a comma of its own.
         public bool IsAllowed(string typeName) => Names.Contains(typeName.Split(',')[0]);

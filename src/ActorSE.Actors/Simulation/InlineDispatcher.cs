@@ -3,7 +3,9 @@ using Akka.Dispatch;
 
 namespace ActorSE.Actors.Simulation;
 
-/// <summary>Runs an actor's mailbox on the thread that sends to it, so that the simulator decides the order of everything.</summary>
+/// <summary>
+/// Runs an actor's mailbox on the thread that sends to it, so that the simulator decides the order of everything.
+/// </summary>
 internal sealed class InlineDispatcher(Config config, IDispatcherPrerequisites prerequisites)
     : ExecutorServiceConfigurator(config, prerequisites)
 {

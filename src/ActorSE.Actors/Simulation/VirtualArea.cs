@@ -1,5 +1,5 @@
 using ActorSE.Actors.Centres;
-using ActorSE.Inference.Centres;
+using ActorSE.Estimation.Centres;
 using ActorSE.Inference.Control;
 using ActorSE.Inference.Nodes;
 using Akka.Actor;
@@ -12,20 +12,19 @@ internal sealed class VirtualArea(World world, CentreSettings settings, int[] ar
 {
     /// <summary>The packet with a belief of its own, since the receiver will write to it.</summary>
     public static Packet CopyOf(Packet packet) =>
-        packet is Mail { Letter: Parcel { Messages: [Belief belief] } parcel } mail
-            ? mail with
+        packet is DataPacket { Message: NodeMessages { Messages: [Belief belief] } batch } data
+            ? data with
             {
-                Letter = parcel with { Messages = [belief.Copy()] },
+                Message = batch with { Messages = [belief.Copy()] },
             }
             : packet;
 
     public override string DispatcherFor(Run run) => InlineDispatcher.Id;
 
-    public override void Checked(Plan plan, Checkpoint checkpoint) =>
-        world.Monitor.Checked(plan.Id, checkpoint, Clock.Now);
+    public override void Checked(SolveId solve, Checkpoint checkpoint) =>
+        world.Monitor.Checked(solve, checkpoint, Clock.Now);
 
-    public override void Published(Plan plan, Solution solution) =>
-        world.Monitor.Published(Settings.Area, plan, solution);
+    public override void Published(SnapshotOutcome outcome) => world.Monitor.Published(Settings.Area, outcome);
 
     public override void Failed(Exception failure) => world.Failure ??= failure;
 

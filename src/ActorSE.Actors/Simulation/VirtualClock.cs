@@ -3,7 +3,9 @@ using Akka.Actor;
 
 namespace ActorSE.Actors.Simulation;
 
-/// <summary>Delivers messages and runs actions in order of virtual time, and at equal times in the order given.</summary>
+/// <summary>
+/// Delivers messages and runs actions in order of virtual time, and at equal times in the order given.
+/// </summary>
 internal sealed class VirtualClock : IClock
 {
     private readonly PriorityQueue<(IActorRef? Target, object Content), Moment> agenda = new();

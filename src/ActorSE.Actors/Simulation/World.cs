@@ -1,12 +1,13 @@
 using System.Runtime.ExceptionServices;
-using ActorSE.Inference.Centres;
+using ActorSE.Estimation;
+using ActorSE.Estimation.Centres;
 using ActorSE.Inference.Control;
 using Akka.Actor;
 
 namespace ActorSE.Actors.Simulation;
 
 /// <summary>One experiment in virtual time: it starts and kills centres as the events say.</summary>
-internal sealed class World(Experiment experiment, IUntypedActorContext context, Action<TimedCheckpoint>? onProgress)
+internal sealed class World(Experiment experiment, IUntypedActorContext context, Action<SolveProgress>? onProgress)
 {
     private readonly VirtualArea?[] areas = new VirtualArea?[experiment.AreaCount];
     private readonly double heartbeatMs = experiment.Faults.HeartbeatMs;
@@ -69,24 +70,24 @@ internal sealed class World(Experiment experiment, IUntypedActorContext context,
             }
             else if (!isDown && areas[area] is null)
             {
-                var settings = new CentreSettings(
-                    area,
-                    areas.Length,
-                    ++starts,
-                    heartbeatMs,
-                    experiment.Faults.TimeoutMs
-                )
-                {
-                    WatchedSites = [.. conditions.StationStarts.Keys],
-                };
-                (areas[area] = new VirtualArea(this, settings, experiment.AreaOf, conditions)).Start(
-                    context,
-                    experiment.CreateModel(area),
-                    InlineDispatcher.Id
-                );
+                areas[area] = Start(area, conditions);
             }
 
             areas[area]?.Change(conditions);
         }
+    }
+
+    private VirtualArea Start(int area, AreaConditions conditions)
+    {
+        var settings = new CentreSettings(area, areas.Length, ++starts, heartbeatMs, experiment.Faults.TimeoutMs)
+        {
+            IntervalMs = experiment.IntervalMs,
+            LastSnapshot = experiment.LastSnapshot,
+            TracesValues = experiment.TracesError,
+            WatchedSites = [.. conditions.StationStarts.Keys],
+        };
+        var started = new VirtualArea(this, settings, experiment.AreaOf, conditions);
+        started.Start(context, experiment.InputsOf(area), InlineDispatcher.Id);
+        return started;
     }
 }

@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using ActorSE.Cli.Output;
 using ActorSE.Cli.Reports;
+using ActorSE.Estimation;
 using ActorSE.Formats;
 using ActorSE.Formats.Results;
 using ActorSE.Formats.Settings;
@@ -31,24 +32,23 @@ internal sealed class AnalyzeCommand : ResultCommand
 
     public override string Examples => "actorse analyze cases/awkward.m --measurements cases/awkward.csv --out out";
 
-    protected override string[] ResultNames => [Analysis.BusesFile, Analysis.WantedFile, ConvergenceAnalysis.FileName];
+    private static string[] ResultNames => [Analysis.BusesFile, Analysis.WantedFile, ConvergenceAnalysis.FileName];
 
     public override Task<int> RunAsync(Invocation invocation)
     {
         RunSettings settings = ReadSettings(invocation);
         Grid grid = CaseFile.Read(casePath(invocation));
-        Snapshot first = MeasurementSeries.Open(meterPath(invocation), grid).Read().First();
+        Snapshot first = MeasurementSeries.Open(meterPath(invocation), new GridMeterFormat(grid)).Read().First();
         EstimatorOptions options = settings.For(grid);
         using OutputFolder? output = OpenFolder(
             invocation,
-            casePath(invocation),
-            meterPath(invocation),
-            settings.AreaFile
+            ResultNames,
+            [casePath(invocation), meterPath(invocation), settings.AreaFile]
         );
 
         var analysis = new Analysis(
             grid,
-            first.Error is null ? first.Meters : throw first.Error,
+            first.Error is null ? [.. first.Meters.Cast<Measurement>()] : throw first.Error,
             options,
             invocation.Cancellation
         );

@@ -1,6 +1,5 @@
 using System.CommandLine;
 using ActorSE.Formats.Settings;
-using ActorSE.Formats.Text;
 using Serilog;
 
 namespace ActorSE.Cli.Commands;

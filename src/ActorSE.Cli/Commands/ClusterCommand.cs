@@ -1,12 +1,11 @@
 using System.Net;
 using ActorSE.Actors.Clustering;
 using ActorSE.Cli.Members;
-using ActorSE.Formats;
+using ActorSE.Estimation;
+using ActorSE.Estimation.Centres;
 using ActorSE.Formats.Results;
 using ActorSE.Formats.Scenarios;
-using ActorSE.Inference.Centres;
-using ActorSE.Power;
-using ActorSE.Power.Centres;
+using Serilog.Events;
 
 namespace ActorSE.Cli.Commands;
 
@@ -22,30 +21,23 @@ internal sealed class ClusterCommand()
         faults with
         {
             GivenHeartbeatMs = faults.HeartbeatMs,
-            GivenTimeoutMs = faults.GivenTimeoutMs ?? Math.Max(faults.TimeoutMs, MemberSettings.DefaultTimeoutMs),
+            GivenTimeoutMs = faults.GivenTimeoutMs ?? Math.Max(faults.TimeoutMs, MemberOptions.DefaultTimeoutMs),
         };
 
     protected override async Task<ExperimentResult> RunAsync(
         Invocation invocation,
         Scenario scenario,
-        bool tracesValues,
-        Action<TimedCheckpoint> onProgress
+        Experiment experiment,
+        Action<SolveProgress> onProgress
     )
     {
-        PowerExperiment experiment =
-            scenario.Experiment as PowerExperiment
-            ?? throw new InputException(
-                scenario.Path,
-                null,
-                "cluster members estimate power grids only. Run a pipe network with simulate."
-            );
-        Areas areas = experiment.Areas;
-        if (areas.Numbers.Count > LocalCluster.MostAreas)
+        if (experiment.AreaCount > LocalCluster.MostAreas)
         {
             throw new InputException(
                 scenario.Path,
                 null,
-                $"{areas.Numbers.Count} areas are more processes than the limit of {LocalCluster.MostAreas}. Use fewer areas, or simulate."
+                $"{experiment.AreaCount} areas are more processes than the limit of {LocalCluster.MostAreas}. "
+                    + "Use fewer areas, or simulate."
             );
         }
 
@@ -54,44 +46,25 @@ internal sealed class ClusterCommand()
         {
             using (var files = new OutputFolder(folder.FullName, [], []))
             {
-                AreaFiles.Split(
-                    [new Snapshot(null, experiment.Meters, null)],
-                    areas,
-                    files.Writer,
-                    invocation.Cancellation
-                );
+                IEnumerable<Snapshot> usable = experiment.Series.Select(snapshot => snapshot with { Error = null });
+                AreaFiles.Split(usable, experiment.Model, files.Writer, invocation.Cancellation);
                 files.Commit();
             }
 
-            DnsEndPoint[] peers = LocalCluster.FreeAddresses(areas.Numbers.Count);
-            Faults faults = experiment.Faults;
-            IEnumerable<string> ArgumentsOf(int area) =>
+            DnsEndPoint[] peers = LocalCluster.FreeAddresses(experiment.AreaCount);
+            string[] shared = SharedArguments(invocation, scenario, experiment, peers, folder.FullName);
+            IEnumerable<string> ArgumentsOf(int area)
+            {
+                int number = experiment.Model.AreaNumbers[area];
+                return
                 [
-                    "node",
-                    Path.GetFullPath(scenario.CasePath),
-                    $"--area={areas.Numbers[area]}",
-                    $"--peers={PeerList.Format(peers, areas)}",
-                    $"--heartbeat-ms={faults.HeartbeatMs}",
-                    $"--timeout-ms={faults.TimeoutMs}",
-                    $"--supervised={(tracesValues ? "traced" : "plain")}",
-                    $"--measurements={Path.Combine(folder.FullName, AreaFiles.NameOf(areas.Numbers[area]))}",
-                    .. NodeCommand.FlagsFor(
-                        scenario.Settings with
-                        {
-                            Areas = Path.Combine(folder.FullName, AreaFiles.AreasName),
-                        }
-                    ),
-                    .. invocation.Log.IsEnabled(Serilog.Events.LogEventLevel.Debug)
-                        ? ["--verbose"]
-                        : Array.Empty<string>(),
+                    .. shared,
+                    $"--area={number}",
+                    $"--measurements={Path.Combine(folder.FullName, AreaFiles.NameOf(number))}",
                 ];
+            }
 
-            using var cluster = new LocalCluster(
-                experiment.Prepare(tracesValues),
-                ArgumentsOf,
-                invocation.Log,
-                onProgress
-            );
+            using var cluster = new LocalCluster(experiment, ArgumentsOf, invocation.Log, onProgress);
             return await cluster.RunAsync(invocation.Cancellation);
         }
         finally
@@ -99,4 +72,23 @@ internal sealed class ClusterCommand()
             folder.Delete(recursive: true);
         }
     }
+
+    private static string[] SharedArguments(
+        Invocation invocation,
+        Scenario scenario,
+        Experiment experiment,
+        DnsEndPoint[] peers,
+        string folder
+    ) =>
+        [
+            "node",
+            Path.GetFullPath(scenario.CasePath),
+            $"--peers={PeerList.Format(peers, experiment.Model.Division)}",
+            $"--interval-ms={experiment.IntervalMs}",
+            $"--heartbeat-ms={experiment.Faults.HeartbeatMs}",
+            $"--timeout-ms={experiment.Faults.TimeoutMs}",
+            $"--supervised={(experiment.TracesError ? "traced" : "plain")}",
+            .. NodeCommand.FlagsFor(scenario.Settings with { Areas = Path.Combine(folder, AreaFiles.AreasName) }),
+            .. invocation.Log.IsEnabled(LogEventLevel.Debug) ? ["--verbose"] : Array.Empty<string>(),
+        ];
 }

@@ -3,11 +3,10 @@ using ActorSE.Actors.Simulation;
 using ActorSE.Cli.Experiments;
 using ActorSE.Cli.Output;
 using ActorSE.Cli.Reports;
+using ActorSE.Estimation.Centres;
 using ActorSE.Formats.Results;
 using ActorSE.Formats.Scenarios;
 using ActorSE.Formats.Settings;
-using ActorSE.Inference.Centres;
-using ActorSE.Pipes.Centres;
 
 namespace ActorSE.Cli.Commands;
 
@@ -44,30 +43,21 @@ internal sealed class CompareCommand : ResultCommand
             actorse compare cases/heavy-loss.yaml --graphs area,tree --losses 0,0.2,0.4 --seeds 1,2,3,4,5
             """;
 
-    protected override string[] ResultNames => [RowsFile, TrialsFile];
-
     public override async Task<int> RunAsync(Invocation invocation)
     {
-        var scenario = Scenario.Read(
+        var scenario = new Scenario(
             path(invocation),
             settings => ReadSettings(invocation, settings),
             invocation.Cancellation
         );
-        List<INetworkExperiment> runs = listFlags
-            .Aggregate(scenario.Sweep, (sweep, apply) => apply(invocation, sweep))
-            .Expand(scenario.Experiment);
-        using OutputFolder? output = OpenFolder(invocation, scenario.Inputs);
+        Sweep sweep = listFlags.Aggregate(scenario.Sweep, (lists, apply) => apply(invocation, lists));
+        List<Experiment> runs = sweep.Expand(scenario.Experiment with { TracesError = WantsReport(invocation) });
+        using OutputFolder? output = OpenFolder(invocation, [RowsFile, TrialsFile], scenario.Inputs);
         Logs.Warn(invocation, scenario.WarningsFor(runs));
 
         var comparison = new Comparison(
             await Progress.WhileCountingAsync(invocation, "runs", runs.Count, onDone =>
-                RunAllAsync(
-                    runs,
-                    scenario.Settings.Threads,
-                    tracesValues: WantsReport(invocation),
-                    onDone,
-                    invocation.Cancellation
-                )
+                RunAllAsync(runs, scenario.Settings.Threads, onDone, invocation.Cancellation)
             )
         );
         if (output is not null)
@@ -77,11 +67,9 @@ internal sealed class CompareCommand : ResultCommand
         }
 
         JsonObject summary = Summary.Begin(Name);
-        (summary["runs"], summary["rows"], summary["settings"]) = (
-            runs.Count,
-            comparison.Json,
-            Setting.Describe(scenario.Settings, Setting.OfAnyNetwork, scenario.Experiment is PipeExperiment)
-        );
+        summary["runs"] = runs.Count;
+        summary["rows"] = comparison.Json;
+        summary["settings"] = Setting.Describe(scenario.Settings, Setting.All.Where(scenario.Network.Takes));
         Finish(
             invocation,
             output,
@@ -93,16 +81,15 @@ internal sealed class CompareCommand : ResultCommand
         return ExitStatus.Done;
     }
 
-    private static async Task<Trial[]> RunAllAsync(
-        List<INetworkExperiment> runs,
+    private static async Task<SweepRun[]> RunAllAsync(
+        List<Experiment> runs,
         int? threads,
-        bool tracesValues,
         Action onDone,
         CancellationToken cancellation
     )
     {
         await using var simulator = new Simulator();
-        var trials = new Trial[runs.Count];
+        var trials = new SweepRun[runs.Count];
         var parallel = new ParallelOptions
         {
             MaxDegreeOfParallelism = threads ?? Environment.ProcessorCount,
@@ -110,8 +97,8 @@ internal sealed class CompareCommand : ResultCommand
         };
         await Parallel.ForAsync(0, runs.Count, parallel, async (index, stop) =>
         {
-            ExperimentResult result = await simulator.RunAsync(runs[index].Prepare(tracesValues), null, stop);
-            trials[index] = Trial.Of(runs[index], result, runs[index].Judge(result, stop));
+            ExperimentResult result = await simulator.RunAsync(runs[index], null, stop);
+            trials[index] = SweepRun.Of(runs[index], result);
             onDone();
         });
         return trials;

@@ -5,7 +5,9 @@ using ActorSE.Power;
 
 namespace ActorSE.Cli.Commands;
 
-/// <summary>The engine that the settings ask for. An actor system starts in the background, while the files are read.</summary>
+/// <summary>
+/// The engine that the settings ask for. An actor system starts in the background, while the files are read.
+/// </summary>
 internal sealed class EngineLease(RunSettings settings) : IAsyncDisposable
 {
     private readonly Task<ActorEngine>? actors = settings

@@ -1,16 +1,8 @@
-using System.Text.Json.Nodes;
 using ActorSE.Cli.Output;
-using ActorSE.Cli.Reports;
+using ActorSE.Estimation;
 using ActorSE.Formats;
-using ActorSE.Formats.Pipes;
 using ActorSE.Formats.Results;
 using ActorSE.Formats.Settings;
-using ActorSE.Formats.Text;
-using ActorSE.Inference;
-using ActorSE.Inference.Control;
-using ActorSE.Pipes;
-using ActorSE.Power;
-using ActorSE.Power.Estimation;
 
 namespace ActorSE.Cli.Commands;
 
@@ -26,9 +18,10 @@ internal sealed class EstimateCommand : ResultCommand
         meterPath = Required(
             "--measurements",
             "FILE",
-            "A CSV file with the columns type, bus, to_bus, value and sigma; with time, a series. For pipes: type, node, link, value and sigma."
+            "A CSV file with the columns type, bus, to_bus, value and sigma; with time, a series. "
+                + "For pipes: type, node, link, value and sigma."
         );
-        AddSettings(Setting.OfAnyNetwork.Select(setting => setting.Name));
+        AddSettings(Setting.All.Select(setting => setting.Name));
     }
 
     public override string Examples =>
@@ -44,183 +37,108 @@ internal sealed class EstimateCommand : ResultCommand
         RunSettings settings = ReadSettings(invocation);
         Logs.Warn(invocation, settings.Idle());
         await using var engine = new EngineLease(settings);
-        TextFile file = TextFile.Open(casePath(invocation));
-        if (PipeFile.Holds(file))
-        {
-            return await RunPipesAsync(invocation, settings, engine, PipeFile.Read(file, settings.Gas));
-        }
-
-        Grid grid = CaseFile.Read(file);
-        var series = MeasurementSeries.Open(meterPath(invocation), grid);
-        IReadOnlyList<Measurement>? meters = series.Times.Count == 0 ? series.Single() : null;
-        EstimatorOptions options = settings.For(grid);
+        var network = new NetworkFile(casePath(invocation), settings);
+        NetworkModel model = network.With(settings);
+        var series = MeasurementSeries.Open(meterPath(invocation), model);
+        IReadOnlyList<IMeter>? meters = series.Times.Count == 0 ? series.ReadOnlySnapshot() : null;
         using OutputFolder? output = OpenFolder(
             invocation,
-            casePath(invocation),
-            meterPath(invocation),
-            settings.AreaFile
+            network,
+            [.. network.Paths, meterPath(invocation), settings.AreaFile]
         );
-
         output?.Spare(settings.StartFile);
         Logs.Warn(invocation, series.Warnings);
-        var pipeline = new Pipeline(await engine.GetAsync());
+
+        var options = new SessionOptions { Engine = await engine.GetAsync() };
+        var context = new RunContext(Name, settings, Setting.Describe(settings, Settings.Where(network.Takes)));
         if (meters is null)
         {
             Logs.Warn(invocation, settings.Repeat > 1 ? ["--repeat does not apply to a series, and is ignored."] : []);
-            await using var session = new EstimationSession(pipeline, grid, options);
-            return await RunSeriesAsync(invocation, settings, session, series, output);
+            SeriesResults results = BeginSeries(invocation, output);
+            await EstimateSeriesAsync(invocation, model, options, series, results);
+            return Publish(invocation, output, results.Present(context));
         }
 
-        (Estimate estimate, TimeSpan time) = await RepeatAsync(
-            invocation,
-            pipeline,
-            settings.Repeat,
-            once => once.EstimateAsync(grid, meters, options, invocation.Cancellation),
-            last => last.Run
+        INetworkEstimate estimate = await Progress.WhileSolvingAsync(invocation, onProgress =>
+            RepeatAsync(invocation, model, options with { OnProgress = onProgress }, meters, settings.Repeat)
         );
         engine.Release();
-        return Publish(
-            invocation,
-            output,
-            Presentation.Of(Name, estimate with { SolveTime = time }, settings, Setting.Describe(settings))
-        );
+        return Publish(invocation, output, Presentation.Of(estimate, context));
     }
 
-    // Returns the last result, and the median time.
-    private Task<(T Last, TimeSpan Time)> RepeatAsync<T>(
+    private static async Task EstimateSeriesAsync(
         Invocation invocation,
-        Pipeline pipeline,
-        int repeats,
-        Func<Pipeline, Task<T>> estimate,
-        Func<T, RunFigures> figures
-    ) => Progress.WhileSolvingAsync(invocation, async onProgress =>
-        {
-            List<TimeSpan> times = [];
-            T last;
-            do
-            {
-                // Only the last run needs its deviations and its trace.
-                bool isLast = times.Count == repeats - 1;
-                last = await estimate(
-                    pipeline with
-                    {
-                        OnProgress = onProgress,
-                        WantsDeviations = isLast,
-                        TracesValues = isLast && WantsReport(invocation),
-                    }
-                );
-                times.Add(figures(last).SolveTime);
-            } while (times.Count < repeats && figures(last).Converged);
-
-            times.Sort();
-            return (last, (times[(times.Count - 1) / 2] + times[times.Count / 2]) / 2);
-        });
-
-    private async Task<int> RunPipesAsync(
-        Invocation invocation,
-        RunSettings settings,
-        EngineLease engine,
-        PipeNetwork network
-    )
-    {
-        PipeMeter[] meters = PipeMeterCsv.Read(meterPath(invocation), network, warning =>
-            Logs.Warn(invocation, [warning])
-        );
-        PipeOptions options = settings.For(network);
-        using OutputFolder? output = OpenFolderFor(
-            PipeResults.FileNames,
-            invocation,
-            casePath(invocation),
-            meterPath(invocation),
-            settings.AreaFile
-        );
-        (PipeState state, TimeSpan time) = await RepeatAsync(
-            invocation,
-            new Pipeline(await engine.GetAsync()),
-            settings.Repeat,
-            once => PipeEstimator.EstimateAsync(once, network, meters, options, invocation.Cancellation),
-            last => last.Run
-        );
-        engine.Release();
-        return Publish(
-            invocation,
-            output,
-            Presentation.Of(
-                Name,
-                state with
-                {
-                    Run = state.Run with { SolveTime = time },
-                },
-                settings,
-                Setting.Describe(settings, Settings, ofPipes: true)
-            )
-        );
-    }
-
-    private async Task<int> RunSeriesAsync(
-        Invocation invocation,
-        RunSettings settings,
-        EstimationSession session,
+        NetworkModel model,
+        SessionOptions options,
         MeasurementSeries series,
-        OutputFolder? output
+        SeriesResults results
     )
     {
-        var results = new SeriesResults(
-            output,
-            Format(invocation) == OutputFormat.Csv ? invocation.Terminal.Out : null
-        );
-        InputException? firstError = await Progress.WhileCountingAsync(
-            invocation,
-            "snapshots",
-            series.Times.Count,
-            async onDone =>
-            {
-                InputException? first = null;
-                IReadOnlyList<string> said = [];
-                foreach ((string? time, IReadOnlyList<Measurement> meters, InputException? error) in series.Read())
-                {
-                    if (error is not null)
-                    {
-                        invocation.Log.Error("Snapshot {Time:l} is left out. {Message:l}", time, error.Message);
-                        results.Refuse(time!, error);
-                        first ??= error;
-                    }
-                    else
-                    {
-                        // What was said of the last snapshot is not said again.
-                        Estimate estimate = await session.EstimateAsync(meters, invocation.Cancellation);
-                        Logs.Report(
-                            invocation,
-                            estimate.Run with
-                            {
-                                Warnings = [.. estimate.Warnings.Except(said)],
-                            },
-                            $"Snapshot {time}: "
-                        );
-                        said = estimate.Warnings;
-                        results.Add(time!, estimate);
-                    }
-
-                    onDone();
-                }
-
-                return first;
-            }
-        );
-        (string shownTime, Estimate shown) = results.Shown ?? throw firstError!;
-        JsonObject summary = results.Extend(Summary.Of(Name, shown, Setting.Describe(settings)));
-        Estimate titled = shown with
+        await using EstimationSession<INetworkEstimate> session = model.StartSession(options);
+        await Progress.WhileCountingAsync(invocation, "snapshots", series.Times.Count, async onDone =>
         {
-            Warnings =
-            [
-                $"This page shows snapshot {shownTime}, one of {results.Count:N0}. {SeriesResults.FileName} lists them all.",
-                .. results.Remarks,
-                .. shown.Warnings,
-            ],
-        };
-        Finish(invocation, output, summary, results.Text() + SummaryText.Of(shown, settings), null, whole =>
-            EstimateReport.Of(titled, whole)
-        );
-        return results.ExitStatus;
+            foreach (Snapshot snapshot in series.Read())
+            {
+                await EstimateSnapshotAsync(session, snapshot, results, invocation.Cancellation);
+                onDone();
+            }
+
+            return results;
+        });
+    }
+
+    private static async Task EstimateSnapshotAsync(
+        EstimationSession<INetworkEstimate> session,
+        Snapshot snapshot,
+        SeriesResults results,
+        CancellationToken cancellation
+    )
+    {
+        if (snapshot.Error is { } error)
+        {
+            session.Skip(snapshot.Meters);
+            results.Refuse(snapshot.Time!, error);
+            return;
+        }
+
+        try
+        {
+            results.Add(snapshot.Time!, await session.EstimateAsync(snapshot.Meters, cancellation));
+        }
+        catch (InputException unusable)
+        {
+            results.Refuse(snapshot.Time!, unusable);
+        }
+    }
+
+    // Returns the last result, with the median time of all.
+    private async Task<INetworkEstimate> RepeatAsync(
+        Invocation invocation,
+        NetworkModel model,
+        SessionOptions options,
+        IReadOnlyList<IMeter> meters,
+        int repeats
+    )
+    {
+        List<TimeSpan> times = [];
+        INetworkEstimate last;
+        do
+        {
+            // Only the last run needs its deviations and its trace.
+            bool isLast = times.Count == repeats - 1;
+            await using EstimationSession<INetworkEstimate> session = model.StartSession(
+                options with
+                {
+                    WantsDeviations = isLast,
+                    TracesError = isLast && WantsReport(invocation),
+                }
+            );
+            last = await session.EstimateAsync(meters, invocation.Cancellation);
+            times.Add(last.Run.SolveTime);
+        } while (times.Count < repeats);
+
+        times.Sort();
+        TimeSpan median = (times[(times.Count - 1) / 2] + times[times.Count / 2]) / 2;
+        return last.With(last.Run with { SolveTime = median });
     }
 }

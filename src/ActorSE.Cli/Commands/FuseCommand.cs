@@ -28,13 +28,13 @@ internal sealed class FuseCommand : ResultCommand
             actorse fuse cases/fusion/simulated.yaml --bad-data --format csv
             """;
 
-    protected override string[] ResultNames => [.. FusionTable.All.Select(table => table.Name), FusionTable.AlarmsName];
+    private static string[] ResultNames => [.. FusionTable.All.Select(table => table.Name), FusionTable.AlarmsName];
 
     public override async Task<int> RunAsync(Invocation invocation)
     {
         var config = new FusionConfig(configPath(invocation), settings => ReadSettings(invocation, settings));
         await using var engine = new EngineLease(config.Settings);
-        using OutputFolder? output = OpenFolder(invocation, config.Inputs);
+        using OutputFolder? output = OpenFolder(invocation, ResultNames, config.Inputs);
         using var inputs = new FusionInputs(config, invocation.Cancellation);
         Logs.Warn(invocation, inputs.Warnings);
         var results = new FusionResults(

@@ -1,12 +1,8 @@
+using ActorSE.Estimation;
 using ActorSE.Formats;
-using ActorSE.Formats.Pipes;
 using ActorSE.Formats.Results;
 using ActorSE.Formats.Settings;
 using ActorSE.Formats.Text;
-using ActorSE.Pipes;
-using ActorSE.Power;
-using ActorSE.Power.Model;
-using ActorSE.Power.Synthesis;
 
 namespace ActorSE.Cli.Commands;
 
@@ -63,66 +59,34 @@ internal sealed class MeasureCommand : CliCommand
     public override Task<int> RunAsync(Invocation invocation)
     {
         RunSettings settings = ReadSettings(invocation);
-        if (redundancy(invocation) is not null && plan(invocation) != MeterPlan.Random)
+        var simulation = new MeterSimulation(plan(invocation), noise(invocation), redundancy(invocation));
+        if (simulation is { Redundancy: not null, Plan: not MeterPlan.Random })
         {
             throw new InputException("--redundancy: only the random plan has one. Add --plan random.");
         }
 
-        TextFile file = TextFile.Open(casePath(invocation));
-        using var output = OutputFolder.ForFile(
-            outputPath(invocation),
-            [file.Name, PipeFile.NominationOf(file, settings.Gas)]
-        );
-        TextWriter writer = output.Writer(Path.GetFileName(outputPath(invocation)));
-        int meters = PipeFile.Holds(file)
-            ? MeasurePipes(invocation, settings, PipeFile.Read(file, settings.Gas), writer)
-            : MeasureGrid(invocation, settings, CaseFile.Read(file), writer);
-        output.Commit();
-        invocation.Terminal.Out.WriteLine(
-            $"Wrote {meters} simulated meters{(snapshots(invocation) > 1 ? $" in {snapshots(invocation)} snapshots" : "")} to {outputPath(invocation)}."
-        );
-        return Task.FromResult(ExitStatus.Done);
-    }
+        int count = snapshots(invocation);
+        var network = new NetworkFile(casePath(invocation), settings);
+        using var output = OutputFolder.ForFile(outputPath(invocation), network.Paths);
+        NetworkModel model = network.With(settings);
+        Func<int, IReadOnlyList<IMeter>> read = model.SimulateMeters(simulation, invocation.Cancellation);
 
-    private int MeasureGrid(Invocation invocation, RunSettings settings, Grid grid, TextWriter writer)
-    {
-        EstimatorOptions options = settings.For(grid);
-        (int count, MeterPlan placement, double sigmas) = (snapshots(invocation), plan(invocation), noise(invocation));
-        var simulator = new MeterSimulator(grid, options.Model, options.Seed);
-        GridState truth = MeterSimulator.Truth(grid, options.Model, invocation.Cancellation);
-        List<Reading> meters = Blaming("--redundancy", () =>
-            simulator.Place(placement, truth, redundancy(invocation) ?? MeterSimulator.UsualRedundancy)
-        );
-        var csv = new CsvOutput(writer);
-        MeasurementCsv.WriteHeader(csv, withTime: count > 1, withUnit: false);
+        var csv = new CsvOutput(output.Writer(Path.GetFileName(outputPath(invocation))));
+        var format = MeterFormat.Of(model);
+        format.WriteHeader(csv, withTime: count > 1, withUnit: false);
+        IReadOnlyList<IMeter> meters = [];
         for (int snapshot = 0; snapshot < count; snapshot++)
         {
-            MeasurementCsv.WriteRows(
-                csv,
-                grid,
-                simulator.Read(meters, truth, snapshot, sigmas),
-                count > 1 ? $"{snapshot}" : null,
-                withUnit: false
-            );
+            meters = read(snapshot);
+            format.WriteRows(csv, meters, count > 1 ? $"{snapshot}" : null, withUnit: false);
             invocation.Cancellation.ThrowIfCancellationRequested();
         }
 
-        return meters.Count;
-    }
-
-    private int MeasurePipes(Invocation invocation, RunSettings settings, PipeNetwork network, TextWriter writer)
-    {
-        PipeMeter[] meters =
-            snapshots(invocation) == 1
-                ? PipeMeterSimulator.Simulate(
-                    network,
-                    plan(invocation).PipeShare(),
-                    settings.For(network).Seed,
-                    noise(invocation),
-                    invocation.Cancellation
-                )
-                : throw new InputException("--snapshots: a pipe network is estimated at one moment. Leave it out.");
-        PipeMeterCsv.Write(writer, network, meters);
-        return meters.Length;
+        output.Commit();
+        string series = count > 1 ? $" in {count} snapshots" : "";
+        invocation.Terminal.Out.WriteLine(
+            $"Wrote {meters.Count} simulated meters{series} to {outputPath(invocation)}."
+        );
+        return Task.FromResult(ExitStatus.Done);
     }
 }

@@ -1,17 +1,14 @@
 using System.Net;
-using System.Security.Cryptography;
 using System.Text.Json.Nodes;
 using ActorSE.Actors.Clustering;
 using ActorSE.Cli.Live;
 using ActorSE.Cli.Members;
+using ActorSE.Cli.Output;
+using ActorSE.Estimation;
 using ActorSE.Formats;
 using ActorSE.Formats.Scenarios;
 using ActorSE.Formats.Settings;
-using ActorSE.Formats.Text;
-using ActorSE.Inference.Centres;
 using ActorSE.Power;
-using ActorSE.Power.Centres;
-using ActorSE.Power.Synthesis;
 
 namespace ActorSE.Cli.Commands;
 
@@ -37,17 +34,18 @@ internal sealed class NodeCommand : CliCommand
     private readonly Func<Invocation, string?> token;
     private readonly Func<Invocation, string?> hosts;
     private readonly Func<Invocation, string?> tls;
-    private readonly Func<Invocation, bool> printsJson;
+    private readonly Func<Invocation, NodeFormat> format;
     private readonly Func<Invocation, string?> supervised;
 
     public NodeCommand()
         : base(
             "node",
-            "Run one control centre of a cluster, snapshot after snapshot. Each flag may also come from the environment, as ACTORSE_AREA and so on.",
+            "Run one control centre of a cluster, snapshot after snapshot. "
+                + "Each flag may also come from the environment, as ACTORSE_AREA and so on.",
             readsEnvironment: true
         )
     {
-        casePath = Positional("CASE", "The grid, which every member has whole.");
+        casePath = Positional("CASE", "The grid, or the gas or water network, which every member has whole.");
         areaNumber = Flag<int?>(
             "--area",
             "N",
@@ -56,7 +54,13 @@ internal sealed class NodeCommand : CliCommand
             null
         );
         peers = Flag("--peers", "AREA=HOST:PORT,...", "The address of every member (127.0.0.1, from port 4051).");
-        bind = Flag("--bind", "ADDRESS", "Where to listen for members (127.0.0.1).", PeerList.ParseBind, "127.0.0.1");
+        bind = Flag(
+            "--bind",
+            "ADDRESS",
+            "Where to listen for members (127.0.0.1).",
+            PeerList.ParseBind,
+            MemberOptions.Loopback
+        );
         meterPath = Flag(
             "--measurements",
             "FILE",
@@ -69,20 +73,26 @@ internal sealed class NodeCommand : CliCommand
             text => Names.Parse<MeterPlan>(text),
             null
         );
-        interval = Flag("--interval-ms", "MS", "The time between snapshots (1000).", FaultReader.Milliseconds, 1000);
+        interval = Flag(
+            "--interval-ms",
+            "MS",
+            "The time between snapshots (1000).",
+            FaultReader.Milliseconds,
+            MemberOptions.DefaultIntervalMs
+        );
         heartbeat = Flag(
             "--heartbeat-ms",
             "MS",
             "The time between heartbeats (200).",
             text => SettingValues.Number(text, 1, FaultReader.LongestMs),
-            MemberSettings.DefaultHeartbeatMs
+            MemberOptions.DefaultHeartbeatMs
         );
         timeout = Flag(
             "--timeout-ms",
             "MS",
             "The silence after which a member is lost (3000).",
             text => SettingValues.Number(text, 10, FaultReader.LongestMs),
-            MemberSettings.DefaultTimeoutMs
+            MemberOptions.DefaultTimeoutMs
         );
         http = Flag(
             "--http",
@@ -104,13 +114,7 @@ internal sealed class NodeCommand : CliCommand
             "Host names by which the page may be reached, besides localhost, addresses and this member's own."
         );
         tls = Flag("--tls", "DIR", "Mutual TLS between members, with the pinned certificates in this folder.");
-        printsJson = Flag(
-            "--format",
-            "text|json",
-            "json prints every estimate as one line.",
-            text => Names.Parse<NodeFormat>(text) == NodeFormat.Json,
-            false
-        );
+        format = Choice<NodeFormat>("--format", "json prints every estimate as one line.");
         supervised = Flag("--supervised", "MODE", "For the cluster command.");
         Options[^1].Hidden = true;
         AddSettings(Shared.Select(setting => setting.Name));
@@ -126,53 +130,72 @@ internal sealed class NodeCommand : CliCommand
     public override string Examples =>
         """
             actorse node cases/three-area.m --area 1 --simulate full --http 8080
-            actorse node grid.m --areas areas.csv --area 2 --measurements area-2.csv --peers 1=north:4051,2=south:4051 --bind 0.0.0.0 --tls certs
+            actorse node cases/water.inp --area 1 --simulate sparse --http 8080
+            actorse node grid.m --areas areas.csv --area 2 --measurements area-2.csv --peers 1=north:4051,2=south:4051
             """;
 
     /// <summary>The flags that give a member these settings.</summary>
-    public static IEnumerable<string> FlagsFor(RunSettings settings) =>
-        Shared
-            .Select(setting => (setting.Name, Value: setting.Show(settings)))
-            .Where(flag => flag.Value is JsonValue)
-            .Select(flag => $"--{flag.Name}={flag.Value}");
+    public static IEnumerable<string> FlagsFor(RunSettings settings)
+    {
+        foreach (Setting setting in Shared.Where(setting => !setting.IsRepeatable))
+        {
+            if (setting.Show(settings) is JsonValue value)
+            {
+                yield return $"--{setting.Name}={value}";
+            }
+        }
+
+        foreach (string pressure in settings.Gas.PressureTexts)
+        {
+            yield return $"--pressure={pressure}";
+        }
+    }
 
     public override async Task<int> RunAsync(Invocation invocation)
     {
         RunSettings settings = ReadSettings(invocation, new RunSettings { Areas = "case" });
-        Grid grid = CaseFile.Read(casePath(invocation));
-        EstimatorOptions options =
-            settings.Options.Method != Method.Wls
-                ? settings.For(grid)
-                : throw new InputException("--method: wls is centralised. Leave the flag out.");
-        MemberSettings member = Describe(invocation, options) with { Threads = settings.Threads };
-        IMeterFeed feed = OpenFeed(invocation, options, member.Area);
-        using var closing = feed as IDisposable;
-        PowerAreaModel CreateModel() =>
-            new(grid, options, member.Area, feed) { TracesValues = supervised(invocation) == "traced" };
+        if (settings.Options.Method == Method.Wls)
+        {
+            throw new InputException("--method: wls is centralised. Leave the flag out.");
+        }
 
+        Logs.Warn(invocation, settings.Idle());
+        NetworkModel model = new NetworkFile(casePath(invocation), settings).With(settings);
+        int area = AreaOf(invocation, model);
+        MemberOptions options = OptionsOf(invocation, model, area) with { Threads = settings.Threads };
+        MeasurementSeries? series = meterPath(invocation) is { } path ? MeasurementSeries.Open(path, model) : null;
+        Logs.Warn(invocation, series?.Warnings ?? []);
+        MeterFeed feed = OpenFeed(invocation, model, area, series);
+        using var closing = feed as IDisposable;
         try
         {
-            if (supervised(invocation) is not null)
+            if (supervised(invocation) is { } mode)
             {
-                var child = new SupervisedMember(invocation.Terminal.Out, invocation.Log);
-                await using var supervisedMember = new ClusterMember(
-                    member with
-                    {
-                        IntervalMs = null,
-                    },
-                    CreateModel,
-                    child
+                options = options with
+                {
+                    LastSnapshot = Math.Max(0, (series?.Times.Count ?? 0) - 1),
+                    TracesValues = mode == "traced",
+                };
+                await using var member = new ClusterMember(feed, options);
+                await new SupervisedMember(member, invocation.Terminal.Out, invocation.Log).RunAsync(
+                    Console.In,
+                    invocation.Cancellation
                 );
-                await child.RunAsync(supervisedMember, Console.In, invocation.Cancellation);
             }
             else
             {
-                await ServeAsync(invocation, options, member, feed, CreateModel);
+                await MemberService.RunAsync(
+                    feed,
+                    options,
+                    ServiceOptionsOf(invocation),
+                    invocation.Log,
+                    invocation.Cancellation
+                );
             }
         }
         catch (OperationCanceledException) when (invocation.Cancellation.IsCancellationRequested)
         {
-            invocation.Log.Information("Area {Area} has left the cluster.", member.AreaNumbers[member.Area]);
+            invocation.Log.Information("Area {Area} has left the cluster.", area);
         }
 
         return ExitStatus.Done;
@@ -182,103 +205,67 @@ internal sealed class NodeCommand : CliCommand
         text.Length >= ShortestToken && text.All(letter => letter is > ' ' and <= '~')
             ? text
             : throw new InputException(
-                $"a token needs at least {ShortestToken} letters, digits or signs, and no spaces. Leave it out to have one made."
+                $"a token needs at least {ShortestToken} letters, digits or signs, and no spaces. "
+                    + "Leave it out to have one made."
             );
 
-    private MemberSettings Describe(Invocation invocation, EstimatorOptions options)
+    private int AreaOf(Invocation invocation, NetworkModel model)
     {
-        Areas areas = options.Areas!;
         int number = areaNumber(invocation)
             ?? throw new InputException(
-                $"--area is missing. Say which area this member hosts: {Spelling.List(areas.Numbers, "or")}."
+                $"--area is missing. Say which area this member hosts: {Spelling.List(model.AreaNumbers, "or")}."
             );
-        DnsEndPoint[] addresses = peers(invocation) is { } list
-            ? Blaming("--peers", () => PeerList.Parse(list, areas))
-            : PeerList.Default(areas);
-        return new MemberSettings(
-            Blaming("--area", () => areas.Division.IndexOf(number)),
-            areas.Numbers,
-            addresses,
-            areas.IndexOfBus,
-            Fingerprint.Of(areas.Grid, options)
-        )
+        Blaming("--area", () => model.Division.IndexOf(number));
+        return number;
+    }
+
+    private MemberOptions OptionsOf(Invocation invocation, NetworkModel model, int area)
+    {
+        if (timeout(invocation) < 2 * heartbeat(invocation))
         {
+            throw new InputException(
+                "--timeout-ms is less than two heartbeats, so live members would time out. "
+                    + "Raise it, or lower --heartbeat-ms."
+            );
+        }
+
+        DnsEndPoint[]? addresses = peers(invocation) is { } list
+            ? Blaming("--peers", () => PeerList.Parse(list, model.Division))
+            : null;
+        return new MemberOptions
+        {
+            Peers = addresses is null ? null : model.AreaNumbers.Zip(addresses).ToDictionary(),
             BindHost = bind(invocation),
-            Tls = tls(invocation) is { } folder ? Certificates.Load(folder, number) : null,
+            Tls = tls(invocation) is { } folder ? Certificates.Load(folder, area) : null,
             HeartbeatMs = heartbeat(invocation),
-            TimeoutMs =
-                timeout(invocation) >= 2 * heartbeat(invocation)
-                    ? timeout(invocation)
-                    : throw new InputException(
-                        "--timeout-ms is less than two heartbeats, so live members would time out. Raise it, or lower --heartbeat-ms."
-                    ),
+            TimeoutMs = timeout(invocation),
             IntervalMs = interval(invocation),
         };
     }
 
-    private IMeterFeed OpenFeed(Invocation invocation, EstimatorOptions options, int area)
-    {
-        Areas areas = options.Areas!;
-        return (meterPath(invocation), simulated(invocation)) switch
+    private ServiceOptions ServiceOptionsOf(Invocation invocation) =>
+        new()
+        {
+            Http = http(invocation),
+            Token = token(invocation),
+            AllowedHosts = (hosts(invocation) ?? "").Split(',', StringSplitOptions.TrimEntries),
+            JsonLines = format(invocation) == NodeFormat.Json ? invocation.Terminal.Out : null,
+        };
+
+    private MeterFeed OpenFeed(Invocation invocation, NetworkModel model, int area, MeasurementSeries? series) =>
+        (series, simulated(invocation)) switch
         {
             (not null, not null) => throw new InputException(
                 "--measurements and --simulate are two sources of readings. Give one."
             ),
-            ({ } path, _) => new ReplayFeed(
-                MeasurementSeries.Open(path, areas.Grid),
-                meters => AreaFiles.CheckOwnership(meters, areas, areas.Numbers[area], path),
-                text => invocation.Log.Warning("{Text:l}", text)
+            (not null, _) => InputException.Placing(
+                () => new ReplayFeed(model, area, series) { OnWarning = warning => Logs.Warn(invocation, [warning]) },
+                reason => new InputException(meterPath(invocation)!, null, reason)
             ),
-            (_, { } plan) => new SimulatedFeed(areas.Grid, options, plan, area),
-            _ when http(invocation) is not null => new LatestFeed([]),
+            (_, { } plan) => new SimulatedFeed(model, area, plan),
+            _ when http(invocation) is not null => new PostedFeed(model, area),
             _ => throw new InputException(
                 "this member has no readings. Give --measurements FILE, --simulate full, or --http PORT to post them."
             ),
         };
-    }
-
-    private async Task ServeAsync(
-        Invocation invocation,
-        EstimatorOptions options,
-        MemberSettings settings,
-        IMeterFeed feed,
-        Func<IAreaModel> createModel
-    )
-    {
-        var state = new LiveState(options, invocation.Log, printsJson(invocation) ? invocation.Terminal.Out : null);
-        await using var member = new ClusterMember(settings, createModel, state);
-        DnsEndPoint own = settings.Peers[settings.Area];
-        invocation.Log.Information(
-            "Area {Area} of {Grid:l} listens for members on {Host:l}:{Port}.",
-            settings.AreaNumbers[settings.Area],
-            state.Grid.Name,
-            settings.BindHost,
-            own.Port
-        );
-        if (settings.Tls is null && !IPAddress.IsLoopback(IPAddress.Parse(settings.BindHost)))
-        {
-            invocation.Log.Warning(
-                "Anyone who can reach that port can take part in the estimate. Keep it on a private network, or use --tls."
-            );
-        }
-
-        var guard = new RequestGuard(
-            token(invocation) ?? RandomNumberGenerator.GetHexString(32, lowercase: true),
-            [own.Host, .. (hosts(invocation) ?? "").Split(',', StringSplitOptions.TrimEntries)]
-        );
-        await using LiveServer? server = http(invocation) is { } endpoint
-            ? await LiveServer.StartAsync(endpoint, guard, new LiveRoutes(member, state, feed as LatestFeed))
-            : null;
-        if (server is not null)
-        {
-            invocation.Log.Information(
-                "The live page is at {Address:l}/{Token:l}",
-                server.Address,
-                token(invocation) is null ? $"#token={guard.Token}" : ""
-            );
-        }
-
-        member.Meet(AreaConditions.Perfect(settings.Peers.Length));
-        await member.RunAsync(invocation.Cancellation);
-    }
 }

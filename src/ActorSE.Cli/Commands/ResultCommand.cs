@@ -1,6 +1,8 @@
 using System.Text.Json.Nodes;
 using ActorSE.Cli.Output;
 using ActorSE.Cli.Reports;
+using ActorSE.Estimation;
+using ActorSE.Formats;
 using ActorSE.Formats.Results;
 
 namespace ActorSE.Cli.Commands;
@@ -28,22 +30,37 @@ internal abstract class ResultCommand : CliCommand
 
     protected Func<Invocation, OutputFormat> Format { get; }
 
-    /// <summary>The tables that the command may write.</summary>
-    protected virtual string[] ResultNames => [.. ResultTable.All.Select(table => table.Name), SeriesResults.FileName];
-
     protected bool WantsReport(Invocation invocation) => folder(invocation) is not null && !noReport(invocation);
 
-    /// <summary>Opens the output folder, if one was asked for. Do it before the work, so that a bad path fails early.</summary>
-    protected OutputFolder? OpenFolder(Invocation invocation, params IEnumerable<string?> inputs) =>
-        OpenFolderFor(ResultNames, invocation, inputs);
+    /// <summary>Where to print the main table as it is made, if anywhere.</summary>
+    protected TextWriter? TableScreen(Invocation invocation) =>
+        Format(invocation) == OutputFormat.Csv ? invocation.Terminal.Out : null;
 
-    protected OutputFolder? OpenFolderFor(string[] tables, Invocation invocation, params IEnumerable<string?> inputs)
+    /// <summary>
+    /// Opens the output folder, if one was asked for. Do it before the work, so that a bad path fails early.
+    /// </summary>
+    /// <param name="invocation">The run.</param>
+    /// <param name="tables">The tables that the command may write.</param>
+    /// <param name="inputs">The files that it reads.</param>
+    protected OutputFolder? OpenFolder(Invocation invocation, string[] tables, IEnumerable<string?> inputs)
     {
-        _ = Format(invocation);
+        // A bad format should fail early too.
+        Format(invocation);
         return folder(invocation) is { } path
             ? new OutputFolder(path, [.. tables, Summary.FileName, Page.FileName], inputs)
             : null;
     }
+
+    /// <summary>Opens the output folder for the estimates of a network.</summary>
+    protected OutputFolder? OpenFolder(Invocation invocation, NetworkFile network, IEnumerable<string?> inputs) =>
+        OpenFolder(
+            invocation,
+            [.. network.TableFiles, ResultCsv.MetersFile, ResultCsv.TraceFile, SeriesResults.FileName],
+            inputs
+        );
+
+    protected SeriesResults BeginSeries(Invocation invocation, OutputFolder? output) =>
+        new(output, TableScreen(invocation), invocation.Log);
 
     /// <summary>Writes and prints one result, and returns the exit status.</summary>
     protected int Publish(Invocation invocation, OutputFolder? output, Presentation result)
@@ -51,28 +68,28 @@ internal abstract class ResultCommand : CliCommand
         invocation.Cancellation.ThrowIfCancellationRequested();
 
         // On a large grid the files take about as long as the solve, so they are made side by side.
-        string page = "";
-        List<Task> jobs = WantsReport(invocation) ? [Task.Run(() => page = result.Report())] : [];
-        foreach (ResultFile file in output is null ? [] : result.Files)
+        Task<string> page = WantsReport(invocation) ? Task.Run(result.Report) : Task.FromResult("");
+        List<Task> jobs = [page];
+        foreach (ResultTable table in output is null ? [] : result.Tables)
         {
-            TextWriter writer = output!.Writer(file.Name);
-            jobs.Add(Task.Run(() => file.Write(writer)));
+            TextWriter writer = output!.Writer(table.FileName);
+            jobs.Add(Task.Run(() => ResultCsv.Write(writer, table)));
         }
 
         Task.WhenAll(jobs).GetAwaiter().GetResult();
-        Logs.Report(invocation, result.Run);
-        Finish(
-            invocation,
-            output,
-            result.Summary,
-            result.Text,
-            result.Run.Converged ? result.Files[0].Write : null,
-            _ => page
-        );
+        if (result.Logged is { } run)
+        {
+            Logs.Report(invocation.Log, run);
+        }
+
+        Action<TextWriter>? printTable = result.MainTable is { } main ? writer => ResultCsv.Write(writer, main) : null;
+        Finish(invocation, output, result.Summary, result.Text, printTable, _ => page.Result);
         return result.ExitStatus;
     }
 
-    /// <summary>Adds the summary to the files staged so far, puts them in place, and prints in the format asked for.</summary>
+    /// <summary>
+    /// Adds the summary to the files staged so far, puts them in place, and prints in the format asked for.
+    /// </summary>
     protected void Finish(
         Invocation invocation,
         OutputFolder? output,

@@ -1,11 +1,10 @@
 using System.Diagnostics;
 using ActorSE.Cli.Experiments;
 using ActorSE.Cli.Output;
-using ActorSE.Formats.Pipes;
+using ActorSE.Estimation;
+using ActorSE.Estimation.Centres;
 using ActorSE.Formats.Results;
 using ActorSE.Formats.Scenarios;
-using ActorSE.Inference.Centres;
-using ActorSE.Pipes.Centres;
 
 namespace ActorSE.Cli.Commands;
 
@@ -21,26 +20,9 @@ internal abstract class ScenarioCommand : ResultCommand
             "SCENARIO",
             "A YAML file that names the case, the areas, the network's faults and the events."
         );
-        AddSettings(
-            "model",
-            "method",
-            "graph",
-            "schedule",
-            "inner",
-            "damping",
-            "areas",
-            "start",
-            "reference",
-            "bad-data",
-            "bad-data-limit",
-            "loss",
-            "zero-injections",
-            "tolerance",
-            "max-outer",
-            "max-inner",
-            "seed",
-            "threads"
-        );
+        AddSettings("model", "method", "graph", "schedule", "inner", "damping", "areas", "start", "reference");
+        AddSettings("bad-data", "bad-data-limit", "loss", "zero-injections");
+        AddSettings("tolerance", "max-outer", "max-inner", "seed", "threads");
         NarrowToPropagation();
     }
 
@@ -48,33 +30,31 @@ internal abstract class ScenarioCommand : ResultCommand
 
     public sealed override async Task<int> RunAsync(Invocation invocation)
     {
-        var scenario = Scenario.Read(
+        var scenario = new Scenario(
             path(invocation),
             settings => ReadSettings(invocation, settings),
             invocation.Cancellation
         );
-        scenario = scenario with
+        Experiment experiment = scenario.Experiment with
         {
-            Experiment = scenario.Experiment.With(scenario.Experiment.Solver, Adapt(scenario.Experiment.Faults)),
+            Faults = Adapt(scenario.Experiment.Faults),
+            TracesError = WantsReport(invocation),
         };
-        using OutputFolder? output = OpenFolderFor(
-            scenario.Experiment is PipeExperiment ? PipeResults.FileNames : ResultNames,
-            invocation,
-            scenario.Inputs
-        );
+        using OutputFolder? output = OpenFolder(invocation, scenario.Network, scenario.Inputs);
         output?.Spare(scenario.Settings.StartFile);
-        Logs.Warn(invocation, scenario.WarningsFor(scenario.Experiment).Concat(scenario.Settings.Idle()));
+        Logs.Warn(invocation, scenario.Warnings.Concat(scenario.Settings.Idle()));
+
         var watch = Stopwatch.StartNew();
         ExperimentResult result = await Progress.WhileSolvingAsync(invocation, onProgress =>
-            RunAsync(invocation, scenario, WantsReport(invocation), point => onProgress(point.Checkpoint))
+            RunAsync(invocation, scenario, experiment, onProgress)
         );
         watch.Stop();
-
-        return Publish(
-            invocation,
-            output,
-            new ExperimentOutput(scenario, result, IsVirtual).Present(Name, watch.Elapsed, invocation.Cancellation)
-        );
+        var described = new ExperimentOutput(scenario, experiment, result, IsVirtual);
+        Presentation presentation =
+            experiment.Series.Count == 1
+                ? described.Present(Name, watch.Elapsed)
+                : described.Present(Name, BeginSeries(invocation, output));
+        return Publish(invocation, output, presentation);
     }
 
     protected virtual Faults Adapt(Faults faults) => faults;
@@ -82,7 +62,7 @@ internal abstract class ScenarioCommand : ResultCommand
     protected abstract Task<ExperimentResult> RunAsync(
         Invocation invocation,
         Scenario scenario,
-        bool tracesValues,
-        Action<TimedCheckpoint> onProgress
+        Experiment experiment,
+        Action<SolveProgress> onProgress
     );
 }

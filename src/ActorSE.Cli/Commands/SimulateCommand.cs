@@ -1,6 +1,7 @@
 using ActorSE.Actors.Simulation;
+using ActorSE.Estimation;
+using ActorSE.Estimation.Centres;
 using ActorSE.Formats.Scenarios;
-using ActorSE.Inference.Centres;
 
 namespace ActorSE.Cli.Commands;
 
@@ -18,11 +19,11 @@ internal sealed class SimulateCommand()
     protected override async Task<ExperimentResult> RunAsync(
         Invocation invocation,
         Scenario scenario,
-        bool tracesValues,
-        Action<TimedCheckpoint> onProgress
+        Experiment experiment,
+        Action<SolveProgress> onProgress
     )
     {
         await using var simulator = new Simulator();
-        return await simulator.RunAsync(scenario.Experiment.Prepare(tracesValues), onProgress, invocation.Cancellation);
+        return await simulator.RunAsync(experiment, onProgress, invocation.Cancellation);
     }
 }

@@ -1,13 +1,8 @@
-using System.Text.Json.Nodes;
 using ActorSE.Cli.Output;
+using ActorSE.Estimation;
 using ActorSE.Formats;
-using ActorSE.Formats.Pipes;
 using ActorSE.Formats.Results;
 using ActorSE.Formats.Settings;
-using ActorSE.Formats.Text;
-using ActorSE.Inference;
-using ActorSE.Pipes;
-using ActorSE.Power;
 
 namespace ActorSE.Cli.Commands;
 
@@ -22,23 +17,8 @@ internal sealed class SolveCommand : ResultCommand
         )
     {
         networkPath = Positional("NETWORK", NetworkHelp);
-        AddSettings(
-            "model",
-            "graph",
-            "engine",
-            "schedule",
-            "inner",
-            "damping",
-            "areas",
-            "tolerance",
-            "max-outer",
-            "max-inner",
-            "seed",
-            "threads",
-            "nomination",
-            "pressure",
-            "coefficient"
-        );
+        AddSettings("model", "graph", "engine", "schedule", "inner", "damping", "areas");
+        AddSettings("tolerance", "max-outer", "max-inner", "seed", "threads", "nomination", "pressure", "coefficient");
         Narrow("graph", "tree|area|link|scalar", "The factor graph. tree is exact and fast; the others have loops.");
     }
 
@@ -55,54 +35,20 @@ internal sealed class SolveCommand : ResultCommand
         RunSettings settings = ReadSettings(invocation);
         Logs.Warn(invocation, settings.Idle());
         await using var engine = new EngineLease(settings);
-        TextFile file = TextFile.Open(networkPath(invocation));
-        bool isPipes = PipeFile.Holds(file);
-        JsonObject described = Setting.Describe(settings, Settings, isPipes);
+        var network = new NetworkFile(networkPath(invocation), settings);
+        NetworkModel model = network.With(settings);
 
         // It reads no meters, so a measurements.csv in the folder is not its to replace.
-        string[] tables =
-        [
-            .. (isPipes ? PipeResults.FileNames : ResultTable.All.Select(table => table.Name)).Except([
-                ResultTable.Measurements.Name,
-            ]),
-        ];
-        using OutputFolder? output = OpenFolderFor(tables, invocation, file.Name, settings.AreaFile);
-        return Publish(invocation, output, await Progress.WhileSolvingAsync(invocation, async onProgress =>
-            {
-                async Task<Pipeline> PipelineAsync() =>
-                    new Pipeline(await engine.GetAsync())
-                    {
-                        OnProgress = onProgress,
-                        TracesValues = WantsReport(invocation),
-                    };
-                if (isPipes)
-                {
-                    PipeNetwork network = PipeFile.Read(file, settings.Gas);
-                    return Presentation.Of(
-                        Name,
-                        await SteadyState.SolveAsync(
-                            await PipelineAsync(),
-                            network,
-                            settings.For(network),
-                            invocation.Cancellation
-                        ),
-                        settings,
-                        described
-                    );
-                }
-
-                Grid grid = CaseFile.Read(file);
-                return Presentation.Of(
-                    Name,
-                    await PowerFlow.SolveAsync(
-                        await PipelineAsync(),
-                        grid,
-                        settings.For(grid),
-                        invocation.Cancellation
-                    ),
-                    settings,
-                    described
-                );
-            }));
+        using OutputFolder? output = OpenFolder(
+            invocation,
+            [.. network.TableFiles, ResultCsv.TraceFile],
+            [.. network.Paths, settings.AreaFile]
+        );
+        var options = new SessionOptions { Engine = await engine.GetAsync(), TracesError = WantsReport(invocation) };
+        INetworkEstimate state = await Progress.WhileSolvingAsync(invocation, onProgress =>
+            model.SolveAsync(options with { OnProgress = onProgress }, invocation.Cancellation)
+        );
+        var context = new RunContext(Name, settings, Setting.Describe(settings, Settings.Where(network.Takes)));
+        return Publish(invocation, output, Presentation.Of(state, context));
     }
 }

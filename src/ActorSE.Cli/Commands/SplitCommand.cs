@@ -1,8 +1,8 @@
 using ActorSE.Cli.Members;
+using ActorSE.Estimation;
 using ActorSE.Formats;
 using ActorSE.Formats.Results;
 using ActorSE.Formats.Settings;
-using ActorSE.Power;
 
 namespace ActorSE.Cli.Commands;
 
@@ -15,10 +15,10 @@ internal sealed class SplitCommand : CliCommand
     public SplitCommand()
         : base("split", "Split a measurement file into one file for each area, for the members of a cluster.")
     {
-        casePath = Positional("CASE", CaseHelp);
-        meterPath = Required("--measurements", "FILE", "The measurements of the whole grid.");
+        casePath = Positional("CASE", NetworkHelp);
+        meterPath = Required("--measurements", "FILE", "The measurements of the whole network.");
         folder = Required("--out", "DIR", "Write area-N.csv and areas.csv here.");
-        AddSettings("areas");
+        AddSettings("areas", "nomination");
     }
 
     public override string Examples =>
@@ -27,17 +27,17 @@ internal sealed class SplitCommand : CliCommand
     public override Task<int> RunAsync(Invocation invocation)
     {
         RunSettings settings = ReadSettings(invocation, new RunSettings { Areas = "case" });
-        Grid grid = CaseFile.Read(casePath(invocation));
-        Areas areas = settings.For(grid).Areas!;
-        string[] names = [.. areas.Numbers.Select(AreaFiles.NameOf), AreaFiles.AreasName];
+        var network = new NetworkFile(casePath(invocation), settings);
+        NetworkModel model = network.With(settings);
+        string[] names = [.. model.AreaNumbers.Select(AreaFiles.NameOf), AreaFiles.AreasName];
         using var output = new OutputFolder(
             folder(invocation),
             names,
-            [casePath(invocation), meterPath(invocation), settings.AreaFile]
+            [.. network.Paths, meterPath(invocation), settings.AreaFile]
         );
         AreaFiles.Split(
-            MeasurementSeries.Open(meterPath(invocation), grid).Read(),
-            areas,
+            MeasurementSeries.Open(meterPath(invocation), model).Read(),
+            model,
             output.Writer,
             invocation.Cancellation
         );

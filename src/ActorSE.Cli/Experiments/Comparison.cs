@@ -1,8 +1,9 @@
 using System.Text.Json.Nodes;
+using ActorSE.Estimation;
+using ActorSE.Estimation.Centres;
 using ActorSE.Formats.Results;
 using ActorSE.Formats.Text;
 using ActorSE.Inference;
-using ActorSE.Inference.Centres;
 using ActorSE.Inference.Control;
 using MathNet.Numerics.Statistics;
 
@@ -17,7 +18,7 @@ internal sealed record Variant(string Graph, string Inner, double DelayMs, doubl
 }
 
 /// <summary>One run of a sweep, with no more kept than its tables and charts need.</summary>
-internal sealed record Trial(
+internal sealed record SweepRun(
     Variant Variant,
     int Seed,
     bool Converged,
@@ -28,10 +29,12 @@ internal sealed record Trial(
     (double TimeMs, double Error)[] Errors
 )
 {
-    public static Trial Of(INetworkExperiment experiment, ExperimentResult result, RunFigures run)
+    public static SweepRun Of(Experiment experiment, ExperimentResult result)
     {
-        (SolverOptions options, LinkFaults between) = (experiment.Solver, experiment.Faults.BetweenAreas);
-        return new Trial(
+        RunFigures run = result.Estimate.Run;
+        SolverOptions options = experiment.Model.SolverOptions;
+        LinkFaults between = experiment.Faults.BetweenAreas;
+        return new SweepRun(
             new Variant(
                 Names.Of(options.Graph),
                 options.Inner.ToString(),
@@ -51,7 +54,7 @@ internal sealed record Trial(
 }
 
 /// <summary>The runs of one variant. Its figures are medians over those that converged.</summary>
-internal sealed record ComparisonRow(Variant Variant, Trial[] Trials)
+internal sealed record ComparisonRow(Variant Variant, SweepRun[] Trials)
 {
     public static readonly string[] Columns =
     [
@@ -87,11 +90,12 @@ internal sealed record ComparisonRow(Variant Variant, Trial[] Trials)
             BytesBetweenAreas,
         ];
 
-    private double Median(Func<Trial, double> figure) => Trials.Where(trial => trial.Converged).Select(figure).Median();
+    private double Median(Func<SweepRun, double> figure) =>
+        Trials.Where(trial => trial.Converged).Select(figure).Median();
 }
 
 /// <summary>The results of a sweep.</summary>
-internal sealed class Comparison(Trial[] trials)
+internal sealed class Comparison(SweepRun[] trials)
 {
     public static readonly string[] Headings =
     [
@@ -177,7 +181,7 @@ internal sealed class Comparison(Trial[] trials)
                 "messages_lost"
             )
             .EndRow();
-        foreach (Trial trial in trials)
+        foreach (SweepRun trial in trials)
         {
             trial
                 .Variant.Write(csv)

@@ -1,123 +1,71 @@
 using System.Text.Json.Nodes;
 using ActorSE.Cli.Output;
+using ActorSE.Estimation;
+using ActorSE.Estimation.Centres;
 using ActorSE.Formats.Results;
 using ActorSE.Formats.Scenarios;
 using ActorSE.Formats.Settings;
-using ActorSE.Inference.Centres;
-using ActorSE.Pipes;
-using ActorSE.Pipes.Centres;
-using ActorSE.Power;
-using ActorSE.Power.Centres;
 
 namespace ActorSE.Cli.Experiments;
 
 /// <summary>What `simulate` and `cluster` add to the results of an estimate.</summary>
-internal sealed record ExperimentOutput(Scenario Scenario, ExperimentResult Result, bool IsVirtual)
+internal sealed record ExperimentOutput(
+    Scenario Scenario,
+    Experiment Experiment,
+    ExperimentResult Result,
+    bool IsVirtual
+)
 {
-    public Faults Faults => Scenario.Experiment.Faults;
-
-    public SiteNames Sites => Scenario.Experiment.Sites;
+    public Faults Faults => Experiment.Faults;
 
     public string Clock => IsVirtual ? "virtual" : "real";
 
-    public IEnumerable<int> AreasOf(Plan plan) =>
-        plan.Surveys.Select(survey => Scenario.Experiment.Division.Numbers[survey.Area]);
+    private ElementNames Elements => Experiment.Model.Names;
 
-    public IEnumerable<int> LostAreasOf(Plan plan) => Scenario.Experiment.Division.Numbers.Except(AreasOf(plan));
+    private IReadOnlyList<int> AreaNumbers => Experiment.Model.AreaNumbers;
 
-    public IEnumerable<string> SilentSitesOf(Plan plan) =>
-        plan.Surveys.SelectMany(survey => survey.SilentSites).Select(Sites.NameOf);
+    private TrialSetup? Final => Result.Outcome?.Conclusion.Setup;
 
-    public int CoordinatorOf(Plan plan) => Scenario.Experiment.Division.Numbers[plan.Id.Leader];
+    private IEnumerable<int> LostAreas => Final is null ? [] : AreaNumbers.Except(AreasOf(Final));
 
-    public Presentation Present(string command, TimeSpan solveTime, CancellationToken cancellation)
+    private IEnumerable<int> LostSites => Final is null ? [] : SilentSitesOf(Final);
+
+    /// <summary>A plan in words, for a timeline.</summary>
+    public string Describe(Plan plan)
     {
-        RunSettings settings = Scenario.Settings with { Engine = EngineKind.Actors };
-        Presentation plain;
-        if (Scenario.Experiment is PipeExperiment pipes)
-        {
-            PipeState state = pipes.Interpret(Result, cancellation);
-            plain = Presentation.Of(
-                command,
-                state with
-                {
-                    Run = state.Run with { SolveTime = solveTime },
-                },
-                settings,
-                DescribeSettings(ofPipes: true),
-                this
-            );
-            plain.Summary["lost_nodes"] = Summary.List(Result.Plan is null ? [] : SilentSitesOf(Result.Plan));
-        }
-        else
-        {
-            Estimate estimate = ((PowerExperiment)Scenario.Experiment).Interpret(Result, cancellation);
-            plain = Presentation.Of(
-                command,
-                estimate with
-                {
-                    SolveTime = solveTime,
-                },
-                settings,
-                DescribeSettings(ofPipes: false),
-                this
-            );
-            plain.Summary["lost_buses"] = Summary.List(
-                (Result.Plan?.Surveys ?? [])
-                    .SelectMany(survey => survey.SilentSites)
-                    .Select(bus => estimate.Grid.Buses[bus].Number)
-            );
-        }
-
-        Extend(plain.Summary);
-        return plain with { Text = plain.Text + Text() };
+        string[] silent = [.. SilentSitesOf(plan.Setup).Select(Elements.OfSite)];
+        string without = silent.Length > 0 ? $", without {Elements.SiteNoun} {Spelling.List(silent)}" : "";
+        return $"plan for area {Spelling.List(AreasOf(plan.Setup))}, coordinated by area {AreaNumbers[plan.Id.Leader]}{without}";
     }
 
-    private JsonObject DescribeSettings(bool ofPipes)
+    public Presentation Present(string command, TimeSpan solveTime)
     {
-        JsonObject settings = Setting.Describe(
-            Scenario.Settings with
+        INetworkEstimate estimate = Result.Estimate.With(Result.Estimate.Run with { SolveTime = solveTime });
+        return Extend(Presentation.Of(estimate, ContextOf(command)));
+    }
+
+    public Presentation Present(string command, SeriesResults results)
+    {
+        foreach ((int index, Snapshot snapshot) in Experiment.Series.Index())
+        {
+            if (snapshot.Error is { } error)
             {
-                Engine = EngineKind.Actors,
-                Repeat = 1,
-            },
-            Setting.OfAnyNetwork,
-            ofPipes
-        );
-        settings["links"] = Describe(Faults.Links);
-        settings["between_areas"] = Describe(Faults.BetweenAreas);
-        (settings["heartbeat_ms"], settings["timeout_ms"], settings["async_period_ms"]) = (
-            Faults.HeartbeatMs,
-            Faults.TimeoutMs,
-            Faults.AsyncPeriodMs
-        );
-        return settings;
+                results.Refuse(snapshot.Time!, error);
+            }
+            else if (Result.EstimateOf(index) is { } estimate)
+            {
+                results.Add(snapshot.Time!, estimate);
+            }
+            else
+            {
+                results.Miss(snapshot.Time!);
+            }
+        }
+
+        return Extend(results.Present(ContextOf(command)));
     }
 
-    private void Extend(JsonObject summary)
-    {
-        summary["elapsed_ms"] = Math.Round(Result.ElapsedMs, 3);
-        summary["messages_lost"] = Result.Traffic.Lost;
-        summary["plans"] = Result.Plans.Count;
-        summary["coordinator_area"] = Result.Plan is null ? null : CoordinatorOf(Result.Plan);
-        summary["lost_areas"] = Summary.List(Result.Plan is null ? [] : LostAreasOf(Result.Plan));
-        summary["simulated_measurements"] = Scenario.MeterPath is null;
-    }
-
-    private string Text()
-    {
-        string[] lost = Result.Plan is { } plan
-            ?
-            [
-                .. LostAreasOf(plan).Select(area => $"area {area}"),
-                .. SilentSitesOf(plan).Select(site => $"{Sites.Noun} {site}"),
-            ]
-            : [];
-        return SummaryText.Line(
-                "Elapsed",
-                $"{Result.ElapsedMs:N0} ms of {Clock} time, {SummaryText.Count(Faults.Events.Count, "event")}, {SummaryText.Count(Result.Plans.Count, "plan")}"
-            ) + (lost.Length > 0 ? SummaryText.Line("Lost", Spelling.List(lost)) : "");
-    }
+    private static IEnumerable<int> SilentSitesOf(TrialSetup setup) => setup.Areas.SelectMany(area => area.SilentSites);
 
     private static JsonObject Describe(LinkFaults link) =>
         new()
@@ -127,4 +75,43 @@ internal sealed record ExperimentOutput(Scenario Scenario, ExperimentResult Resu
             ["loss"] = link.Loss,
             ["duplicate"] = link.Duplicate,
         };
+
+    private IEnumerable<int> AreasOf(TrialSetup setup) => setup.Areas.Select(area => AreaNumbers[area.Area]);
+
+    private RunContext ContextOf(string command)
+    {
+        RunSettings settings = Scenario.Settings with { Engine = EngineKind.Actors, Repeat = 1 };
+        JsonObject described = Setting.Describe(settings, Setting.All.Where(Scenario.Network.Takes));
+        described["links"] = Describe(Faults.Links);
+        described["between_areas"] = Describe(Faults.BetweenAreas);
+        described["heartbeat_ms"] = Faults.HeartbeatMs;
+        described["timeout_ms"] = Faults.TimeoutMs;
+        described["async_period_ms"] = Faults.AsyncPeriodMs;
+        return new RunContext(command, settings, described) { Experiment = this };
+    }
+
+    private Presentation Extend(Presentation plain)
+    {
+        JsonObject summary = plain.Summary;
+        summary[$"lost_{Plural.Of(Elements.SiteNoun)}"] = new JsonArray([.. LostSites.Select(Elements.JsonOfSite)]);
+        summary["elapsed_ms"] = Math.Round(Result.ElapsedMs, 3);
+        summary["messages_lost"] = Result.MessagesLost;
+        summary["plans"] = Result.Plans.Count;
+        summary["coordinator_area"] = Result.Outcome is { } outcome ? AreaNumbers[outcome.Id.Leader] : null;
+        summary["lost_areas"] = Summary.List(LostAreas);
+        summary["simulated_measurements"] = Scenario.MeterPath is null;
+        return plain with { Text = plain.Text + Text() };
+    }
+
+    private string Text()
+    {
+        string counts = $"{Plural.Count(Faults.Events.Count, "event")}, {Plural.Count(Result.Plans.Count, "plan")}";
+        string[] lost =
+        [
+            .. LostAreas.Select(area => $"area {area}"),
+            .. LostSites.Select(site => $"{Elements.SiteNoun} {Elements.OfSite(site)}"),
+        ];
+        return SummaryText.Line("Elapsed", $"{Result.ElapsedMs:N0} ms of {Clock} time, {counts}")
+            + (lost.Length > 0 ? SummaryText.Line("Lost", Spelling.List(lost)) : "");
+    }
 }

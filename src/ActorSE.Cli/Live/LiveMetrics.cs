@@ -25,18 +25,18 @@ internal sealed class LiveMetrics
             registry.AddBeforeCollectCallback(() => counter.IncTo(read()));
         }
 
-        Counter("estimates", "Estimates published.", () => state.Latest?.Serial ?? 0);
+        Counter("estimates", "Estimates published.", () => state.Estimates);
         Counter("failures", "Snapshots that did not converge.", () => state.Failures);
         Counter("messages_lost", "Packets that a fault dropped.", () => member.Traffic.Lost);
         Counter("wire_bytes", "Bytes serialised for other members, heartbeats included.", () => member.WireBytes);
         Gauge("estimate_age_seconds", "The age of the latest estimate.", () => state.Latest?.Age.TotalSeconds);
-        Gauge("estimate_buses", "Buses in the latest estimate.", () => state.Latest?.KnownBuses);
-        Gauge("estimate_wrss", "Its weighted sum of squared residuals.", () => state.Latest?.Solution.Cost);
-        Gauge("estimate_steps", "Its Gauss-Newton steps.", () => state.Latest?.Solution.Steps);
-        Gauge("estimate_rounds", "Its rounds of messages.", () => state.Latest?.Solution.Rounds);
-        Gauge("members_up", "Areas that this member hears, itself included.", () => member.View?.Hears.Length + 1 ?? 0);
+        Gauge("estimate_buses", "Buses in the latest estimate.", () => state.Latest?.Estimate.View.KnownSites);
+        Gauge("estimate_wrss", "Its weighted sum of squared residuals.", () => state.Latest?.Estimate.Wrss);
+        Gauge("estimate_steps", "Its Gauss-Newton steps.", () => state.Latest?.Estimate.Run.Steps);
+        Gauge("estimate_rounds", "Its rounds of messages.", () => state.Latest?.Estimate.Run.Rounds);
+        Gauge("members_up", "Areas that this member hears, itself included.", () => member.AreasHeard.Count);
         Gauge("is_coordinator", "1 while this member coordinates.", () =>
-            member.View?.Leader == member.Settings.Area ? 1 : 0
+            member.CoordinatorArea == member.Area ? 1 : 0
         );
         Gauge("heap_bytes", "Managed memory in use after the last collection.", () =>
             GC.GetGCMemoryInfo().HeapSizeBytes - GC.GetGCMemoryInfo().FragmentedBytes
@@ -52,7 +52,7 @@ internal sealed class LiveMetrics
         int own = member.Settings.Area;
         registry.AddBeforeCollectCallback(() =>
         {
-            foreach ((int area, int number) in state.Areas.Numbers.Index().Where(other => other.Index != own))
+            foreach ((int area, int number) in member.Model.AreaNumbers.Index().Where(other => other.Index != own))
             {
                 packets
                     .WithLabels(number.ToString(CultureInfo.InvariantCulture))

@@ -1,14 +1,13 @@
 using System.Text.Json.Nodes;
 using ActorSE.Actors.Clustering;
-using ActorSE.Cli.Members;
 using ActorSE.Cli.Reports;
+using ActorSE.Estimation;
+using ActorSE.Estimation.Centres;
 using ActorSE.Formats;
 using ActorSE.Formats.Results;
 using ActorSE.Formats.Scenarios;
 using ActorSE.Formats.Settings;
 using ActorSE.Formats.Text;
-using ActorSE.Power;
-using ActorSE.Power.Centres;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
@@ -16,17 +15,17 @@ using Microsoft.AspNetCore.Routing;
 namespace ActorSE.Cli.Live;
 
 /// <summary>A member's routes. Readings can be posted only where <paramref name="posted"/> is its source.</summary>
-internal sealed class LiveRoutes(ClusterMember member, LiveState state, LatestFeed? posted)
+internal sealed class LiveRoutes(ClusterMember member, LiveState state, PostedFeed? posted)
 {
-    private readonly LivePage page = new(member, state);
+    private readonly MemberHealth health = new(member, state);
+    private readonly LivePage page = new(member, state, new MemberHealth(member, state));
     private readonly LiveMetrics metrics = new(member, state);
     private double? postedAt;
 
-    private int OwnNumber => state.Areas.Numbers[member.Settings.Area];
-
     public static Task Reply(HttpContext context, int status, string text, string type = "text/plain")
     {
-        (context.Response.StatusCode, context.Response.ContentType) = (status, $"{type}; charset=utf-8");
+        context.Response.StatusCode = status;
+        context.Response.ContentType = $"{type}; charset=utf-8";
         return context.Response.WriteAsync(text + "\n");
     }
 
@@ -35,15 +34,11 @@ internal sealed class LiveRoutes(ClusterMember member, LiveState state, LatestFe
         app.MapGet("/", context => Reply(context, 200, page.Whole(), "text/html"));
         app.MapGet("/live.js", context => Reply(context, 200, Html.Resource("live.js").Markup, "text/javascript"));
         app.MapGet("/parts", context => Json(context, page.Parts(context.Request.Query["shown"].ToString())));
-        app.MapGet("/estimate", context =>
-            state.Latest is { } latest
-                ? Json(context, latest.ToJson())
-                : Reply(context, 503, "There is no estimate yet.")
-        );
+        app.MapGet("/estimate", GetEstimate);
         app.MapGet("/status", context => Json(context, Status()));
         app.MapGet("/healthz", context => Reply(context, 200, "ok"));
         app.MapGet("/readyz", context =>
-            page.Unreadiness() is { } reason ? Reply(context, 503, reason) : Reply(context, 200, "ready")
+            health.Unreadiness() is { } reason ? Reply(context, 503, reason) : Reply(context, 200, "ready")
         );
         app.MapGet("/metrics", metrics.WriteAsync);
         app.MapPost("/measurements", PostMeasurementsAsync);
@@ -59,16 +54,19 @@ internal sealed class LiveRoutes(ClusterMember member, LiveState state, LatestFe
     private static Task Json(HttpContext context, JsonNode json) =>
         Reply(context, 200, json.ToJsonString(), "application/json");
 
+    private Task GetEstimate(HttpContext context) =>
+        state.Latest is { } latest
+            ? Json(context, PublicationJson.Of(latest))
+            : Reply(context, 503, $"There is no estimate yet. {state.Failed?.Estimate.Failure}".TrimEnd());
+
     private int Area(HttpContext context, string name) =>
-        state.Areas.Division.IndexOf(SettingValues.Integer((string)context.Request.RouteValues[name]!, int.MinValue));
+        member.Model.Division.IndexOf(SettingValues.Integer((string)context.Request.RouteValues[name]!, int.MinValue));
 
     private LinkControl Link(HttpContext context)
     {
-        (int first, int second, IQueryCollection query) = (
-            Area(context, "first"),
-            Area(context, "second"),
-            context.Request.Query
-        );
+        int first = Area(context, "first");
+        int second = Area(context, "second");
+        IQueryCollection query = context.Request.Query;
         if (first == second || query.Keys.Any(key => key is not ("delay_ms" or "loss")))
         {
             throw new InputException(
@@ -107,45 +105,52 @@ internal sealed class LiveRoutes(ClusterMember member, LiveState state, LatestFe
         using var body = new MemoryStream();
         await context.Request.Body.CopyToAsync(body, context.RequestAborted);
         const string Source = "the posted table";
-        var series = new MeasurementSeries(TextFile.FromBytes(Source, body.ToArray()), state.Grid);
-        IReadOnlyList<Measurement> meters = series.Single();
-        AreaFiles.CheckOwnership(meters, state.Areas, OwnNumber, Source);
-        posted.Replace(series.Times is [string time] ? time : null, meters);
+        var series = new MeasurementSeries(TextFile.FromBytes(Source, body.ToArray()), MeterFormat.Of(member.Model));
+        IReadOnlyList<IMeter> meters = series.ReadOnlySnapshot();
+        try
+        {
+            posted.Post(meters, series.Times is [string time] ? time : null);
+        }
+        catch (InputException fault)
+        {
+            throw new InputException(Source, null, fault.Reason);
+        }
+
         postedAt = state.Seconds;
         await Reply(
             context,
             202,
-            $"Area {OwnNumber} will use these {meters.Count} readings from the next snapshot on."
+            $"Area {member.Area} will use these {meters.Count} readings from the next snapshot on."
         );
     }
 
     private JsonObject Status()
     {
-        IReadOnlyList<int> numbers = state.Areas.Numbers;
+        IReadOnlyList<int> numbers = member.Model.AreaNumbers;
+        JsonObject OfMember(int number) => new() { ["area"] = number, ["state"] = health.StateOf(number) };
+        JsonObject OfLink(LinkControl link) =>
+            new()
+            {
+                ["areas"] = Summary.List([numbers[link.First], numbers[link.Second]]),
+                ["delay_ms"] = link.DelayMs,
+                ["loss"] = link.Loss,
+            };
+
+        Publication? failed = state.Failed;
         return new JsonObject
         {
-            ["area"] = OwnNumber,
-            ["ready"] = page.Unreadiness() is null,
-            ["coordinator_area"] = member.View is { } view ? numbers[view.Leader] : null,
+            ["area"] = member.Area,
+            ["ready"] = health.Unreadiness() is null,
+            ["coordinator_area"] = member.CoordinatorArea,
             ["holds_singleton"] = member.HoldsSeat,
             ["cluster_areas"] = Summary.List(member.ClusterAreas.Order().Select(area => numbers[area])),
-            ["members"] = new JsonArray([
-                .. numbers.Select(
-                    (number, area) => new JsonObject { ["area"] = number, ["state"] = page.StateOf(area) }
-                ),
-            ]),
-            ["links"] = new JsonArray([
-                .. member.Controls.Links.Select(link => new JsonObject
-                {
-                    ["areas"] = Summary.List([numbers[link.First], numbers[link.Second]]),
-                    ["delay_ms"] = link.DelayMs,
-                    ["loss"] = link.Loss,
-                }),
-            ]),
-            ["snapshot"] = state.Latest?.Plan.Snapshot,
+            ["members"] = new JsonArray([.. numbers.Select(OfMember)]),
+            ["links"] = new JsonArray([.. member.Controls.Links.Select(OfLink)]),
+            ["snapshot"] = state.Latest?.Snapshot,
             ["estimate_age_ms"] = Summary.Number(Math.Round(state.Latest?.Age.TotalMilliseconds ?? double.NaN)),
             ["readings_age_ms"] = Summary.Number(Math.Round(1000 * (state.Seconds - postedAt) ?? double.NaN)),
-            ["failure"] = state.Failure,
+            ["failure"] = failed?.Estimate.Failure,
+            ["findings"] = ResultJson.Of((failed ?? state.Latest)?.Estimate.Findings ?? []),
         };
     }
 }

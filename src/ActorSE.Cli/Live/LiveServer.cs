@@ -22,8 +22,9 @@ internal sealed class LiveServer(WebApplication app) : IAsyncDisposable
             .ConfigureKestrel(kestrel =>
             {
                 kestrel.Listen(endpoint);
-                (kestrel.AddServerHeader, kestrel.Limits.MaxRequestBodySize, kestrel.Limits.MaxConcurrentConnections) =
-                    (false, MostBodyBytes, 200);
+                kestrel.AddServerHeader = false;
+                kestrel.Limits.MaxRequestBodySize = MostBodyBytes;
+                kestrel.Limits.MaxConcurrentConnections = 200;
             });
         builder.Services.AddRoutingCore().AddSingleton<IHostLifetime, BorrowedLifetime>();
         WebApplication app = builder.Build();
@@ -55,7 +56,8 @@ internal sealed class LiveServer(WebApplication app) : IAsyncDisposable
         IHeaderDictionary headers = context.Response.Headers;
         headers.ContentSecurityPolicy =
             "default-src 'none'; script-src 'self'; connect-src 'self'; style-src 'unsafe-inline'; img-src data:; frame-ancestors 'none'; form-action 'none'";
-        (headers.XContentTypeOptions, headers.CacheControl) = ("nosniff", "no-store");
+        headers.XContentTypeOptions = "nosniff";
+        headers.CacheControl = "no-store";
         (int Status, string Reason)? refusal = guard.Objection(context.Request);
         try
         {

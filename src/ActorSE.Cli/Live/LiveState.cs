@@ -1,34 +1,58 @@
 using System.Diagnostics;
+using System.Threading.Channels;
 using ActorSE.Actors.Clustering;
-using ActorSE.Inference.Centres;
+using ActorSE.Estimation;
+using ActorSE.Estimation.Centres;
 using ActorSE.Inference.Control;
-using ActorSE.Power;
 using Serilog;
+using Serilog.Events;
 
 namespace ActorSE.Cli.Live;
 
 /// <summary>One snapshot in a member's recent past.</summary>
-internal sealed record HistoryPoint(double Seconds, int KnownBuses, int Steps);
+internal sealed record HistoryPoint(double Seconds, int KnownSites, int Steps);
 
 /// <summary>What a running member shows of itself. It keeps a fixed amount, however long it runs.</summary>
-internal sealed class LiveState(EstimatorOptions options, ILogger log, TextWriter? jsonLines) : IMemberObserver
+internal sealed class LiveState : IAsyncDisposable
 {
     private const int MostHistory = 240;
+    private const int MostWaiting = 64;
 
+    private readonly ClusterMember member;
+    private readonly ILogger log;
+    private readonly TextWriter? jsonLines;
     private readonly Stopwatch uptime = Stopwatch.StartNew();
     private readonly Queue<HistoryPoint> history = [];
 
-    public Areas Areas => options.Areas!;
+    // Tables, logs and lines are made on a task of their own, so that a slow reader never holds up the centre.
+    private readonly Channel<Publication> waiting = Channel.CreateBounded<Publication>(
+        new BoundedChannelOptions(MostWaiting) { FullMode = BoundedChannelFullMode.DropOldest }
+    );
 
-    public Grid Grid => Areas.Grid;
+    private readonly Task recording;
+    private Publication? lastRecorded;
+
+    public LiveState(ClusterMember member, ILogger log, TextWriter? jsonLines)
+    {
+        this.member = member;
+        this.log = log;
+        this.jsonLines = jsonLines;
+        member.Planned += _ => Running = null;
+        member.Checked += (_, checkpoint) => Running = checkpoint;
+        member.Warned += message => log.Warning("{Message:l}", message);
+        member.Published += Take;
+        recording = Task.Run(RecordAllAsync);
+    }
 
     public double Seconds => uptime.Elapsed.TotalSeconds;
 
     /// <summary>The last estimate that converged.</summary>
-    public Publication? Latest { get; private set; }
+    public Publication? Latest => member.Latest;
 
-    /// <summary>Why the last snapshot has no estimate, if it has none.</summary>
-    public string? Failure { get; private set; }
+    /// <summary>The last snapshot, if it has no estimate.</summary>
+    public Publication? Failed { get; private set; }
+
+    public long Estimates { get; private set; }
 
     public long Failures { get; private set; }
 
@@ -46,52 +70,82 @@ internal sealed class LiveState(EstimatorOptions options, ILogger log, TextWrite
         }
     }
 
-    public void Planned(Plan plan) => Running = null;
-
-    public void Checked(Plan plan, Checkpoint checkpoint) => Running = checkpoint;
-
-    public void Warn(string message) => log.Warning("{Message:l}", message);
-
-    public void Published(Plan plan, Solution solution)
+    public async ValueTask DisposeAsync()
     {
-        (Publication? before, string? failedBefore) = (Latest, Failure);
-        (Failure, Running) = (solution.Failure, null);
-        if (solution.Failure is not null)
+        waiting.Writer.TryComplete();
+        await Task.WhenAny(recording, Task.Delay(TimeSpan.FromSeconds(1)));
+    }
+
+    private void Take(Publication publication)
+    {
+        Running = null;
+        Failed = publication.Converged ? null : publication;
+        Estimates += publication.Converged ? 1 : 0;
+        Failures += publication.Converged ? 0 : 1;
+        waiting.Writer.TryWrite(publication);
+    }
+
+    private async Task RecordAllAsync()
+    {
+        try
         {
-            Failures++;
+            await foreach (Publication publication in waiting.Reader.ReadAllAsync())
+            {
+                Record(publication);
+                lastRecorded = publication;
+            }
+        }
+        catch (Exception failure)
+        {
+            member.Fail(failure);
+        }
+    }
+
+    private void Record(Publication publication)
+    {
+        INetworkEstimate estimate = publication.Estimate;
+        if (!publication.Converged)
+        {
             log.Warning(
                 "Snapshot {Snapshot} did not converge, and is not published. {Failure:l}",
-                plan.Snapshot,
-                solution.Failure
+                publication.Snapshot,
+                estimate.Failure
             );
             return;
         }
 
-        var next = new Publication((before?.Serial ?? 0) + 1, plan, solution, options);
-        Latest = next;
-        lock (history)
-        {
-            history.Enqueue(new HistoryPoint(Seconds, next.KnownBuses, solution.Steps));
-            _ = history.Count > MostHistory && history.TryDequeue(out _);
-        }
+        ResultView view = estimate.View;
+        Remember(new HistoryPoint(Seconds - publication.Age.TotalSeconds, view.KnownSites, estimate.Run.Steps));
 
         // A line for every snapshot would drown the ones that matter.
-        bool isNews =
-            failedBefore is not null
-            || before is null
-            || before.KnownBuses != next.KnownBuses
-            || before.Plan.Id.Leader != plan.Id.Leader
-            || !before.AreaNumbers.SequenceEqual(next.AreaNumbers);
         log.Write(
-            isNews ? Serilog.Events.LogEventLevel.Information : Serilog.Events.LogEventLevel.Debug,
-            "Snapshot {Snapshot}: {Known} of {Buses} buses, from area {Areas:l}, coordinated by area {Leader}.",
-            plan.Snapshot,
-            next.KnownBuses,
-            Grid.Buses.Count,
-            Spelling.List(next.AreaNumbers),
-            Areas.Numbers[plan.Id.Leader]
+            IsNews(publication) ? LogEventLevel.Information : LogEventLevel.Debug,
+            "Snapshot {Snapshot}: {Known} of {Sites:l}, from area {Areas:l}, coordinated by area {Leader}.",
+            publication.Snapshot,
+            view.KnownSites,
+            $"{view.SiteCount} {Plural.Of(view.SiteNoun)}",
+            Spelling.List(publication.Areas),
+            publication.CoordinatorArea
         );
-        jsonLines?.WriteLine(next.ToJson().ToJsonString());
+        jsonLines?.WriteLine(PublicationJson.Of(publication).ToJsonString());
         jsonLines?.Flush();
+    }
+
+    private bool IsNews(Publication next) =>
+        lastRecorded is not { Converged: true } last
+        || last.Estimate.View.KnownSites != next.Estimate.View.KnownSites
+        || last.CoordinatorArea != next.CoordinatorArea
+        || !last.Areas.SequenceEqual(next.Areas);
+
+    private void Remember(HistoryPoint point)
+    {
+        lock (history)
+        {
+            history.Enqueue(point);
+            if (history.Count > MostHistory)
+            {
+                history.Dequeue();
+            }
+        }
     }
 }

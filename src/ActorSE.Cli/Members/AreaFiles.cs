@@ -1,6 +1,6 @@
+using ActorSE.Estimation;
 using ActorSE.Formats;
 using ActorSE.Formats.Text;
-using ActorSE.Power;
 
 namespace ActorSE.Cli.Members;
 
@@ -11,29 +11,31 @@ internal static class AreaFiles
 
     public static string NameOf(int area) => $"area-{area}.csv";
 
-    /// <summary>Writes each area's rows of each snapshot. An area with none gets a blank row, so that all files have the same times.</summary>
+    /// <summary>Writes each area's rows of each snapshot, and the area of each site.</summary>
+    /// <exception cref="InputException">A snapshot has a bad row.</exception>
     public static void Split(
         IEnumerable<Snapshot> snapshots,
-        Areas areas,
+        NetworkModel model,
         Func<string, TextWriter> open,
         CancellationToken cancellation
     )
     {
+        var format = MeterFormat.Of(model);
         Dictionary<int, CsvOutput> files = [];
-        foreach ((string? time, IReadOnlyList<Measurement> meters, InputException? error) in snapshots)
+        foreach ((string? time, IReadOnlyList<IMeter> meters, InputException? error) in snapshots)
         {
             cancellation.ThrowIfCancellationRequested();
-            ILookup<int, Measurement> byArea = error is null
-                ? meters.ToLookup(meter => areas.Of(meter.Bus))
-                : throw error;
-            foreach (int area in areas.Numbers)
+            ILookup<int, IMeter> byArea = error is null ? meters.ToLookup(model.AreaOf) : throw error;
+            foreach (int area in model.AreaNumbers)
             {
                 if (files.TryAdd(area, new CsvOutput(open(NameOf(area)))))
                 {
-                    MeasurementCsv.WriteHeader(files[area], withTime: time is not null, withUnit: true);
+                    format.WriteHeader(files[area], withTime: time is not null, withUnit: true);
                 }
 
-                MeasurementCsv.WriteRows(files[area], areas.Grid, byArea[area], time, withUnit: true);
+                format.WriteRows(files[area], byArea[area], time, withUnit: true);
+
+                // An area with no rows gets a blank one, so that all files have the same times.
                 if (time is not null && !byArea.Contains(area))
                 {
                     files[area].Text(time).EndRow();
@@ -41,20 +43,16 @@ internal static class AreaFiles
             }
         }
 
-        BusTables.WriteAreas(open(AreasName), areas);
+        WriteAreas(new CsvOutput(open(AreasName)), model);
     }
 
-    /// <exception cref="InputException">A meter is of another area.</exception>
-    public static void CheckOwnership(IReadOnlyList<Measurement> meters, Areas areas, int area, string source)
+    private static void WriteAreas(CsvOutput csv, NetworkModel model)
     {
-        if (meters.FirstOrDefault(meter => areas.Of(meter.Bus) != area) is { } stranger)
+        ElementNames names = model.Names;
+        csv.Header(names.SiteNoun, "area").EndRow();
+        for (int site = 0; site < model.Division.AreaOf.Length; site++)
         {
-            throw new InputException(
-                source,
-                null,
-                $"meter {Spelling.Quote(stranger.Id)} at bus {stranger.Bus} belongs to area {areas.Of(stranger.Bus)}, and this is area {area}. "
-                    + "Give each area only its own meters: actorse split makes the files."
-            );
+            csv.Text(names.OfSite(site)).Integer(model.Division.NumberOf(site)).EndRow();
         }
     }
 }

@@ -2,21 +2,26 @@ using System.Diagnostics;
 using System.Net;
 using System.Net.Sockets;
 using System.Threading.Channels;
-using ActorSE.Inference.Centres;
+using ActorSE.Estimation;
+using ActorSE.Estimation.Centres;
 using ActorSE.Inference.Control;
 using Serilog;
 
 namespace ActorSE.Cli.Members;
 
-/// <summary>Runs an experiment in real time, with one process for each area on loopback. Its clock starts when all have joined.</summary>
+/// <summary>
+/// Runs an experiment in real time, with one process for each area on loopback. Its clock starts when all have joined.
+/// </summary>
 internal sealed class LocalCluster(
     Experiment experiment,
     Func<int, IEnumerable<string>> argumentsOf,
     ILogger log,
-    Action<TimedCheckpoint> onProgress
+    Action<SolveProgress> onProgress
 ) : IDisposable
 {
     public const int MostAreas = 32;
+
+    private const double LongestWaitMs = 100;
 
     private readonly Channel<(MemberProcess Sender, MemberNews? News)> inbox = Channel.CreateUnbounded<(
         MemberProcess,
@@ -29,7 +34,10 @@ internal sealed class LocalCluster(
 
     private double Now => clock.Elapsed.TotalMilliseconds;
 
-    /// <summary>Ports that are free now. They lie below those that the system gives to outgoing connections, so they stay free while a member is down.</summary>
+    /// <summary>
+    /// Ports that are free now. They lie below those that the system gives to outgoing connections, so they stay free
+    /// while a member is down.
+    /// </summary>
     public static DnsEndPoint[] FreeAddresses(int count)
     {
         static bool IsFree(int port)
@@ -61,36 +69,45 @@ internal sealed class LocalCluster(
         await AssembleAsync(cancellation);
         clock.Start();
         var events = new Queue<FaultEvent>(experiment.Faults.Events);
-        for (FollowOutages(); !monitor.IsOver; monitor.Tick(Now))
+        FollowOutages();
+        while (!monitor.IsOver)
         {
-            if (events.TryPeek(out FaultEvent? next) && next.AtMs <= Now)
+            double untilEventMs = events.TryPeek(out FaultEvent? next) ? next.AtMs - Now : double.PositiveInfinity;
+            if (untilEventMs <= 0)
             {
-                log.Information("{Time:N0} ms: {Event:l}", Now, next.Label);
+                log.Information("{Time:N0} ms: {Event:l}", Now, next!.Label);
                 monitor.Apply(events.Dequeue(), Now);
                 FollowOutages();
             }
             else if (
-                await NextAsync(Math.Min(100, (next?.AtMs ?? double.MaxValue) - Now), cancellation) is
+                await NextAsync(Math.Min(LongestWaitMs, untilEventMs), cancellation) is
                 (MemberProcess sender, MemberNews news)
             )
             {
                 Record(sender, news);
             }
+
+            monitor.Tick(Now);
         }
 
-        var traffic = new Traffic(members.Length) { Lost = sent.Values.Sum(life => life.Lost) };
-        foreach ((MemberProcess life, SentSoFar counts) in sent)
-        {
-            Enumerable
-                .Range(0, members.Length)
-                .ToList()
-                .ForEach(to => traffic.Count(life.Area, to, counts.Bytes[to], counts.Messages[to]));
-        }
-
-        return monitor.Result(Now, traffic);
+        return monitor.Result(Now, TotalTraffic());
     }
 
     public void Dispose() => Array.ForEach(members, member => member?.Dispose());
+
+    private Traffic TotalTraffic()
+    {
+        var traffic = new Traffic(members.Length) { Lost = sent.Values.Sum(life => life.Lost) };
+        foreach ((MemberProcess life, SentSoFar counts) in sent)
+        {
+            for (int to = 0; to < members.Length; to++)
+            {
+                traffic.Count(life.Area, to, counts.Bytes[to], counts.Messages[to]);
+            }
+        }
+
+        return traffic;
+    }
 
     private async Task AssembleAsync(CancellationToken cancellation)
     {
@@ -127,7 +144,8 @@ internal sealed class LocalCluster(
                 // Ctrl-C on a terminal reaches the members too, perhaps before it reaches us.
                 await Task.Delay(200, cancellation);
                 throw new IOException(
-                    $"The process of area {experiment.AreaNumbers[sender.Area]} ended by itself: {sender.KillAndReadLastError()}"
+                    $"The process of area {experiment.Model.AreaNumbers[sender.Area]} ended by itself: "
+                        + sender.KillAndReadLastError()
                 );
             }
 
@@ -148,17 +166,17 @@ internal sealed class LocalCluster(
                 monitor.Planned(news.Plan!, Now);
                 break;
             case NewsKind.Checked:
-                monitor.Checked(news.Id!, news.Checkpoint!, Now);
+                monitor.Checked(news.Solve!, news.Checkpoint!, Now);
                 break;
             case NewsKind.Published:
-                monitor.Published(sender.Area, news.Plan!, news.Solution!);
+                monitor.Published(sender.Area, news.Outcome!);
                 break;
         }
     }
 
     private void Start(int area)
     {
-        int number = experiment.AreaNumbers[area];
+        int number = experiment.Model.AreaNumbers[area];
         members[area] = new MemberProcess(
             area,
             argumentsOf(area),

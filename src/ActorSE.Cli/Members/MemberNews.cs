@@ -1,11 +1,14 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
-using ActorSE.Inference.Centres;
+using ActorSE.Estimation.Centres;
 using ActorSE.Inference.Control;
 
 namespace ActorSE.Cli.Members;
 
-/// <summary>What a member tells the `cluster` command that started it, as one line of JSON. In return it is sent its <see cref="AreaConditions"/>.</summary>
+/// <summary>
+/// What a member tells the `cluster` command that started it, as one line of JSON. In return it is sent its
+/// <see cref="AreaConditions"/>.
+/// </summary>
 internal sealed record MemberNews(NewsKind Kind)
 {
     public static JsonSerializerOptions Json { get; } =
@@ -16,13 +19,13 @@ internal sealed record MemberNews(NewsKind Kind)
             IgnoreReadOnlyProperties = true,
         };
 
-    public PlanId? Id { get; init; }
+    public SolveId? Solve { get; init; }
 
     public Plan? Plan { get; init; }
 
     public Checkpoint? Checkpoint { get; init; }
 
-    public Solution? Solution { get; init; }
+    public SnapshotOutcome? Outcome { get; init; }
 
     /// <summary>What this life of the member has sent so far.</summary>
     public SentSoFar? Sent { get; init; }

@@ -1,6 +1,6 @@
 using System.Diagnostics;
 using System.Text.Json;
-using ActorSE.Inference.Centres;
+using ActorSE.Estimation.Centres;
 
 namespace ActorSE.Cli.Members;
 

@@ -1,27 +1,21 @@
 using System.Net;
 using ActorSE.Formats.Settings;
-using ActorSE.Power;
+using ActorSE.Inference.Partitioning;
 
 namespace ActorSE.Cli.Members;
 
 /// <summary>Addresses as flags give them. The errors have no place; the caller adds it.</summary>
 internal static class PeerList
 {
-    private const int FirstPort = 4051;
-
-    /// <summary>For members on one machine.</summary>
-    public static DnsEndPoint[] Default(Areas areas) =>
-        [.. areas.Numbers.Select((_, area) => new DnsEndPoint("127.0.0.1", FirstPort + area))];
-
     /// <summary>Reads "1=host:port,2=host:port", which must name every area.</summary>
-    public static DnsEndPoint[] Parse(string text, Areas areas)
+    public static DnsEndPoint[] Parse(string text, Division areas)
     {
-        var peers = new DnsEndPoint?[areas.Numbers.Count];
+        var peers = new DnsEndPoint?[areas.Numbers.Length];
         string[] entries = text.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
         foreach (string entry in entries)
         {
             (int number, DnsEndPoint peer) = ParseEntry(entry);
-            int area = areas.Division.IndexOf(number);
+            int area = areas.IndexOf(number);
             if (peers[area] is not null || peers.Contains(peer))
             {
                 throw new InputException(
@@ -43,7 +37,7 @@ internal static class PeerList
         return [.. peers.OfType<DnsEndPoint>()];
     }
 
-    public static string Format(DnsEndPoint[] peers, Areas areas) =>
+    public static string Format(DnsEndPoint[] peers, Division areas) =>
         string.Join(',', peers.Select((peer, area) => $"{areas.Numbers[area]}={peer.Host}:{peer.Port}"));
 
     public static string ParseBind(string text)

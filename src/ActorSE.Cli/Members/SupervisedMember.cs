@@ -1,72 +1,78 @@
 using System.Text.Json;
 using ActorSE.Actors.Clustering;
-using ActorSE.Inference.Centres;
+using ActorSE.Estimation;
+using ActorSE.Estimation.Centres;
 using ActorSE.Inference.Control;
 using Serilog;
 
 namespace ActorSE.Cli.Members;
 
-/// <summary>A member that the `cluster` command has started. It ends when its standard input does, so it cannot outlive that command.</summary>
-internal sealed class SupervisedMember(TextWriter output, ILogger log) : IMemberObserver
+/// <summary>
+/// A member that the `cluster` command has started. It ends when its standard input does, so it cannot outlive that
+/// command.
+/// </summary>
+internal sealed class SupervisedMember(ClusterMember member, TextWriter output, ILogger log)
 {
-    private ClusterMember? member;
+    private static readonly TimeSpan CheckEvery = TimeSpan.FromMilliseconds(50);
 
-    public async Task RunAsync(ClusterMember own, TextReader input, CancellationToken cancellation)
+    public async Task RunAsync(TextReader input, CancellationToken cancellation)
     {
-        member = own;
-        Task running = own.RunAsync(cancellation);
+        member.Warned += message => log.Warning("{Message:l}", message);
+        member.Planned += plan =>
+            Tell(new MemberNews(NewsKind.Planned) { Plan = plan with { Setup = Slim(plan.Setup) } });
+        member.Checked += (solve, checkpoint) =>
+            Tell(new MemberNews(NewsKind.Checked) { Solve = solve, Checkpoint = checkpoint });
+        member.Published += publication =>
+            Tell(new MemberNews(NewsKind.Published) { Outcome = Slim(publication.Outcome) });
+
+        Task running = member.StayInClusterAsync(cancellation);
         Task obeying = Task.Factory.StartNew(
-            () =>
-            {
-                while (input.ReadLine() is { } line)
-                {
-                    own.Meet(JsonSerializer.Deserialize<AreaConditions>(line, MemberNews.Json)!);
-                }
-            },
+            () => Obey(input),
             cancellation,
             TaskCreationOptions.LongRunning,
             TaskScheduler.Default
         );
-        while (own.ClusterAreas.Length < own.Settings.Peers.Length && !running.IsCompleted && !obeying.IsCompleted)
+        while (
+            member.ClusterAreas.Length < member.Settings.Peers.Length && !running.IsCompleted && !obeying.IsCompleted
+        )
         {
-            await Task.Delay(50, cancellation);
+            await Task.Delay(CheckEvery, cancellation);
         }
 
         Tell(new MemberNews(NewsKind.Assembled));
         await await Task.WhenAny(running, obeying);
     }
 
-    public void Planned(Plan plan) => Tell(new MemberNews(NewsKind.Planned) { Plan = Slim(plan) });
-
-    public void Checked(Plan plan, Checkpoint checkpoint) =>
-        Tell(new MemberNews(NewsKind.Checked) { Id = plan.Id, Checkpoint = checkpoint });
-
-    public void Published(Plan plan, Solution solution) =>
-        Tell(new MemberNews(NewsKind.Published) { Plan = Slim(plan), Solution = solution });
-
-    public void Warn(string message) => log.Warning("{Message:l}", message);
-
-    private static Plan Slim(Plan plan) =>
-        plan with
+    // The supervisor has every reading, and so no use for the placements.
+    private static TrialSetup Slim(TrialSetup setup) =>
+        setup with
         {
-            Start = null,
-            Surveys = [.. plan.Surveys.Select(survey => survey with { Placement = [] })],
+            Trial = setup.Trial with { Start = null },
+            Areas = Array.ConvertAll(setup.Areas, area => area with { Placement = [] }),
         };
+
+    private static SnapshotOutcome Slim(SnapshotOutcome outcome) =>
+        outcome with
+        {
+            Conclusion = outcome.Conclusion with { Setup = Slim(outcome.Conclusion.Setup) },
+        };
+
+    private void Obey(TextReader input)
+    {
+        while (input.ReadLine() is { } line)
+        {
+            member.Meet(JsonSerializer.Deserialize<AreaConditions>(line, MemberNews.Json)!);
+        }
+    }
 
     private void Tell(MemberNews news)
     {
-        (Traffic traffic, int area) = (member!.Traffic, member.Settings.Area);
+        Traffic traffic = member.Traffic;
+        int area = member.Settings.Area;
         lock (output)
         {
-            output.WriteLine(
-                JsonSerializer.Serialize(
-                    news with
-                    {
-                        Sent = new SentSoFar(traffic.Messages[area], traffic.Bytes[area], traffic.Lost),
-                    },
-                    MemberNews.Json
-                )
-            );
+            var sent = new SentSoFar(traffic.Messages[area], traffic.Bytes[area], traffic.Lost);
+            output.WriteLine(JsonSerializer.Serialize(news with { Sent = sent }, MemberNews.Json));
             output.Flush();
         }
     }

@@ -159,8 +159,7 @@ internal sealed class Analysis
     }
 
     private string DescribeGrid() =>
-        $"{Grid.Name}: {SummaryText.Count(Grid.Buses.Count, "bus")}, "
-        + SummaryText.Count(Grid.Branches.Count, "branch");
+        $"{Grid.Name}: {Plural.Count(Grid.Buses.Count, "bus")}, " + Plural.Count(Grid.Branches.Count, "branch");
 
     private string DescribeMeters()
     {

@@ -124,12 +124,12 @@ internal sealed class ConvergenceAnalysis
         }
 
         long roundsPerDigit = (long)Math.Ceiling(Math.Max(1, -1 / Math.Log10(radius.Value)));
-        return $"converges, a digit in {SummaryText.Count(roundsPerDigit, "round")}";
+        return $"converges, a digit in {Plural.Count(roundsPerDigit, "round")}";
     }
 
     private string DescribeVariances()
     {
-        string rounds = SummaryText.Count(stability.VarianceRounds, "round");
+        string rounds = Plural.Count(stability.VarianceRounds, "round");
         string text = stability.VariancesSettle ? $"settle in {rounds}" : $"still move after {rounds}";
         if (exact.Failure is not null)
         {
@@ -147,7 +147,7 @@ internal sealed class ConvergenceAnalysis
         int node = formulation.Grid.Topology.NodeOf(bus);
         double Deviation(int variable) => variable < variances.Length ? Math.Sqrt(variances[variable]) : double.NaN;
 
-        csv.Number(layout.HasMagnitudes ? Deviation(layout.MagnitudeOf(node)) : 0, ResultTable.DeviationDigits);
-        csv.Number(double.RadiansToDegrees(Deviation(layout.AngleOf(node))), ResultTable.DeviationDigits);
+        csv.Number(layout.HasMagnitudes ? Deviation(layout.MagnitudeOf(node)) : 0, ResultCsv.DeviationDigits);
+        csv.Number(double.RadiansToDegrees(Deviation(layout.AngleOf(node))), ResultCsv.DeviationDigits);
     }
 }

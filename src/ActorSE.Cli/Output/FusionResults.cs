@@ -1,7 +1,6 @@
 using System.Text.Json.Nodes;
 using ActorSE.Formats.Fusion;
 using ActorSE.Formats.Results;
-using ActorSE.Formats.Text;
 using ActorSE.Fusion;
 using ActorSE.Fusion.Series;
 using Serilog;
@@ -78,7 +77,7 @@ internal sealed class FusionResults
             .Select(kind =>
                 (
                     kind.Key,
-                    $"At {kind.First().Time}{(kind.Count() > 1 ? $", and {SummaryText.Count(kind.Count() - 1, "more time")}" : "")}: "
+                    $"At {kind.First().Time}{(kind.Count() > 1 ? $", and {Plural.Count(kind.Count() - 1, "more time")}" : "")}: "
                         + $"{(kind.Key == HourStatus.NotConverged ? "Not converged. " : "")}{kind.First().Message}"
                 )
             );
@@ -88,7 +87,10 @@ internal sealed class FusionResults
 
     public string TimeOf(DateTimeOffset moment) => Moments.Write(moment, Config.Calendar.Zone);
 
-    /// <summary>The energy in MWh over the times that have an estimate. Each lasts until the next, but no longer than is usual for this series.</summary>
+    /// <summary>
+    /// The energy in MWh over the times that have an estimate. Each lasts until the next, but no longer than is usual
+    /// for this series.
+    /// </summary>
     public double Energy(int bus, Quantity quantity)
     {
         (DateTimeOffset Time, TrackPoint Point)[] known =
@@ -231,8 +233,7 @@ internal sealed class FusionResults
 
     public string Text()
     {
-        string Sum(Source source, string noun) =>
-            SummaryText.Count(Readings.Sum(hour => (long)hour[(int)source]), noun);
+        string Sum(Source source, string noun) => Plural.Count(Readings.Sum(hour => (long)hour[(int)source]), noun);
         string[] alarmLines =
         [
             .. Episodes
@@ -244,9 +245,9 @@ internal sealed class FusionResults
             Config.Note is null ? "" : SummaryText.Line("Note", Config.Note),
             SummaryText.Line(
                 "Grid",
-                $"{Config.Grid.Name}: {Inputs.Plan.Buses.Count:N0} of {SummaryText.Count(Config.Grid.Buses.Count, "bus")} split into demand and solar"
+                $"{Config.Grid.Name}: {Inputs.Plan.Buses.Count:N0} of {Plural.Count(Config.Grid.Buses.Count, "bus")} split into demand and solar"
             ),
-            SummaryText.Line("Period", $"{Period}, {SummaryText.Count(Tracks.Times.Count, "snapshot")}"),
+            SummaryText.Line("Period", $"{Period}, {Plural.Count(Tracks.Times.Count, "snapshot")}"),
             SummaryText.Line(
                 "Sources",
                 $"{Sum(Source.Grid, "grid reading")}, {Sum(Source.SmartMeter, "smart-meter reading")}, {Sum(Source.Forecast, "forecast")}"
@@ -254,8 +255,8 @@ internal sealed class FusionResults
             SummaryText.Line(
                 "Converged",
                 counts.TryGetValue(HourStatus.NotConverged, out int failed)
-                    ? $"NO, in {SummaryText.Count(failed, "snapshot")}"
-                    : $"yes: at most {SummaryText.Count(totals.MostSteps, "step")}, {Readable.Duration(totals.SolveMs)} in all"
+                    ? $"NO, in {Plural.Count(failed, "snapshot")}"
+                    : $"yes: at most {Plural.Count(totals.MostSteps, "step")}, {Readable.Duration(totals.SolveMs)} in all"
             ),
             SummaryText.Line(
                 "Estimates",
@@ -274,7 +275,7 @@ internal sealed class FusionResults
                     ? WasTested
                         ? "none"
                         : "none, but no reading is checked by another"
-                    : $"{Episodes.Count:N0}{(Episodes.Count > MostPrinted ? $"; the strongest {MostPrinted} follow" : "")}{(totals.Removed > 0 ? $"; {SummaryText.Count(totals.Removed, "reading")} removed" : "")}"
+                    : $"{Episodes.Count:N0}{(Episodes.Count > MostPrinted ? $"; the strongest {MostPrinted} follow" : "")}{(totals.Removed > 0 ? $"; {Plural.Count(totals.Removed, "reading")} removed" : "")}"
             ),
             .. alarmLines.Select(line => SummaryText.Line("", line)),
         ]);

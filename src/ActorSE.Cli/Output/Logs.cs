@@ -1,6 +1,6 @@
 using ActorSE.Actors;
 using ActorSE.Cli.Commands;
-using ActorSE.Inference.Control;
+using ActorSE.Estimation;
 using Serilog;
 using Serilog.Core;
 using Serilog.Events;
@@ -33,12 +33,16 @@ internal static class Logs
         }
     }
 
-    public static void Report(Invocation invocation, RunFigures run, string prefix = "")
+    public static void Report(ILogger log, RunFigures run, string prefix = "")
     {
-        Warn(invocation, run.Warnings.Select(warning => prefix + warning));
+        foreach (string warning in run.Warnings)
+        {
+            log.Warning("{Prefix:l}{Warning:l}", prefix, warning);
+        }
+
         if (!run.Converged)
         {
-            invocation.Log.Error("{Prefix:l}Not converged. {Failure:l}", prefix, run.Failure);
+            log.Error("{Prefix:l}Not converged. {Failure:l}", prefix, run.Failure);
         }
     }
 
@@ -58,8 +62,9 @@ internal static class Logs
             string message = Spelling.Printable(
                 logEvent.RenderMessage(System.Globalization.CultureInfo.InvariantCulture)
             );
+            string line = level + message;
             writer.WriteLine(
-                $"{(withTime ? $"{logEvent.Timestamp:HH:mm:ss.fff} " : "")}{level}{message}{(withTime ? $" {logEvent.Exception}".TrimEnd() : "")}"
+                withTime ? $"{logEvent.Timestamp:HH:mm:ss.fff} {line} {logEvent.Exception}".TrimEnd() : line
             );
         }
     }

@@ -1,67 +1,51 @@
 using System.Text.Json.Nodes;
 using ActorSE.Cli.Experiments;
 using ActorSE.Cli.Reports;
-using ActorSE.Formats.Pipes;
+using ActorSE.Estimation;
 using ActorSE.Formats.Results;
 using ActorSE.Formats.Settings;
-using ActorSE.Inference.Control;
-using ActorSE.Pipes;
-using ActorSE.Power;
 
 namespace ActorSE.Cli.Output;
 
-/// <summary>All that a command writes and prints of one result, whatever its physics.</summary>
-/// <param name="Run">How the solve went.</param>
-/// <param name="Files">The tables, the main one first.</param>
+/// <summary>How a result came about.</summary>
+/// <param name="Command">The command's name.</param>
+/// <param name="Settings">Its settings.</param>
+/// <param name="Described">Those that apply, as summary.json has them.</param>
+internal sealed record RunContext(string Command, RunSettings Settings, JsonObject Described)
+{
+    /// <summary>The scenario round it, if any.</summary>
+    public ExperimentOutput? Experiment { get; init; }
+}
+
+/// <summary>All that a command still has to write and print of a result, whatever its physics.</summary>
 /// <param name="Summary">summary.json.</param>
 /// <param name="Text">The lines for a person.</param>
 /// <param name="Report">Makes report.html.</param>
 /// <param name="ExitStatus">For the command.</param>
-internal sealed record Presentation(
-    RunFigures Run,
-    ResultFile[] Files,
-    JsonObject Summary,
-    string Text,
-    Func<string> Report,
-    int ExitStatus
-)
+internal sealed record Presentation(JsonObject Summary, string Text, Func<string> Report, int ExitStatus)
 {
-    public static Presentation Of(
-        string command,
-        Estimate estimate,
-        RunSettings settings,
-        JsonObject described,
-        ExperimentOutput? experiment = null
-    )
-    {
-        JsonObject summary = Formats.Results.Summary.Of(command, estimate, described);
-        return new(
-            estimate.Run,
-            [.. ResultTable.Files(estimate)],
-            summary,
-            SummaryText.Of(estimate, settings),
-            () => EstimateReport.Of(estimate, summary, experiment),
-            Cli.ExitStatus.Of(estimate)
-        );
-    }
+    /// <summary>The tables to write. A series has written its own as they came.</summary>
+    public ResultTable[] Tables { get; init; } = [];
 
-    public static Presentation Of(
-        string command,
-        PipeState state,
-        RunSettings settings,
-        JsonObject described,
-        ExperimentOutput? experiment = null
-    )
+    /// <summary>What --format csv prints, if anything.</summary>
+    public ResultTable? MainTable { get; init; }
+
+    /// <summary>The run whose warnings and failure go to the log, if they have not yet.</summary>
+    public RunFigures? Logged { get; init; }
+
+    public static Presentation Of(INetworkEstimate estimate, RunContext context)
     {
-        JsonObject summary = PipeResults.Summarise(command, state, described);
-        int status = Cli.ExitStatus.Of(state.Run.Converged, state.Nodes.All(node => node.Status == NodeStatus.Ok));
-        return new(
-            state.Run,
-            [.. PipeResults.Files(state)],
-            summary,
-            PipeText.Of(state, settings),
-            () => PipeReport.Of(state, summary, experiment),
-            status
-        );
+        ResultTable[] tables = ResultCsv.TablesOf(estimate);
+        return new Presentation(
+            Formats.Results.Summary.Of(context.Command, estimate, context.Described),
+            SummaryText.Of(estimate, context.Settings),
+            () => EstimateReport.Of(estimate, context),
+            Cli.ExitStatus.Of(estimate)
+        )
+        {
+            Tables = tables,
+            MainTable = estimate.Converged ? tables[0] : null,
+            Logged = estimate.Run,
+        };
     }
 }

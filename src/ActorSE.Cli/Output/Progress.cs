@@ -1,5 +1,6 @@
+using System.Runtime.CompilerServices;
 using ActorSE.Cli.Commands;
-using ActorSE.Inference.Control;
+using ActorSE.Estimation;
 using Serilog.Events;
 using Spectre.Console;
 
@@ -11,34 +12,34 @@ internal static class Progress
     private static readonly TimeSpan Patience = TimeSpan.FromMilliseconds(400);
     private static readonly TimeSpan Refresh = TimeSpan.FromMilliseconds(100);
 
-    public static async Task<T> WhileSolvingAsync<T>(Invocation invocation, Func<Action<Checkpoint>, Task<T>> solve)
+    public static async Task<T> WhileSolvingAsync<T>(Invocation invocation, Func<Action<SolveProgress>, Task<T>> solve)
     {
-        Checkpoint? latest = null;
-        Task<T> work = Task.Run(() =>
-            solve(checkpoint =>
+        StrongBox<SolveProgress>? latest = null;
+        void Note(SolveProgress progress)
+        {
+            latest = new StrongBox<SolveProgress>(progress);
+            if (invocation.Log.IsEnabled(LogEventLevel.Debug))
             {
-                latest = checkpoint;
-                if (invocation.Log.IsEnabled(LogEventLevel.Debug))
-                {
-                    invocation.Log.Debug("{Progress:l}", Describe(checkpoint));
-                }
-            })
-        );
+                invocation.Log.Debug("{Progress:l}", Describe(progress));
+            }
+        }
+
+        Task<T> work = Task.Run(() => solve(Note));
         if (await IsWorthShowingAsync(invocation, work))
         {
+            const string Before = "Building the graph";
+            string Text() => latest is { } known ? Markup.Escape(Describe(known.Value)) : Before;
             await ConsoleOf(invocation)
                 .Status()
-                .StartAsync("Building the graph", status =>
-                    RefreshUntilAsync(work, () =>
-                        status.Status(latest is { } checkpoint ? Markup.Escape(Describe(checkpoint)) : status.Status)
-                    )
-                );
+                .StartAsync(Before, status => RefreshUntilAsync(work, () => status.Status(Text())));
         }
 
         return await work;
     }
 
-    /// <summary>A bar for <paramref name="total"/> pieces of work. The work calls its argument as each is done, from any thread.</summary>
+    /// <summary>
+    /// A bar for <paramref name="total"/> pieces of work. The work calls its argument as each is done, from any thread.
+    /// </summary>
     public static async Task<T> WhileCountingAsync<T>(
         Invocation invocation,
         string what,
@@ -69,13 +70,9 @@ internal static class Progress
         return await work;
     }
 
-    private static string Describe(Checkpoint checkpoint) =>
-        $"Step {checkpoint.Step}, round {checkpoint.Rounds:N0}: moving by {checkpoint.Progress.StepSize:G2}, WRSS {checkpoint.Progress.Cost:G6}"
-        + (
-            checkpoint.Progress.ProbeError > 0
-                ? $", {100 * checkpoint.Progress.ProbeError:0.#}% of the step's error left"
-                : ""
-        );
+    private static string Describe(SolveProgress progress) =>
+        $"Step {progress.Step}, round {progress.Rounds:N0}: moving by {progress.StepSize:G2}, WRSS {progress.Wrss:G6}"
+        + (progress.ErrorLeft > 0 ? $", {100 * progress.ErrorLeft:0.#}% of the step's error left" : "");
 
     private static IAnsiConsole ConsoleOf(Invocation invocation) =>
         AnsiConsole.Create(

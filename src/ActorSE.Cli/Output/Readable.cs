@@ -3,16 +3,24 @@ namespace ActorSE.Cli.Output;
 /// <summary>Quantities and tables for people to read.</summary>
 internal static class Readable
 {
+    public static string Capitalised(string word) => char.ToUpperInvariant(word[0]) + word[1..];
+
     public static string Duration(double ms) =>
-        ms < 1000 ? $"{ms:0} ms"
-        : ms < 100_000 ? $"{ms / 1000:0.0#} s"
-        : $"{ms / 1000:N0} s";
+        ms switch
+        {
+            < 1000 => $"{ms:0} ms",
+            < 100_000 => $"{ms / 1000:0.0#} s",
+            _ => $"{ms / 1000:N0} s",
+        };
 
     public static string Bytes(double bytes) =>
-        bytes < 1e3 ? $"{bytes:0} B"
-        : bytes < 1e6 ? $"{bytes / 1e3:0.0} kB"
-        : bytes < 1e9 ? $"{bytes / 1e6:0.0} MB"
-        : $"{bytes / 1e9:0.0} GB";
+        bytes switch
+        {
+            < 1e3 => $"{bytes:0} B",
+            < 1e6 => $"{bytes / 1e3:0.0} kB",
+            < 1e9 => $"{bytes / 1e6:0.0} MB",
+            _ => $"{bytes / 1e9:0.0} GB",
+        };
 
     /// <summary>Columns that line up, with numbers to the right.</summary>
     public static string Table(string[] headings, IEnumerable<string[]> cells, bool alignsNumbers = true)
@@ -23,20 +31,10 @@ internal static class Readable
         [
             .. headings.Select((_, column) => alignsNumbers && rows.Any(row => row[column] is [>= '0' and <= '9', ..])),
         ];
-        return string.Concat(
-            rows.Select(row =>
-                Spelling
-                    .Printable(
-                        string.Join(
-                            "  ",
-                            row.Select(
-                                (cell, column) =>
-                                    isNumber[column] ? cell.PadLeft(widths[column]) : cell.PadRight(widths[column])
-                            )
-                        )
-                    )
-                    .TrimEnd() + "\n"
-            )
-        );
+        string Pad(string cell, int column) =>
+            isNumber[column] ? cell.PadLeft(widths[column]) : cell.PadRight(widths[column]);
+        string Line(string[] row) => Spelling.Printable(string.Join("  ", row.Select(Pad))).TrimEnd() + "\n";
+
+        return string.Concat(rows.Select(Line));
     }
 }

@@ -1,44 +1,32 @@
 using System.Text.Json.Nodes;
+using ActorSE.Cli.Reports;
+using ActorSE.Estimation;
 using ActorSE.Formats.Results;
-using ActorSE.Formats.Text;
-using ActorSE.Inference.Control;
-using ActorSE.Power;
+using Serilog;
+using static ActorSE.Estimation.ResultColumn;
 
 namespace ActorSE.Cli.Output;
 
 /// <summary>Writes the results of a series as they come, and keeps only totals and the last estimate.</summary>
-internal sealed class SeriesResults
+/// <param name="output">The result folder, if any.</param>
+/// <param name="screen">Where to print the main table, if anywhere.</param>
+/// <param name="log">Told of each snapshot's news.</param>
+internal sealed class SeriesResults(OutputFolder? output, TextWriter? screen, ILogger log)
 {
     public const string FileName = "snapshots.csv";
 
-    // Past this many, snapshots.csv is the place to look.
+    // Past this many, snapshots.csv and findings.csv are the place to look.
     private const int MostListed = 100;
 
-    private readonly OutputFolder? output;
-    private readonly TextWriter? screen;
-    private readonly HashSet<ResultTable> begun = [];
+    private readonly SeriesTables tables = new(output, screen);
+    private readonly SeriesTotals totals = new();
     private readonly Dictionary<SnapshotStatus, int> counts = [];
-    private readonly SortedSet<string> removed = new(StringComparer.Ordinal);
     private readonly JsonArray troubles = [];
-    private (long Outer, long Inner, long Messages, long Missing, double SolveMs, double FirstMs) totals;
-    private (int Count, string? WorstTime, double WorstRatio) poorFits;
-    private int screened;
+    private IReadOnlyList<string> lastWarnings = [];
+    private InputException? firstError;
 
-    /// <param name="output">The result folder, if any.</param>
-    /// <param name="screen">Where to print buses.csv, if anywhere.</param>
-    public SeriesResults(OutputFolder? output, TextWriter? screen)
-    {
-        (this.output, this.screen) = (output, screen);
-        output
-            ?.Writer(FileName)
-            .Write(
-                "time,status,wrss,degrees_of_freedom,chi_squared_p,outer_iterations,inner_iterations,solve_ms,buses_ok,missing_readings,removed,message\n"
-            );
-        if (screen is not null)
-        {
-            ResultTable.Buses.WriteHeader(screen, withTime: true);
-        }
-    }
+    // The last estimate that converged or, until there is one, the last of any kind.
+    private (string Time, INetworkEstimate Estimate)? shown;
 
     private enum SnapshotStatus
     {
@@ -46,125 +34,101 @@ internal sealed class SeriesResults
         Incomplete,
         NotConverged,
         BadInput,
+        Missed,
     }
 
-    /// <summary>The last estimate that converged or, until there is one, the last of any kind.</summary>
-    public (string Time, Estimate Estimate)? Shown { get; private set; }
+    private int Count => counts.Values.Sum();
 
-    public int Count => counts.Values.Sum();
-
-    public int ExitStatus =>
-        counts.ContainsKey(SnapshotStatus.NotConverged) ? Cli.ExitStatus.NotConverged
-        : counts.Keys.All(status => status == SnapshotStatus.Ok) ? Cli.ExitStatus.Done
-        : Cli.ExitStatus.Incomplete;
-
-    /// <summary>What the last snapshot does not show of the others.</summary>
-    public IEnumerable<string> Remarks =>
-        [
-            .. poorFits.Count == 0
-                ? []
-                : new[]
-                {
-                    $"The fit is poor in {SummaryText.Count(poorFits.Count, "snapshot")} of {Count:N0}; noise alone does that to one in a hundred. "
-                        + $"The worst is {poorFits.WorstTime}, with {poorFits.WorstRatio:0.#} times the expected WRSS.",
-                },
-            .. screened == 0
-                ? []
-                : new[]
-                {
-                    $"Bad data was removed in {SummaryText.Count(screened, "snapshot")}: meter {Spelling.List(removed)}.",
-                },
-        ];
-
-    public void Refuse(string time, InputException error) => Note(time, SnapshotStatus.BadInput, null, error.Message);
-
-    public void Add(string time, Estimate estimate)
+    public void Refuse(string time, InputException error)
     {
-        foreach (
-            ResultTable table in ResultTable.All.Where(table => output is not null && table.RowCount(estimate) > 0)
-        )
-        {
-            if (begun.Add(table))
+        log.Error("Snapshot {Time:l} is left out. {Message:l}", time, error.Message);
+        firstError ??= error;
+        Note(time, SnapshotStatus.BadInput, null, error.Message);
+    }
+
+    /// <summary>Notes a snapshot of a scenario that the main areas never published.</summary>
+    public void Miss(string time) =>
+        Note(time, SnapshotStatus.Missed, null, "No area that counts at the end published this snapshot.");
+
+    public void Add(string time, INetworkEstimate estimate)
+    {
+        // What was said of the last snapshot is not said again.
+        RunFigures run = estimate.Run;
+        Logs.Report(
+            log,
+            run with
             {
-                table.WriteHeader(output!.Writer(table.Name), withTime: true);
-            }
-
-            table.WriteRows(output!.Writer(table.Name), estimate, time);
-        }
-
-        if (screen is not null)
-        {
-            ResultTable.Buses.WriteRows(screen, estimate, time);
-        }
-
-        double ms = estimate.SolveTime.TotalMilliseconds;
-        totals = (
-            totals.Outer + estimate.OuterIterations,
-            totals.Inner + estimate.InnerIterations,
-            totals.Messages + estimate.Messages,
-            totals.Missing + estimate.MissingReadings,
-            totals.SolveMs + ms,
-            Shown is null ? ms : totals.FirstMs
+                Findings = [.. run.Findings.Where(finding => !lastWarnings.Contains(finding.Message))],
+            },
+            $"Snapshot {time}: "
         );
-        removed.UnionWith(estimate.RemovedIds.Take(100 * MostListed - removed.Count));
-        screened += estimate.RemovedIds.Any() ? 1 : 0;
-        if (estimate.ChiSquaredP < RunFigures.PoorFitP)
+        lastWarnings = run.Warnings;
+
+        tables.Print(estimate.Tables[0], time);
+        foreach (ResultTable table in ResultCsv.TablesOf(estimate))
         {
-            double ratio = estimate.Wrss / estimate.DegreesOfFreedom;
-            poorFits = (
-                poorFits.Count + 1,
-                ratio > poorFits.WorstRatio ? time : poorFits.WorstTime,
-                Math.Max(ratio, poorFits.WorstRatio)
-            );
+            tables.Write(table, time);
         }
 
-        Shown = estimate.Converged || Shown?.Estimate.Converged != true ? (time, estimate) : Shown;
-        SnapshotStatus status = Cli.ExitStatus.Of(estimate) switch
+        totals.Add(time, estimate);
+        if (estimate.Converged || shown?.Estimate.Converged != true)
         {
-            Cli.ExitStatus.Done => SnapshotStatus.Ok,
-            Cli.ExitStatus.Incomplete => SnapshotStatus.Incomplete,
-            _ => SnapshotStatus.NotConverged,
-        };
+            shown = (time, estimate);
+        }
+
+        IEnumerable<Finding> ofSnapshot = run.Findings.Where(finding =>
+            finding.IsWarning && finding.Kind != FindingKind.ModelNote
+        );
         Note(
             time,
-            status,
+            StatusOf(estimate),
             estimate,
-            estimate.Failure ?? string.Join(' ', estimate.Warnings.Except(estimate.Grid.Warnings))
+            run.Failure ?? string.Join(' ', ofSnapshot.Select(finding => finding.Message))
         );
     }
 
-    /// <summary>Turns the summary of the shown estimate into that of the series.</summary>
-    public JsonObject Extend(JsonObject summary)
+    /// <summary>The summary and the report of the series, which show its last estimate.</summary>
+    /// <exception cref="InputException">No snapshot could be read.</exception>
+    public Presentation Present(RunContext context)
     {
-        int solved = Count - counts.GetValueOrDefault(SnapshotStatus.BadInput);
-        (summary["time"], summary["converged"], summary["snapshots"]) = (
-            Shown?.Time,
+        (string time, INetworkEstimate estimate) = shown ?? throw firstError!;
+        JsonObject summary = Summary.Of(context.Command, estimate, context.Described);
+        summary["time"] = time;
+        summary["converged"] = !counts.ContainsKey(SnapshotStatus.NotConverged);
+        summary["snapshots"] = Count;
+        summary["troubled_snapshots"] = troubles;
+        totals.AddTo(summary);
+
+        string[] remarks = [.. totals.Remarks(Count)];
+        string tally = string.Join(", ", counts.Select(kind => $"{kind.Value:N0} {Names.Of(kind.Key)}"));
+        string text =
+            SummaryText.Line(
+                "Snapshots",
+                $"{Count:N0} in {Readable.Duration(totals.SolveMs)}: {tally}. Below is {time}."
+            )
+            + string.Concat(remarks.Select(remark => SummaryText.Line("", remark)))
+            + SummaryText.Of(estimate, context.Settings);
+        string[] notices =
+        [
+            $"This page shows snapshot {time}, one of {Count:N0}. {FileName} lists them all.",
+            .. remarks,
+        ];
+        int exitStatus = ExitStatus.Of(
             !counts.ContainsKey(SnapshotStatus.NotConverged),
-            Count
+            counts.Keys.All(status => status == SnapshotStatus.Ok)
         );
-        (summary["outer_iterations"], summary["inner_iterations"], summary["messages"], summary["missing_readings"]) = (
-            totals.Outer,
-            totals.Inner,
-            totals.Messages,
-            totals.Missing
-        );
-        (summary["solve_ms"], summary["first_solve_ms"]) = (
-            Math.Round(totals.SolveMs, 3),
-            Math.Round(totals.FirstMs, 3)
-        );
-        summary["next_solve_ms"] = solved > 1 ? Math.Round((totals.SolveMs - totals.FirstMs) / (solved - 1), 3) : null;
-        (summary["removed"], summary["troubled_snapshots"]) = (Summary.List(removed), troubles);
-        (summary["poor_fit_snapshots"], summary["worst_fit_time"]) = (poorFits.Count, poorFits.WorstTime);
-        return summary;
+        return new Presentation(summary, text, () => EstimateReport.Of(estimate, context, notices), exitStatus);
     }
 
-    public string Text() =>
-        SummaryText.Line(
-            "Snapshots",
-            $"{Count:N0} in {Readable.Duration(totals.SolveMs)}: {string.Join(", ", counts.Select(kind => $"{kind.Value:N0} {Names.Of(kind.Key)}"))}. Below is {Shown?.Time}."
-        ) + string.Concat(Remarks.Select(remark => SummaryText.Line("", remark)));
+    private static SnapshotStatus StatusOf(INetworkEstimate estimate) =>
+        estimate switch
+        {
+            { Converged: false } => SnapshotStatus.NotConverged,
+            { IsComplete: false } => SnapshotStatus.Incomplete,
+            _ => SnapshotStatus.Ok,
+        };
 
-    private void Note(string time, SnapshotStatus status, Estimate? estimate, string message)
+    private void Note(string time, SnapshotStatus status, INetworkEstimate? estimate, string message)
     {
         counts[status] = counts.GetValueOrDefault(status) + 1;
         if (status != SnapshotStatus.Ok && troubles.Count < MostListed)
@@ -180,22 +144,22 @@ internal sealed class SeriesResults
             );
         }
 
-        if (output is not null)
-        {
-            new CsvOutput(output.Writer(FileName))
-                .Text(time)
-                .Text(Names.Of(status))
-                .Number(estimate?.Wrss ?? double.NaN)
-                .Integer(estimate?.DegreesOfFreedom)
-                .Number(estimate?.ChiSquaredP ?? double.NaN, ResultTable.DeviationDigits)
-                .Integer(estimate?.OuterIterations)
-                .Integer(estimate?.InnerIterations)
-                .Number(Math.Round(estimate?.SolveTime.TotalMilliseconds ?? double.NaN, 3))
-                .Integer(estimate?.Buses.Count(bus => bus.Status == BusStatus.Ok))
-                .Integer(estimate?.MissingReadings)
-                .Text(string.Join(' ', estimate?.RemovedIds ?? []))
-                .Text(message)
-                .EndRow();
-        }
+        RunFigures? run = estimate?.Run;
+        var row = new ResultTable(
+            "snapshots",
+            rowCount: 1,
+            Text("status", _ => Names.Of(status)),
+            Number("wrss", _ => run?.Wrss ?? double.NaN),
+            Integer("degrees_of_freedom", _ => run?.DegreesOfFreedom),
+            Deviation("chi_squared_p", _ => run?.ChiSquaredP ?? double.NaN),
+            Integer("outer_iterations", _ => run?.Steps),
+            Integer("inner_iterations", _ => run?.Rounds),
+            Number("solve_ms", _ => Math.Round(run?.SolveTime.TotalMilliseconds ?? double.NaN, 3)),
+            Integer("buses_ok", _ => estimate?.View.KnownSites),
+            Integer("missing_readings", _ => estimate?.View.MissingReadings),
+            Text("removed", _ => string.Join(' ', run?.RemovedIds ?? [])),
+            Text("message", _ => message)
+        );
+        tables.Write(row, time);
     }
 }

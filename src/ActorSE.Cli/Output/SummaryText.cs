@@ -1,108 +1,86 @@
-using System.Text;
+using ActorSE.Estimation;
 using ActorSE.Formats.Settings;
-using ActorSE.Formats.Text;
-using ActorSE.Inference;
-using ActorSE.Inference.Control;
-using ActorSE.Power;
 
 namespace ActorSE.Cli.Output;
 
 /// <summary>The few lines that a command prints for a person.</summary>
 internal static class SummaryText
 {
+    private const int MostFindingsListed = 5;
+
     public static string Line(string label, string text) => $"{label, -10} {Spelling.Printable(text)}\n";
 
-    public static string Count(long count, string noun) =>
-        FormattableString.Invariant(
-            $"{count:N0} {noun}{(count == 1 ? "" : noun.EndsWith('s') || noun.EndsWith("ch", StringComparison.Ordinal) ? "es" : "s")}"
-        );
+    public static string Of(INetworkEstimate estimate, RunSettings settings) =>
+        string.Concat(Lines(estimate.View, estimate.Run, settings).Select(line => Line(line.Label, line.Text)));
 
-    public static string Of(Estimate estimate, RunSettings settings)
+    /// <summary>Such as "belief propagation on the tree graph, sync".</summary>
+    public static string Propagation(ResultView view) =>
+        $"belief propagation on the {Names.Of(view.Options.Graph)} graph, {Names.Of(view.Options.Schedule)}";
+
+    private static IEnumerable<(string Label, string Text)> Lines(ResultView view, RunFigures run, RunSettings settings)
     {
-        Grid grid = estimate.Grid;
-        var text = new StringBuilder();
-        string areas = estimate.Options.Areas is { } division ? $", {Count(division.Numbers.Count, "area")}" : "";
-        text.Append(
-            Line(
-                "Grid",
-                $"{grid.Name}: {Count(grid.Buses.Count, "bus")}, {Count(grid.Branches.Count, "branch")}{areas}"
-            )
+        string areas = view.Areas is { } division ? $", {Plural.Count(division.Numbers.Length, "area")}" : "";
+        yield return (Readable.Capitalised(view.NetworkNoun), $"{view.NetworkName}: {view.Extent}{areas}");
+        yield return ("Method", $"{view.ModelName} {Method(view, run, settings)}");
+
+        string messages = view.IsCentral
+            ? ""
+            : $", {Plural.Count(run.Rounds, "round")}, {Plural.Count(run.Messages, "message")}";
+        yield return (
+            "Converged",
+            $"{(run.Converged ? "yes" : "NO")}: {Plural.Count(run.Steps, "step")}{messages}, {run.SolveTime.TotalMilliseconds:N0} ms"
         );
-        text.Append(OfRun(ModelOf(estimate), estimate.Run, estimate.Options, settings));
-        if (estimate.Measurements.Count > 0)
+        if (run.Traffic is { } traffic)
         {
-            text.Append(
-                OfMeters(
-                    estimate.Run,
-                    estimate.Measurements.Select(fit =>
-                        double.IsNaN(fit.Measurement.Value) ? "missing" : Names.Of(fit.Status)
-                    )
-                )
+            string lost = traffic.Lost > 0 ? $"; {traffic.Lost:N0} lost" : "";
+            yield return (
+                "Borders",
+                $"{Plural.Count(traffic.TotalMessages, "message")} and {Readable.Bytes(traffic.TotalBytes)} between areas{lost}"
             );
         }
 
-        BusEstimate[] known = [.. estimate.Buses.Where(bus => bus.Status == BusStatus.Ok)];
-        if (known.Length < estimate.Buses.Count)
+        if (view.Meters.Any())
         {
-            text.Append(Line("Buses", Tally(estimate.Buses.Select(bus => Names.Of(bus.Status)))));
+            yield return ("Meters", Tally(view.Meters.Select(meter => meter.Status)));
+            yield return ("Fit", $"WRSS {run.Wrss:0.##} on {run.DegreesOfFreedom:N0} degrees of freedom");
         }
 
-        if (known.Length > 0)
+        if (run.Converged && view.KnownSites < view.SiteCount)
         {
-            BusEstimate low = known.MinBy(bus => bus.Magnitude)!,
-                high = known.MaxBy(bus => bus.Magnitude)!;
-            string held =
-                estimate.ReferenceBuses.Count > 0
-                    ? $"held at bus {Spelling.List(estimate.ReferenceBuses)}"
-                    : "set by phasors";
-            text.Append(
-                estimate.Options.Model == PowerModel.Ac
-                    ? Line(
-                        "Voltage",
-                        $"{low.Magnitude:F4} p.u. at bus {low.Number} to {high.Magnitude:F4} at bus {high.Number}"
-                    )
-                    : ""
-            );
-            text.Append(
-                Line("Angle", $"{known.Min(bus => bus.Angle):F2} to {known.Max(bus => bus.Angle):F2} degrees, {held}")
-            );
+            yield return (Readable.Capitalised(Plural.Of(view.SiteNoun)), Tally(view.SiteStatuses));
         }
 
-        return text.ToString();
+        IEnumerable<(string, string)> simplified = view.Simplifications.Select(text => ("Simplified", text));
+        foreach ((string, string) line in view.Highlights.Concat(simplified).Concat(DealtWith(run)))
+        {
+            yield return line;
+        }
     }
 
-    public static string ModelOf(Estimate estimate) =>
-        $"{(estimate.IsApproximate ? "approximate " : "")}{(estimate.Options.Method == Method.AcBp ? "native " : "")}{Names.Of(estimate.Options.Model).ToUpperInvariant()}";
-
-    /// <summary>The method, how it went, and what crossed the borders.</summary>
-    public static string OfRun(string model, RunFigures run, SolverOptions options, RunSettings settings)
+    // Warnings go to the log. These findings are none, since the estimate has dealt with them.
+    private static IEnumerable<(string Label, string Text)> DealtWith(RunFigures run)
     {
-        bool isCentral = settings.Options.Method == Method.Wls;
-        string method = isCentral
-            ? "weighted least squares, centralised"
-            : $"belief propagation on the {Names.Of(options.Graph)} graph, {Names.Of(options.Schedule)}: "
-                + $"{Count(run.NodeCounts.Factors, "factor")} and {Count(run.NodeCounts.Variables, "variable")} {(settings.Engine == EngineKind.Actors ? "as actors" : "inline")}";
-        string messages = isCentral ? "" : $", {Count(run.Rounds, "round")}, {Count(run.Messages, "message")}";
-        return Line("Method", $"{model} {method}")
-            + Line(
-                "Converged",
-                $"{(run.Converged ? "yes" : "NO")}: {Count(run.Steps, "step")}{messages}, {run.SolveTime.TotalMilliseconds:N0} ms"
-            )
-            + (
-                run.Traffic is not { } traffic
-                    ? ""
-                    : Line(
-                        "Borders",
-                        $"{Count(traffic.TotalMessages, "message")} and {Readable.Bytes(traffic.TotalBytes)} between areas{(traffic.Lost > 0 ? $"; {traffic.Lost:N0} lost" : "")}"
-                    )
-            );
+        Finding[] applied = [.. run.Findings.Where(finding => finding is { Applied: true, IsWarning: false })];
+        foreach ((int index, Finding finding) in applied.Take(MostFindingsListed).Index())
+        {
+            yield return (index == 0 ? "Findings" : "", finding.Message);
+        }
+
+        if (applied.Length > MostFindingsListed)
+        {
+            yield return ("", $"And {applied.Length - MostFindingsListed:N0} more, which summary.json lists.");
+        }
     }
 
-    public static string OfMeters(RunFigures run, IEnumerable<string> statuses) =>
-        Line("Meters", Tally(statuses))
-        + Line("Fit", $"WRSS {run.Wrss:0.##} on {run.DegreesOfFreedom:N0} degrees of freedom");
+    private static string Method(ResultView view, RunFigures run, RunSettings settings)
+    {
+        string nodes =
+            $"{Plural.Count(run.NodeCounts.Factors, "factor")} and {Plural.Count(run.NodeCounts.Variables, "variable")}";
+        string engine = settings.Engine == EngineKind.Actors ? "as actors" : "inline";
+        return view.IsCentral ? "weighted least squares, centralised" : $"{Propagation(view)}: {nodes} {engine}";
+    }
 
-    public static string Tally(IEnumerable<string> kinds) =>
+    private static string Tally(IEnumerable<string> kinds) =>
         string.Join(
             ", ",
             kinds

@@ -1,5 +1,4 @@
 using ActorSE.Cli.Output;
-using ActorSE.Formats.Text;
 using ActorSE.Power;
 
 namespace ActorSE.Cli.Reports;
@@ -21,7 +20,11 @@ internal static class AnalysisReport
             Page.Section(
                 "The grid",
                 "Filled buses are observable.",
-                GridMap.Create(analysis.Grid, analysis.Areas).Draw(sites, null, "")
+                new NetworkMap(
+                    analysis.Grid.Topology.Neighbours,
+                    analysis.Areas.IndexOfBus,
+                    analysis.Areas.Numbers
+                ).Draw(sites, null, "")
             ),
             Page.Section(
                 "Graphs",

@@ -1,5 +1,4 @@
 using ActorSE.Cli.Experiments;
-using ActorSE.Cli.Output;
 using ActorSE.Formats.Scenarios;
 using OxyPlot;
 using OxyPlot.Axes;
@@ -20,10 +19,10 @@ internal static class ComparisonReport
         ComparisonRow[] rows = comparison.Rows;
         int runs = rows.Sum(row => row.Trials.Length);
         int failed = rows.Sum(row => row.Trials.Count(trial => !trial.Converged));
-        string size = $"{SummaryText.Count(runs, "run")} of {SummaryText.Count(rows.Length, "variant")}";
+        string size = $"{Plural.Count(runs, "run")} of {Plural.Count(rows.Length, "variant")}";
         string plotted = rows.Length > MostCurves ? $"the last {MostCurves} variants" : "each variant";
         return Page.Of(
-            $"{scenario.Name} on {scenario.Experiment.NetworkName}",
+            $"{scenario.Name} on {scenario.Experiment.Model.Name}",
             $"actorse compare: {size}, in virtual time",
             failed == 0
                 ? Page.Notice("good", "Every run converged.")
@@ -88,7 +87,7 @@ internal static class ComparisonReport
             LabelFormatter = place => names.ElementAtOrDefault((int)Math.Round(place)) ?? "",
         };
 
-    private static Html Dots(ComparisonRow[] rows, string title, Func<Trial, double> figure)
+    private static Html Dots(ComparisonRow[] rows, string title, Func<SweepRun, double> figure)
     {
         string[] names = [.. rows.Select(row => Name(rows, row.Variant)).Distinct()];
         PlotModel model = Chart.Create(Chart.Logarithmic(title), VariantAxis(names));

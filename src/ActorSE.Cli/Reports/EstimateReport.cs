@@ -1,100 +1,111 @@
-using System.Text.Json.Nodes;
 using ActorSE.Cli.Experiments;
 using ActorSE.Cli.Output;
-using ActorSE.Power;
-using ActorSE.Power.Model;
+using ActorSE.Estimation;
+using ActorSE.Inference;
 
 namespace ActorSE.Cli.Reports;
 
-/// <summary>report.html for one estimate or power flow, with or without a scenario round it.</summary>
+/// <summary>report.html for one estimate or steady state of any network, with or without a scenario round it.</summary>
 internal static class EstimateReport
 {
-    public static string Of(Estimate estimate, JsonObject summary, ExperimentOutput? experiment = null)
+    private const int WorstMetersListed = 10;
+
+    /// <param name="estimate">The result.</param>
+    /// <param name="context">How it came about.</param>
+    /// <param name="notices">What to say before its own findings.</param>
+    public static string Of(INetworkEstimate estimate, RunContext context, params string[] notices)
     {
-        Grid grid = estimate.Grid;
-        Areas areas = estimate.Options.Areas ?? Areas.Single(grid);
-        string method = RunReport.Method(estimate.Options, estimate.Options.Method == Method.Wls);
+        ResultView view = estimate.View;
+        ExperimentOutput? experiment = context.Experiment;
+        int[] areas = view.Areas?.Numbers ?? [1];
+        string method = view.IsCentral ? "centralised least squares" : SummaryText.Propagation(view);
+        string size = $"{Plural.Count(view.SiteCount, view.SiteNoun)} in {Plural.Count(areas.Length, "area")}";
+        string source = experiment is { Scenario.MeterPath: null } ? "; simulated meters" : "";
+        string mapNote = string.Join(
+            ' ',
+            ["Positions follow the connections and are not geographic.", .. view.Simplifications]
+        );
         return Page.Of(
-            experiment is null ? grid.Name : $"{experiment.Scenario.Name} on {grid.Name}",
-            $"actorse {summary["command"]}: {SummaryText.ModelOf(estimate)} {method}; {SummaryText.Count(grid.Buses.Count, "bus")} in {SummaryText.Count(areas.Numbers.Count, "area")}"
-                + (experiment is { Scenario.MeterPath: null } ? "; simulated meters" : ""),
-            [
-                RunReport.Opening(
-                    estimate.Run,
-                    "bus",
-                    grid.Buses.Count,
-                    estimate.Buses.Count(bus => bus.Status != BusStatus.Ok),
-                    estimate.Measurements.Count > 0,
-                    experiment
-                ),
-                Page.Section(
-                    "The grid",
-                    "Positions follow the connections and are not geographic.",
-                    GridMap.Draw(GridMap.Create(grid, areas), estimate)
-                ),
-                RunReport.Convergence(estimate.Run, "p.u. or radians", experiment),
-                estimate.Converged ? Voltages(estimate, areas) : Html.Empty,
-                Residuals(estimate),
-                RunReport.Traffic(estimate.Run, areas.Numbers),
-                Page.Settings(summary),
-            ]
+            experiment is null ? view.NetworkName : $"{experiment.Scenario.Name} on {view.NetworkName}",
+            $"actorse {context.Command}: {view.ModelName} {method}; {size}{source}",
+            Verdict(estimate.Run, view),
+            Html.Join(notices.Select(notice => Page.Notice("warn", notice))),
+            RunReport.Findings(estimate.Run),
+            RunReport.Figures(estimate.Run, view.Meters.Any(), experiment),
+            Page.Section($"The {view.NetworkNoun}", mapNote, ResultMap.Draw(ResultMap.Create(view), view)),
+            RunReport.Convergence(estimate.Run, view.ErrorUnit, experiment),
+            Profiles(estimate.Run, view),
+            Residuals(view),
+            RunReport.Traffic(estimate.Run, areas),
+            Page.Settings(context.Described)
         );
     }
 
-    private static Html Voltages(Estimate estimate, Areas areas)
+    private static Html Verdict(RunFigures run, ResultView view)
     {
-        double Widest(Func<BusEstimate, double> deviation) =>
-            1.96 * estimate.Buses.Select(deviation).Aggregate(double.MaxNumber);
-        Html Profile(string quantity, Func<BusEstimate, (double, double)> select) =>
-            EstimateCharts.Profile(
-                quantity,
-                "buses",
-                [
-                    .. estimate.Buses.Select(
-                        (bus, index) => ($"{bus.Number}", areas.IndexOfBus[index], select(bus).Item1, select(bus).Item2)
-                    ),
-                ]
-            );
+        if (!run.Converged)
+        {
+            return Page.Notice("bad", $"Not converged. {run.Failure}");
+        }
 
-        return estimate.Buses.All(bus => bus.Status != BusStatus.Ok)
-            ? Html.Empty
-            : Page.Section(
-                "Voltages",
-                estimate.Measurements.Count == 0
-                    ? "The steady state."
-                    : $"With 95% intervals, of which the widest are ±{Widest(bus => bus.MagnitudeDeviation):G2} p.u. and ±{Widest(bus => bus.AngleDeviation):G2} degrees."
-                        + (
-                            estimate.HasExactDeviations
-                                ? ""
-                                : " On a graph with loops they are approximate, and usually too narrow."
-                        ),
-                estimate.Options.Model == PowerModel.Ac
-                    ? Profile("magnitude (p.u.)", bus => (bus.Magnitude, bus.MagnitudeDeviation))
-                    : Html.Empty,
-                Profile("angle (degrees)", bus => (bus.Angle, bus.AngleDeviation))
-            );
+        int dark = view.SiteCount - view.KnownSites;
+        return dark > 0
+            ? Page.Notice(
+                "warn",
+                $"Converged, but {dark:N0} of {Plural.Count(view.SiteCount, view.SiteNoun)} have no estimate."
+            )
+            : Page.Notice("good", $"Converged. Every {view.SiteNoun} has an estimate.");
     }
 
-    // The scalar graph gives no variances of residuals, and a removed meter has none.
-    private static Html Residuals(Estimate estimate) =>
-        RunReport.Residuals(
-            ["meter", "type", "bus", "branch"],
-            estimate
-                .Measurements.Where(fit => fit.Status is MeterStatus.Used or MeterStatus.Removed)
-                .Select(fit => new ResidualRow(
-                    () =>
-                        [
-                            fit.Measurement.Id,
-                            fit.Measurement.Type.Code(),
-                            $"{fit.Measurement.Bus}",
-                            $"{fit.Measurement.Branch}",
-                        ],
-                    fit.Measurement.Value,
-                    fit.Estimate,
-                    double.IsNaN(fit.NormalizedResidual)
-                        ? fit.Residual / fit.Measurement.Sigma
-                        : Math.CopySign(fit.NormalizedResidual, fit.Residual),
-                    fit.Status == MeterStatus.Removed
-                ))
+    private static Html Profiles(RunFigures run, ResultView view)
+    {
+        Profile[] profiles =
+        [
+            .. view.Profiles.Where(profile => profile.Points.Any(point => double.IsFinite(point.Value))),
+        ];
+        if (profiles.Length == 0)
+        {
+            return Html.Empty;
+        }
+
+        static string Widest(Profile profile) =>
+            $"±{Uncertain.Band * profile.Points.Select(point => point.Deviation).Aggregate(double.MaxNumber):G2} {profile.Unit}";
+
+        string caveat = run.HasExactDeviations
+            ? ""
+            : " On a graph with loops they are approximate, and usually too narrow.";
+        string note = view.Meters.Any()
+            ? $"With 95% intervals, of which the widest are {Spelling.List(profiles.Select(Widest))}.{caveat}"
+            : "The steady state.";
+        return Page.Section(view.ProfileHeading, note, profiles.Select(ProfileChart.Draw));
+    }
+
+    private static Html Residuals(ResultView view)
+    {
+        MeterView[] meters = [.. view.Meters.Where(meter => double.IsFinite(meter.Deviations))];
+        if (meters.Length == 0)
+        {
+            return Html.Empty;
+        }
+
+        static string[] Cells(MeterView meter) =>
+            [
+                .. meter.Names(),
+                $"{meter.Reading + 0.0:G5}",
+                $"{meter.Estimate:G5}",
+                $"{Math.Abs(meter.Deviations):F2}",
+                meter.IsRemoved ? "removed" : "used",
+            ];
+
+        return Page.Section(
+            "Residuals",
+            "How far each reading is from the estimate, in standard deviations. "
+                + "The worst ten are listed; beyond about 4, a meter is suspect.",
+            EstimateCharts.Residuals([.. meters.Where(meter => !meter.IsRemoved).Select(meter => meter.Deviations)]),
+            Page.Table(
+                [.. view.MeterHeadings, "reading", "estimate", "deviations off", "status"],
+                meters.OrderByDescending(meter => Math.Abs(meter.Deviations)).Take(WorstMetersListed).Select(Cells)
+            )
         );
+    }
 }

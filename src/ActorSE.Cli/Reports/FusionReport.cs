@@ -1,7 +1,6 @@
 using System.Text.Json.Nodes;
 using ActorSE.Cli.Output;
 using ActorSE.Formats.Fusion;
-using ActorSE.Formats.Text;
 using ActorSE.Fusion.Series;
 
 namespace ActorSE.Cli.Reports;
@@ -42,7 +41,7 @@ internal sealed class FusionReport(FusionResults results)
                 Overview(),
                 BusTable(buses),
                 .. buses.Take(MostCharted).Select(BusSection),
-                Page.Settings(summary),
+                Page.Settings(summary["settings"]!.AsObject()),
             ]
         );
     }

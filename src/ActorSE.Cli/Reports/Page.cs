@@ -66,9 +66,9 @@ internal static class Page
         );
     }
 
-    public static Html Settings(JsonObject summary)
+    public static Html Settings(JsonObject settings)
     {
-        var given = summary["settings"]!.AsObject().Where(setting => setting.Value is not null);
+        var given = settings.Where(setting => setting.Value is not null);
         return Section("Settings", string.Join("; ", given.Select(Plain)));
     }
 

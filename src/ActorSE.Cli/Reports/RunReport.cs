@@ -1,87 +1,54 @@
 using ActorSE.Cli.Experiments;
 using ActorSE.Cli.Output;
-using ActorSE.Formats.Text;
-using ActorSE.Inference;
-using ActorSE.Inference.Centres;
+using ActorSE.Estimation;
 using ActorSE.Inference.Control;
 
 namespace ActorSE.Cli.Reports;
 
-/// <summary>A meter in a report. Its size is its signed residual in standard deviations.</summary>
-internal sealed record ResidualRow(Func<string[]> Names, double Reading, double Estimate, double Size, bool IsRemoved);
-
-/// <summary>The sections of a report that do not depend on the physics.</summary>
+/// <summary>The sections of a report on how a run went.</summary>
 internal static class RunReport
 {
-    private const int MostRows = 40;
+    private const int MostEventsListed = 40;
+    private const int MostPairsListed = 12;
+    private const int MostDealtWithListed = 10;
 
-    public static string Method(SolverOptions options, bool isCentral) =>
-        isCentral
-            ? "centralised least squares"
-            : $"belief propagation on the {Names.Of(options.Graph)} graph, {Names.Of(options.Schedule)}";
-
-    /// <summary>The verdict, the warnings and the main figures, for a network of some sites of which some are dark.</summary>
-    public static Html Opening(
-        RunFigures run,
-        string noun,
-        int sites,
-        int dark,
-        bool hasMeters,
-        ExperimentOutput? experiment
-    ) =>
-        Html.Join([
-            !run.Converged ? Page.Notice("bad", $"Not converged. {run.Failure}")
-            : dark > 0
-                ? Page.Notice("warn", $"Converged, but {dark:N0} of {SummaryText.Count(sites, noun)} have no estimate.")
-            : Page.Notice("good", $"Converged. Every {noun} has an estimate."),
-            .. run.Warnings.Select(warning => Page.Notice("warn", warning)),
-            Figures(run, hasMeters, experiment),
-        ]);
-
-    public static Html Residuals(string[] headings, IEnumerable<ResidualRow> meters)
+    /// <summary>Every warning, and then the first few findings that the estimate has dealt with.</summary>
+    public static Html Findings(RunFigures run)
     {
-        ResidualRow[] rows = [.. meters.Where(row => double.IsFinite(row.Size))];
-        return rows.Length == 0
-            ? Html.Empty
-            : Page.Section(
-                "Residuals",
-                "How far each reading is from the estimate, in standard deviations. The worst ten are listed; beyond about 4, a meter is suspect.",
-                EstimateCharts.Residuals([.. rows.Where(row => !row.IsRemoved).Select(row => row.Size)]),
-                Page.Table(
-                    [.. headings, "reading", "estimate", "deviations off", "status"],
-                    rows.OrderByDescending(row => Math.Abs(row.Size))
-                        .Take(10)
-                        .Select(row =>
-                            (string[])
-                                [
-                                    .. row.Names(),
-                                    $"{row.Reading + 0.0:G5}",
-                                    $"{row.Estimate:G5}",
-                                    $"{Math.Abs(row.Size):F2}",
-                                    row.IsRemoved ? "removed" : "used",
-                                ]
-                        )
-                )
-            );
+        IEnumerable<Finding> dealtWith = run.Findings.Where(finding => finding is { Applied: true, IsWarning: false });
+        return Html.Join([
+            .. run.Warnings.Select(warning => Page.Notice("warn", warning)),
+            .. dealtWith.Take(MostDealtWithListed).Select(finding => Page.Notice("info", finding.Message)),
+        ]);
     }
 
-    public static Html Traffic(RunFigures run, IReadOnlyList<int> areas) =>
-        run.Traffic is { } traffic && areas.Count > 1 ? TrafficTable(traffic, areas) : Html.Empty;
+    public static Html Figures(RunFigures run, bool hasMeters, ExperimentOutput? experiment)
+    {
+        List<(string Label, string Value)> tiles =
+        [
+            experiment is null
+                ? ("Solve time", Readable.Duration(run.SolveTime.TotalMilliseconds))
+                : ($"Elapsed, {experiment.Clock}", Readable.Duration(experiment.Result.ElapsedMs)),
+            ("Steps", $"{run.Steps:N0}"),
+            ("Rounds", $"{run.Rounds:N0}"),
+            ("Messages", $"{run.Messages:N0}"),
+        ];
+        if (hasMeters)
+        {
+            tiles.Add(("WRSS / expected", $"{run.Wrss:N0} / {run.DegreesOfFreedom:N0}"));
+        }
+
+        if (experiment is not null)
+        {
+            tiles.Add(("Messages lost", $"{experiment.Result.MessagesLost:N0}"));
+        }
+
+        return Page.Tiles(tiles);
+    }
 
     public static Html Convergence(RunFigures run, string errorUnit, ExperimentOutput? experiment)
     {
-        double end = experiment?.Result.ElapsedMs ?? run.Trace.Select(point => point.TimeMs).DefaultIfEmpty().Max();
-        Html chart =
-            run.Trace.Count == 0
-                ? Html.Empty
-                : EstimateCharts.Convergence(
-                    run,
-                    errorUnit,
-                    experiment?.Faults.Events ?? [],
-                    [.. experiment?.Result.Plans.Select(plan => plan.AtMs) ?? []],
-                    end,
-                    experiment?.Clock ?? "real"
-                );
+        Html chart = run.Trace.Count == 0 ? Html.Empty : ConvergenceChart.Draw(run.Trace, errorUnit, experiment);
         if (experiment is null)
         {
             return Page.Section(
@@ -91,77 +58,67 @@ internal static class RunReport
             );
         }
 
-        string Describe(Plan plan) =>
-            $"plan for area {Spelling.List(experiment.AreasOf(plan))}, coordinated by area {experiment.CoordinatorOf(plan)}"
-            + (
-                experiment.SilentSitesOf(plan).Any()
-                    ? $", without {experiment.Sites.Noun} {Spelling.List(experiment.SilentSitesOf(plan))}"
-                    : ""
-            );
-        var timeline = experiment
-            .Faults.Events.Select(happening => (happening.AtMs, Text: happening.Label))
-            .Concat(experiment.Result.Plans.Select(entry => (entry.AtMs, Text: Describe(entry.Plan))))
+        IEnumerable<(double AtMs, string Text)> events = experiment.Faults.Events.Select(happening =>
+            (happening.AtMs, happening.Label)
+        );
+        IEnumerable<(double AtMs, string Text)> plans = experiment.Result.Plans.Select(timed =>
+            (timed.AtMs, experiment.Describe(timed.Plan))
+        );
+        IEnumerable<string[]> timeline = events
+            .Concat(plans)
             .OrderBy(entry => entry.AtMs)
-            .Take(MostRows);
+            .Take(MostEventsListed)
+            .Select(entry => new[] { Readable.Duration(entry.AtMs), entry.Text });
         return Page.Section(
             "Convergence",
-            "The error is measured against the centralised optimum of the meters that were alive at that moment. Between runs the estimate stands still.",
+            "The error is measured against the centralised optimum of the meters that were alive at that moment. "
+                + "Between runs the estimate stands still.",
             chart,
-            Html.Of(
-                $"<div class=\"prose\">{Page.Table(["time", "what happened"], timeline.Select(entry => new[] { Readable.Duration(entry.AtMs), entry.Text }))}</div>"
-            )
+            Html.Of($"<div class=\"prose\">{Page.Table(["time", "what happened"], timeline)}</div>")
         );
     }
 
-    private static Html Figures(RunFigures run, bool hasMeters, ExperimentOutput? experiment) =>
-        Page.Tiles([
-            experiment is null
-                ? ("Solve time", Readable.Duration(run.SolveTime.TotalMilliseconds))
-                : ($"Elapsed, {experiment.Clock}", Readable.Duration(experiment.Result.ElapsedMs)),
-            ("Steps", $"{run.Steps:N0}"),
-            ("Rounds", $"{run.Rounds:N0}"),
-            ("Messages", $"{run.Messages:N0}"),
-            .. !hasMeters ? [] : new[] { ("WRSS / expected", $"{run.Wrss:N0} / {run.DegreesOfFreedom:N0}") },
-            .. experiment is null ? [] : new[] { ("Messages lost", $"{experiment.Result.Traffic.Lost:N0}") },
-        ]);
-
-    private static Html TrafficTable(Traffic traffic, IReadOnlyList<int> areas)
+    public static Html Traffic(RunFigures run, IReadOnlyList<int> areas)
     {
-        int count = areas.Count;
-        var pairs = Enumerable
-            .Range(0, count)
-            .SelectMany(a =>
-                Enumerable
-                    .Range(0, a)
-                    .Select(b =>
-                        (
-                            Name: $"{areas[b]} and {areas[a]}",
-                            Messages: traffic.Messages[a][b] + traffic.Messages[b][a],
-                            Bytes: traffic.Bytes[a][b] + traffic.Bytes[b][a]
-                        )
-                    )
-            )
-            .Where(pair => pair.Messages > 0)
-            .OrderByDescending(pair => pair.Bytes)
-            .ToArray();
+        if (run.Traffic is not { } traffic || areas.Count < 2)
+        {
+            return Html.Empty;
+        }
+
+        Border[] borders =
+        [
+            .. Borders(traffic, areas).Where(border => border.Messages > 0).OrderByDescending(border => border.Bytes),
+        ];
+        string[] Cells(Border border) =>
+            [
+                border.Name,
+                $"{border.Messages:N0}",
+                Readable.Bytes(border.Bytes),
+                $"{100.0 * border.Bytes / traffic.TotalBytes:0}%",
+            ];
+
         return Page.Section(
             "Traffic between areas",
-            $"{traffic.TotalMessages:N0} messages and {Readable.Bytes(traffic.TotalBytes)} crossed a border, in both directions together."
-                + (pairs.Length > 12 ? " These pairs were the busiest." : ""),
-            Page.Table(
-                ["areas", "messages", "bytes", "share"],
-                pairs
-                    .Take(12)
-                    .Select(pair =>
-                        new[]
-                        {
-                            pair.Name,
-                            $"{pair.Messages:N0}",
-                            Readable.Bytes(pair.Bytes),
-                            $"{100.0 * pair.Bytes / traffic.TotalBytes:0}%",
-                        }
-                    )
-            )
+            $"{traffic.TotalMessages:N0} messages and {Readable.Bytes(traffic.TotalBytes)} crossed a border, "
+                + $"in both directions together.{(borders.Length > MostPairsListed ? " These pairs were the busiest." : "")}",
+            Page.Table(["areas", "messages", "bytes", "share"], borders.Take(MostPairsListed).Select(Cells))
         );
     }
+
+    private static IEnumerable<Border> Borders(Traffic traffic, IReadOnlyList<int> areas)
+    {
+        for (int higher = 0; higher < areas.Count; higher++)
+        {
+            for (int lower = 0; lower < higher; lower++)
+            {
+                yield return new Border(
+                    $"{areas[lower]} and {areas[higher]}",
+                    traffic.Messages[higher][lower] + traffic.Messages[lower][higher],
+                    traffic.Bytes[higher][lower] + traffic.Bytes[lower][higher]
+                );
+            }
+        }
+    }
+
+    private sealed record Border(string Name, long Messages, long Bytes);
 }

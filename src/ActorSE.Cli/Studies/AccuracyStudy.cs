@@ -2,7 +2,6 @@ using System.Text.Json.Nodes;
 using ActorSE.Cli.Commands;
 using ActorSE.Cli.Reports;
 using ActorSE.Formats.Settings;
-using ActorSE.Formats.Text;
 using ActorSE.Inference;
 using ActorSE.Inference.Control;
 using ActorSE.Power;

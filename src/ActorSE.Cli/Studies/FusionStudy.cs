@@ -1,5 +1,4 @@
 using ActorSE.Cli.Commands;
-using ActorSE.Cli.Output;
 using ActorSE.Formats.Fusion;
 using ActorSE.Formats.Settings;
 using ActorSE.Fusion;
@@ -93,7 +92,7 @@ internal sealed class FusionStudy : Study
         {
             Subject =
                 $"{grid.Name}, {SimulatedWeek.Hours} hours from {Moments.Write(week.Times[0], calendar.Zone)}, "
-                + $"{SummaryText.Count(count, "draw")} of the noise",
+                + $"{Plural.Count(count, "draw")} of the noise",
             Claims = results.Claims(),
             Figures = results.Figures(),
             Tables = [results.HourTable(calendar), results.DrawTable()],

@@ -1,7 +1,6 @@
 using System.Text.Json.Nodes;
 using ActorSE.Formats.Fusion;
 using ActorSE.Formats.Results;
-using ActorSE.Formats.Text;
 using ActorSE.Fusion.Forecasting;
 using ActorSE.Fusion.Series;
 using ActorSE.Fusion.Synthesis;

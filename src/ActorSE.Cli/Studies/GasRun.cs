@@ -30,7 +30,7 @@ internal sealed class GasRun
     private double[] potentials;
     private long totalRounds;
 
-    private GasRun(PaperGraph graph, PipeState truth)
+    private GasRun(PaperGraph graph, PipeEstimate truth)
     {
         Graph = graph;
         layout = new PipeLayout(truth.Network);
@@ -53,7 +53,7 @@ internal sealed class GasRun
 
     public static GasRun Solve(
         PaperGraph graph,
-        PipeState truth,
+        PipeEstimate truth,
         SolverOptions options,
         int mostRounds,
         CancellationToken cancellation

@@ -1,6 +1,5 @@
 using System.Text.Json.Nodes;
 using ActorSE.Cli.Commands;
-using ActorSE.Cli.Output;
 using ActorSE.Cli.Reports;
 using ActorSE.Formats.Pipes;
 using ActorSE.Formats.Settings;
@@ -75,7 +74,7 @@ internal sealed class GasStudy : Study
         );
         GasConditions conditions = paper?.Complete(settings.Gas, path!) ?? settings.Gas;
         PipeNetwork network = ReadNetwork(path, conditions);
-        PipeState truth = SteadyState.Solve(network, invocation.Cancellation);
+        PipeEstimate truth = SteadyState.Solve(network, invocation.Cancellation);
         if (!truth.Run.Converged)
         {
             throw new InputException($"{network.Name} has no steady state to measure against. {truth.Run.Failure}");
@@ -157,7 +156,7 @@ internal sealed class GasStudy : Study
         }
 
         string range = rounds.Min() < rounds.Max() ? $" ({rounds.Min():N0} to {rounds.Max():N0})" : "";
-        return $"{rounds.Average():N0}{range}, in {SummaryText.Count(rounds.Count, "step")}";
+        return $"{rounds.Average():N0}{range}, in {Plural.Count(rounds.Count, "step")}";
     }
 
     private static JsonObject Figures(GasRun[] runs, PipeNetwork network)

@@ -1,6 +1,5 @@
 using System.Text.Json.Nodes;
 using ActorSE.Cli.Commands;
-using ActorSE.Cli.Output;
 using ActorSE.Formats.Settings;
 using ActorSE.Power;
 
@@ -45,7 +44,7 @@ internal abstract class GridStudy : Study
         StudyResult result = await ConductAsync(invocation, settings, grid, count);
         result.Figures["case"] = grid.Name;
         result.Figures["trials"] = count;
-        string size = $"{grid.Name}, {SummaryText.Count(count, "trial")} (the paper has {PaperTrials:N0}).";
+        string size = $"{grid.Name}, {Plural.Count(count, "trial")} (the paper has {PaperTrials:N0}).";
         return result with { Subject = $"{size} {result.Subject}" };
     }
 

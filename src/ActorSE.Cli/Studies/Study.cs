@@ -19,13 +19,16 @@ internal abstract class Study(string name, string description) : ResultCommand(n
     /// <summary>The authors and title of the paper.</summary>
     protected abstract string Source { get; }
 
+    /// <summary>The tables that it may write.</summary>
+    protected abstract string[] ResultNames { get; }
+
     /// <summary>The default of --damping, in a study that takes it.</summary>
     protected virtual Damping? PaperDamping => null;
 
     public sealed override async Task<int> RunAsync(Invocation invocation)
     {
         RunSettings settings = WithPaperDamping(ReadSettings(invocation));
-        using OutputFolder? output = OpenFolder(invocation, Inputs(invocation));
+        using OutputFolder? output = OpenFolder(invocation, ResultNames, Inputs(invocation));
         StudyResult result = await ConductAsync(invocation, settings);
         if (output is not null)
         {
@@ -125,7 +128,7 @@ internal abstract class Study(string name, string description) : ResultCommand(n
                 .. result.Notes.Select(note => Page.Notice("warn", note)),
                 Page.Section("Beside the paper", Source, claims),
                 .. result.Sections,
-                Page.Settings(summary),
+                Page.Settings(summary["settings"]!.AsObject()),
             ]
         );
     }

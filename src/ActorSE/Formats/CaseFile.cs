@@ -8,23 +8,33 @@ namespace ActorSE.Formats;
 /// <summary>Reads a grid in any format that is known.</summary>
 public static class CaseFile
 {
-    /// <summary>Reads a MATPOWER case, or a PSS/E RAW file of version 33 or 35. The content decides which, not the name.</summary>
+    /// <summary>
+    /// Reads a MATPOWER case, or a PSS/E RAW file of version 33 or 35. The content decides which, not the name.
+    /// </summary>
     /// <exception cref="InputException">The file cannot be read as a grid.</exception>
     public static Grid Read(string path) => Read(TextFile.Open(path));
 
-    internal static Grid Read(TextFile file) =>
-        PipeFile.Holds(file)
-            ? throw file.Error(
+    internal static Grid Read(TextFile file)
+    {
+        if (PipeFile.Holds(file))
+        {
+            throw file.Error(
                 null,
-                "this is a gas or water network, and a power grid is needed here. Pipes work with solve, estimate, measure, simulate and compare."
-            )
-        : BeginsMeters(file.FirstLine)
-            ? throw file.Error(
+                "this is a gas or water network, and a power grid is needed here. Pipes do not work with analyze or fuse."
+            );
+        }
+
+        if (BeginsMeters(file.FirstLine))
+        {
+            throw file.Error(
                 null,
-                "this is a table of meters, and a network is needed here. Give the case first, and the meters after --measurements."
-            )
-        : BeginsRaw(file.FirstLine) ? RawReader.Read(file)
-        : Matpower.Read(file);
+                "this is a table of meters, and a network is needed here. "
+                    + "Give the case first, and the meters after --measurements."
+            );
+        }
+
+        return BeginsRaw(file.FirstLine) ? RawReader.Read(file) : Matpower.Read(file);
+    }
 
     private static bool BeginsMeters(string line) =>
         line is not ['%', ..]

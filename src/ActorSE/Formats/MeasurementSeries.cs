@@ -1,123 +1,79 @@
+using ActorSE.Estimation;
 using ActorSE.Formats.Text;
-using ActorSE.Power;
 
 namespace ActorSE.Formats;
 
-/// <summary>The meters at one time, or why they cannot be used.</summary>
-internal sealed record Snapshot(string? Time, IReadOnlyList<Measurement> Meters, InputException? Error);
-
-/// <summary>A measurement file as snapshots in the order in which they first appear, read one at a time.</summary>
-internal sealed class MeasurementSeries
+/// <summary>A file of meters as snapshots in the order in which they first appear, read one at a time.</summary>
+public sealed class MeasurementSeries : ISnapshotSource
 {
     // A file sorted by meter is read in several passes, each of which holds about this many rows.
     private const int RowsPerPass = 500_000;
 
     private readonly TextFile file;
-    private readonly Grid grid;
-    private readonly Dictionary<string, int> indexOfText = [];
-    private readonly List<string> times = [];
-    private readonly List<int> rowCounts = [];
-    private readonly bool isInOrder = true;
+    private readonly MeterFormat format;
+    private readonly TimeIndex index;
 
     /// <exception cref="InputException">The file as a whole cannot be read.</exception>
-    public MeasurementSeries(TextFile file, Grid grid)
+    internal MeasurementSeries(TextFile file, MeterFormat format)
     {
-        (this.file, this.grid) = (file, grid);
-        using CsvTable table = MeasurementRows.Open(file);
-        int column = table.Column("time");
-        OrderedDictionary<string, int> counts = [];
-        int? firstWithout = null;
-        int runs = 0;
-        for (string? last = null; column >= 0 && table.ReadAnyWidth(); )
-        {
-            string text = TimeOf(table, column);
-            firstWithout ??= text.Length == 0 ? table.Line : null;
-            (counts[text], runs, last) = (counts.GetValueOrDefault(text) + 1, runs + (text == last ? 0 : 1), text);
-        }
-
-        if (firstWithout is not null && counts.Count > 1)
-        {
-            throw file.Error(firstWithout, "time is empty here, but not in other rows. Give every row its time.");
-        }
-
-        var labels = new TimeLabels([.. counts.Keys]);
-        Dictionary<string, int> indexOfLabel = [];
-        foreach ((string text, int count) in counts.Where(entry => entry.Key.Length > 0))
-        {
-            if (indexOfLabel.TryAdd(labels.Of(text), times.Count))
-            {
-                times.Add(labels.Of(text));
-                rowCounts.Add(0);
-            }
-
-            rowCounts[indexOfText[text] = indexOfLabel[labels.Of(text)]] += count;
-        }
-
-        isInOrder = runs == times.Count;
+        this.file = file;
+        this.format = format;
+        using CsvTable table = OpenTable();
+        index = new TimeIndex(file, table, format);
         Warnings =
         [
-            .. table.Lookalikes(
-                ("time", ["time", "date", "snapshot"]),
-                ("to_bus", ["to", "tobus", "to_", "far"]),
-                ("branch", ["branch", "line", "link"]),
-                ("unit", ["unit"])
-            ),
-            .. labels.Doubtful is { } date
-                ?
-                [
-                    $"{file.Name} does not show whether day or month comes first in {Spelling.Quote(date)}, so its times are kept as written. Write them as 2026-02-01 to be clear.",
-                ]
-                : Array.Empty<string>(),
+            .. table.Lookalikes([("time", ["time", "date", "snapshot"]), .. format.OptionalColumns]),
+            .. index.Warnings,
         ];
     }
 
-    /// <summary>The time of each snapshot. It is empty for a file without times, which is one snapshot.</summary>
-    public IReadOnlyList<string> Times => times;
+    /// <inheritdoc/>
+    public IReadOnlyList<string> Times => index.Times;
 
+    /// <inheritdoc/>
+    public bool MayHaveSettings => index.MayHaveSettings;
+
+    /// <summary>What the file holds that is not read, or is open to doubt.</summary>
     public IReadOnlyList<string> Warnings { get; }
 
-    public static MeasurementSeries Open(string path, Grid grid) => new(TextFile.Open(path, Limits.TableBytes), grid);
+    /// <summary>Opens a file of meters for a network of any kind.</summary>
+    /// <exception cref="InputException">The file as a whole cannot be read.</exception>
+    public static MeasurementSeries Open(string path, NetworkModel model) => Open(path, MeterFormat.Of(model));
 
     /// <summary>The meters of a file that must hold just one snapshot, with at least one meter.</summary>
-    public IReadOnlyList<Measurement> Single() =>
-        times.Count > 1
-            ? throw file.Error(
-                null,
-                $"it holds {times.Count} snapshots, and one is needed here. Keep the rows of one time."
-            )
-        : ReadWhole() is [_, ..] meters ? meters
-        : throw file.Error(null, "there are no measurements below the header. Add a row for each meter.");
-
-    private List<Measurement> ReadWhole()
+    /// <exception cref="InputException">It does not, or a meter does not fit the network.</exception>
+    public IReadOnlyList<IMeter> ReadOnlySnapshot()
     {
-        using CsvTable table = MeasurementRows.Open(file);
-        var rows = new MeasurementRows(table, grid);
-        List<Measurement> meters = [];
-        ExactMeters exact = [];
-        while (table.Read())
+        if (Times.Count > 1)
         {
-            meters.Add(rows.Current(meters.Count + 1, exact));
+            throw file.Error(
+                null,
+                $"it holds {Times.Count} snapshots, and one is needed here. Keep the rows of one time."
+            );
         }
 
-        return meters;
+        List<IMeter> meters = ReadWhole();
+        return meters.Count > 0
+            ? meters
+            : throw file.Error(null, "there are no measurements below the header. Add a row for each meter.");
     }
 
-    /// <summary>Every snapshot from the one at <paramref name="first"/>. A bad row spoils only its own snapshot.</summary>
+    /// <summary>
+    /// Every snapshot from the one at <paramref name="first"/>. In a series, a bad row spoils only its own snapshot.
+    /// </summary>
+    /// <exception cref="InputException">
+    /// The file has no times and a bad row, or has changed since it was opened.
+    /// </exception>
     public IEnumerable<Snapshot> Read(int first = 0)
     {
-        if (times.Count == 0)
+        if (Times.Count == 0)
         {
-            yield return new Snapshot(null, ReadWhole(), null);
+            yield return new Snapshot(null, ReadWhole());
         }
 
-        while (first < times.Count)
+        while (first < Times.Count)
         {
-            int end = first + 1;
-            for (long rows = rowCounts[first]; end < times.Count && (isInOrder || rows < RowsPerPass); )
-            {
-                rows += rowCounts[end++];
-            }
-
+            int end = index.IsInOrder ? Times.Count : EndOfPass(first);
             foreach (Snapshot snapshot in ReadPass(first, end))
             {
                 yield return snapshot;
@@ -127,59 +83,106 @@ internal sealed class MeasurementSeries
         }
     }
 
-    private static string TimeOf(CsvTable table, int column) => CsvOutput.Unguard(table.Text(column));
+    internal static MeasurementSeries Open(string path, MeterFormat format) =>
+        new(TextFile.Open(path, Limits.TableBytes), format);
+
+    private CsvTable OpenTable() => CsvTable.Open(file, format.RequiredColumns);
+
+    private int EndOfPass(int first)
+    {
+        int end = first;
+        for (long rows = 0; end < Times.Count && rows < RowsPerPass; end++)
+        {
+            rows += index.RowCounts[end];
+        }
+
+        return end;
+    }
+
+    private List<IMeter> ReadWhole()
+    {
+        using CsvTable table = OpenTable();
+        Func<int, IMeter> readRow = format.RowsOf(table).BeginSnapshot();
+        List<IMeter> meters = [];
+        while (table.Read())
+        {
+            meters.Add(readRow(meters.Count + 1));
+        }
+
+        return meters;
+    }
 
     private IEnumerable<Snapshot> ReadPass(int next, int end)
     {
-        using CsvTable table = MeasurementRows.Open(file);
-        var rows = new MeasurementRows(table, grid);
-        int column = table.Column("time");
+        using CsvTable table = OpenTable();
+        IMeterRows rows = format.RowsOf(table);
+        int timeColumn = table.Column("time");
+        int typeColumn = table.Column("type");
         Dictionary<int, Draft> drafts = [];
         while (next < end)
         {
-            if (!table.ReadAnyWidth() || !indexOfText.TryGetValue(TimeOf(table, column), out int index))
+            if (!table.ReadAnyWidth() || index.SnapshotOf(table, timeColumn) is not { } snapshot)
             {
                 throw file.Error(null, "the file changed while it was being read. Run again once it is complete.");
             }
 
-            if (index >= next && index < end)
+            if (snapshot >= next && snapshot < end)
             {
-                (drafts.TryGetValue(index, out Draft? draft) ? draft : drafts[index] = new Draft()).Add(table, rows);
+                if (!drafts.TryGetValue(snapshot, out Draft? draft))
+                {
+                    draft = new Draft(rows);
+                    drafts[snapshot] = draft;
+                }
+
+                draft.Add(table, MayHaveSettings && format.IsSetting(table.Cell(typeColumn)));
             }
 
-            for (; drafts.TryGetValue(next, out Draft? done) && done.Rows == rowCounts[next]; drafts.Remove(next++))
+            while (drafts.TryGetValue(next, out Draft? done) && done.RowCount == index.RowCounts[next])
             {
-                yield return new Snapshot(times[next], done.Error is null ? done.Meters : [], done.Error);
+                yield return done.ToSnapshot(Times[next]);
+                drafts.Remove(next++);
             }
         }
     }
 
-    private sealed class Draft
+    /// <summary>The rows of one snapshot so far.</summary>
+    private sealed class Draft(IMeterRows rows)
     {
-        private readonly ExactMeters exact = [];
+        private readonly Func<int, IMeter> readRow = rows.BeginSnapshot();
+        private readonly List<IMeter> meters = [];
 
-        public List<Measurement> Meters { get; } = [];
+        // They hold for later snapshots too, so they are kept even if a bad row spoils this one.
+        private readonly List<IMeter> settings = [];
+        private InputException? error;
 
-        public int Rows { get; private set; }
+        public int RowCount { get; private set; }
 
-        public InputException? Error { get; private set; }
-
-        public void Add(CsvTable table, MeasurementRows rows)
+        public void Add(CsvTable table, bool isSetting)
         {
-            Rows++;
+            RowCount++;
+
+            // A row with nothing but its time stands for a snapshot in which nothing came.
+            if (rows.IsBlank || (error is not null && !isSetting))
+            {
+                return;
+            }
+
             try
             {
-                // A row with nothing but its time stands for a snapshot in which nothing came.
-                if (Error is null && !rows.IsBlank)
+                table.CheckWidth();
+                IMeter meter = readRow(meters.Count + 1);
+                meters.Add(meter);
+                if (isSetting)
                 {
-                    table.CheckWidth();
-                    Meters.Add(rows.Current(Meters.Count + 1, exact));
+                    settings.Add(meter);
                 }
             }
-            catch (InputException error)
+            catch (InputException fault)
             {
-                Error = error;
+                error ??= fault;
             }
         }
+
+        public Snapshot ToSnapshot(string time) => new(time, error is null ? meters : settings, error);
     }
 }

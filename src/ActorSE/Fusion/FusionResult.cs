@@ -1,5 +1,5 @@
+using ActorSE.Estimation;
 using ActorSE.Fusion.Solving;
-using ActorSE.Inference.Control;
 
 namespace ActorSE.Fusion;
 
@@ -9,8 +9,12 @@ public sealed class FusionResult
     private readonly RunFigures run;
     private readonly Posterior posterior;
 
-    internal FusionResult(RunFigures run, Posterior posterior) =>
-        (this.run, this.posterior, Undetermined) = (run, posterior, [.. posterior.Undetermined]);
+    internal FusionResult(RunFigures run, Posterior posterior)
+    {
+        this.run = run;
+        this.posterior = posterior;
+        Undetermined = [.. posterior.Undetermined];
+    }
 
     /// <summary>Whether the estimate is within tolerance of the optimum. If not, there are no values.</summary>
     public bool Converged => run.Converged;
@@ -27,10 +31,14 @@ public sealed class FusionResult
     /// <summary>The residuals in use, less the unknowns that they determine.</summary>
     public int DegreesOfFreedom => run.DegreesOfFreedom;
 
-    /// <summary>The chi-squared test: the chance that noise alone gives so large a WRSS. It is NaN with no redundancy.</summary>
+    /// <summary>
+    /// The chi-squared test: the chance that noise alone gives so large a WRSS. It is NaN with no redundancy.
+    /// </summary>
     public double ChiSquaredP => run.ChiSquaredP;
 
-    /// <summary>False on a graph with loops, where the values are right but the deviations and normalised residuals are not.</summary>
+    /// <summary>
+    /// False on a graph with loops, where the values are right but the deviations and normalised residuals are not.
+    /// </summary>
     public bool HasExactDeviations => run.HasExactDeviations;
 
     /// <summary>Gauss-Newton steps, a grid's linear start included.</summary>
@@ -60,4 +68,19 @@ public sealed class FusionResult
     /// <exception cref="ArgumentException">The factor was not among those fused.</exception>
     /// <exception cref="InvalidOperationException">The run did not converge.</exception>
     public IReadOnlyList<Residual> Residuals(Factor factor) => Posterior.ResidualsOf(factor);
+
+    /// <summary>The same result, with the work of all the solves that led to it.</summary>
+    internal FusionResult WithEffortOf(RunFigures all) =>
+        new(
+            run with
+            {
+                Steps = all.Steps,
+                Rounds = all.Rounds,
+                Messages = all.Messages,
+                SolveTime = all.SolveTime,
+            },
+            posterior
+        );
+
+    internal FusionResult WithSolveTime(TimeSpan time) => WithEffortOf(run with { SolveTime = time });
 }

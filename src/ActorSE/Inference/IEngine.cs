@@ -2,13 +2,15 @@ using ActorSE.Inference.Control;
 
 namespace ActorSE.Inference;
 
-/// <summary>Makes the nodes of a run and carries their messages.</summary>
-internal interface IEngine
+/// <summary>
+/// Makes the nodes of a factor graph and carries their messages. <c>ActorEngine</c> does it with actors.
+/// </summary>
+public interface IEngine
 {
     /// <summary>It may use more than one core.</summary>
-    bool IsParallel => false;
+    internal bool IsParallel => false;
 
-    IDeployment Deploy(Run run);
+    internal IDeployment Deploy(Run run);
 }
 
 /// <summary>The living nodes of a run. Those of a tree can solve one problem of the same shape after another.</summary>

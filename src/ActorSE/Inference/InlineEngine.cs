@@ -3,7 +3,9 @@ using ActorSE.Inference.Nodes;
 
 namespace ActorSE.Inference;
 
-/// <summary>Runs every node on the calling thread, from one queue. For sweeps, which use one core for each run.</summary>
+/// <summary>
+/// Runs every node on the calling thread, from one queue. For sweeps, which use one core for each run.
+/// </summary>
 internal sealed class InlineEngine : IEngine
 {
     public static InlineEngine Instance { get; } = new();

@@ -23,7 +23,9 @@ internal enum Reuse
     Weights,
 }
 
-/// <summary>Solves problems one after another on an engine, and keeps the graph and the nodes where the next problem allows.</summary>
+/// <summary>
+/// Solves problems one after another on an engine, and keeps the graph and the nodes where the next problem allows.
+/// </summary>
 internal sealed class Solver(IEngine engine) : IAsyncDisposable
 {
     // Traffic is counted for each pair of areas.
@@ -53,12 +55,11 @@ internal sealed class Solver(IEngine engine) : IAsyncDisposable
     {
         Problem problem = begin.Problem;
 
-        // The nodes of a scalar graph are made for particular rows.
-        bool keepsGraph =
-            reuse >= Reuse.Shape
-            && run?.Options.Graph == options.Graph
-            && options.Graph is not (GraphKind.Scalar or GraphKind.Flow);
-        if (nodes is null || !keepsGraph || !run!.Graph.IsExact || run.Problem.IsStiff != problem.IsStiff)
+        bool keepsGraph = CanKeepGraph(problem, options.Graph, reuse);
+
+        // Only the nodes of a tree can take another problem.
+        bool keepsNodes = keepsGraph && run!.Graph.IsExact && run.Problem.IsStiff == problem.IsStiff;
+        if (nodes is null || run is null || !keepsNodes)
         {
             await DisposeAsync().ConfigureAwait(false);
             int areas = problem.AreaOf.Max() + 1;
@@ -69,7 +70,8 @@ internal sealed class Solver(IEngine engine) : IAsyncDisposable
             {
                 Traffic = areas is > 1 and <= MostAreasCounted ? new Traffic(areas) : null,
             };
-            (nodes, reuse) = (engine.Deploy(run), Reuse.None);
+            nodes = engine.Deploy(run);
+            reuse = Reuse.None;
         }
 
         await nodes.SolveAsync(begin with { HasGain = reuse == Reuse.Weights }, cancellation).ConfigureAwait(false);
@@ -127,6 +129,12 @@ internal sealed class Solver(IEngine engine) : IAsyncDisposable
 
     private static async Task<FactorGraph> BuildOnceOutlinedAsync(Task<Problem> outline) =>
         FactorGraph.Build(await outline.ConfigureAwait(ConfigureAwaitOptions.ForceYielding), GraphKind.Tree);
+
+    // The nodes of a scalar graph are made for particular rows.
+    private bool CanKeepGraph(Problem problem, GraphKind kind, Reuse reuse) =>
+        run?.Options.Graph == kind
+        && kind is not (GraphKind.Scalar or GraphKind.Flow)
+        && (reuse == Reuse.Weights || HaveSameShape(run.Problem, problem));
 
     private async Task<FactorGraph> BuildAsync(Problem problem, GraphKind kind)
     {

@@ -14,8 +14,8 @@ internal static class PipeMeterSimulator
     // A pressure meter's is this share of the network's usual pressure.
     private const double PressureAccuracy = 0.001;
 
-    // Separate streams of random numbers.
-    private const int NoiseStream = 0;
+    // Separate streams of random numbers. The noise of each snapshot has the stream of its number.
+
     private const int PressurePlaceStream = -1;
     private const int FlowPlaceStream = -2;
 
@@ -35,7 +35,7 @@ internal static class PipeMeterSimulator
         CancellationToken cancellation = default
     )
     {
-        PipeState truth = SteadyState.Solve(network, cancellation);
+        PipeEstimate truth = SteadyState.Solve(network, cancellation);
         if (!truth.Run.Converged)
         {
             throw new InputException(
@@ -51,10 +51,7 @@ internal static class PipeMeterSimulator
         void Add(PipeQuantity quantity, int node, int link, double value, double sigma)
         {
             sigma = RoundToTwoDigits(sigma);
-            double error = noise * sigma * Hashed.Normal(seed, NoiseStream, meters.Count);
-            meters.Add(
-                new PipeMeter($"m{meters.Count + 1}", quantity, node, link, Math.Round(value + error, 10), sigma)
-            );
+            meters.Add(new PipeMeter($"m{meters.Count + 1}", quantity, node, link, value, sigma));
         }
 
         foreach ((int index, NodeState node) in truth.Nodes.Index().Where(node => node.Item.Status == NodeStatus.Ok))
@@ -80,11 +77,25 @@ internal static class PipeMeterSimulator
             }
         }
 
-        return [.. meters];
+        return noise == 0 ? [.. meters] : WithNoise(meters, seed, snapshot: 0, noise);
+    }
+
+    /// <summary>
+    /// Perfect readings with the noise of a snapshot, in sigmas, and rounded as a file would have them.
+    /// </summary>
+    public static PipeMeter[] WithNoise(IEnumerable<PipeMeter> perfect, int seed, int snapshot, double noise)
+    {
+        PipeMeter Read(PipeMeter meter, int index) =>
+            meter with
+            {
+                Value = Math.Round(meter.Value + (noise * meter.Sigma * Hashed.Normal(seed, snapshot, index)), 10),
+            };
+
+        return [.. perfect.Select(Read)];
     }
 
     // Links at rest do not count.
-    private static double MedianFlow(PipeNetwork network, PipeState truth)
+    private static double MedianFlow(PipeNetwork network, PipeEstimate truth)
     {
         double[] sizes = [.. truth.Flows.Select(flow => Math.Abs(flow.Value)).Where(size => size > 1e-9).Order()];
         return sizes.Length > 0 ? sizes[sizes.Length / 2] : new PipeLayout(network).FlowScale;

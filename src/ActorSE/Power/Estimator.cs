@@ -1,5 +1,4 @@
-using ActorSE.Inference;
-using ActorSE.Power.Estimation;
+using ActorSE.Estimation;
 
 namespace ActorSE.Power;
 
@@ -14,8 +13,8 @@ public static class Estimator
         EstimatorOptions? options = null,
         CancellationToken cancellation = default
     ) =>
-        new Pipeline(InlineEngine.Instance)
-            .EstimateAsync(grid, meters, options ?? new(), cancellation)
+        EstimationSession<Estimate>
+            .OnceAsync(new GridModel(grid, options), meters, null, cancellation)
             .GetAwaiter()
             .GetResult();
 }

@@ -21,7 +21,10 @@ public enum Method
     /// <summary>Centralised weighted least squares.</summary>
     Wls,
 
-    /// <summary>Belief propagation on the AC equations themselves, on the scalar graph. It is approximate, and takes the start as its prior.</summary>
+    /// <summary>
+    /// Belief propagation on the AC equations themselves, on the scalar graph. It is approximate, and takes the start
+    /// as its prior.
+    /// </summary>
     AcBp,
 }
 
@@ -83,7 +86,9 @@ public sealed record EstimatorOptions : SolverOptions
     /// <summary>Add exact constraints at the buses that have neither load nor generator.</summary>
     public bool ZeroInjections { get; init; }
 
-    /// <summary>The residual, in sigmas, beyond which a meter's cost grows only linearly, or null for least squares.</summary>
+    /// <summary>
+    /// The residual, in sigmas, beyond which a meter's cost grows only linearly, or null for least squares.
+    /// </summary>
     public double? HuberLimit { get; init; }
 
     /// <summary>The answer is not the least-squares optimum.</summary>

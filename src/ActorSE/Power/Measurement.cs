@@ -1,3 +1,4 @@
+using ActorSE.Estimation;
 using ActorSE.Power.Model;
 using static System.FormattableString;
 
@@ -39,13 +40,20 @@ public enum MeterType
 /// <param name="Bus">The number of the bus where it sits.</param>
 /// <param name="Value">The reading, or NaN if it is missing.</param>
 /// <param name="Sigma">Its standard deviation; 0 makes an exact constraint. A status or tap needs none.</param>
-public sealed record Measurement(string Id, MeterType Type, int Bus, double Value, double Sigma)
+public sealed record Measurement(string Id, MeterType Type, int Bus, double Value, double Sigma) : IMeter
 {
     /// <summary>The branch, counted from 1, of a meter that reads from its bus into a branch.</summary>
     public int? Branch { get; init; }
 
     /// <summary>The unit of value and sigma, such as kV or kW, or null for the type's default.</summary>
     public string? Unit { get; init; }
+
+    /// <summary>The number of the bus at the other end of its branch, if it has one.</summary>
+    internal int? FarBusIn(Grid grid)
+    {
+        Branch? branch = Branch is { } number ? grid.Branches[number - 1] : null;
+        return branch?.From == Bus ? branch.To : branch?.From;
+    }
 
     /// <summary>Checks that a status or a tap can be applied to a grid. One whose value is missing passes.</summary>
     /// <exception cref="InputException">It cannot. The message has no place.</exception>

@@ -1,11 +1,11 @@
 using ActorSE.Actors;
+using ActorSE.Estimation;
 using ActorSE.Inference;
 using ActorSE.Inference.Control;
 using ActorSE.Inference.Graphs;
 using ActorSE.Power;
 using ActorSE.Power.Estimation;
 using ActorSE.Power.Model;
-using ActorSE.Power.Synthesis;
 using ActorSE.Tests.Support;
 
 namespace ActorSE.Tests.Actors;
@@ -30,13 +30,13 @@ public class ActorEngineTests
             Areas = Areas.Split(Grids.Ieee14, 3),
         };
         await using var actors = new ActorEngine(threads);
-        Estimate onActors = await new Pipeline(actors) { TracesValues = true }.EstimateAsync(
+        Estimate onActors = await new SessionOptions { Engine = actors, TracesError = true }.EstimateAsync(
             Grids.Ieee14,
             Meters,
             options,
             default
         );
-        Estimate inline = await new Pipeline(InlineEngine.Instance) { TracesValues = true }.EstimateAsync(
+        Estimate inline = await new SessionOptions { TracesError = true }.EstimateAsync(
             Grids.Ieee14,
             Meters,
             options,
@@ -69,19 +69,14 @@ public class ActorEngineTests
         Assert.Equal([0, 1, 2], threadOf.Distinct().Order());
 
         await using var actors = new ActorEngine(threads: 3);
-        Estimate shared = await new Pipeline(actors) { TracesValues = true }.EstimateAsync(
+        Estimate shared = await new SessionOptions { Engine = actors, TracesError = true }.EstimateAsync(
             grid,
             meters,
             options,
             default
         );
-        Estimate inline = await new Pipeline(InlineEngine.Instance) { TracesValues = true }.EstimateAsync(
-            grid,
-            meters,
-            options,
-            default
-        );
-        Assert.True(inline.Trace.Count > 3);
+        Estimate inline = await new SessionOptions { TracesError = true }.EstimateAsync(grid, meters, options, default);
+        Assert.True(inline.Run.Trace.Count > 3);
         AssertSameIterates(inline, shared);
     }
 
@@ -110,11 +105,13 @@ public class ActorEngineTests
     {
         await using var engine = new ActorEngine();
         using var cancel = new CancellationTokenSource();
-        var cancelling = new Pipeline(engine) { OnProgress = _ => cancel.Cancel() };
+        var cancelling = new SessionOptions { Engine = engine, OnProgress = _ => cancel.Cancel() };
         await Assert.ThrowsAnyAsync<OperationCanceledException>(() =>
             cancelling.EstimateAsync(Grids.Ieee14, Meters, new() { Graph = GraphKind.Scalar }, cancel.Token)
         );
-        Assert.True((await new Pipeline(engine).EstimateAsync(Grids.Ieee14, Meters, new(), default)).Converged);
+        Assert.True(
+            (await new SessionOptions { Engine = engine }.EstimateAsync(Grids.Ieee14, Meters, new(), default)).Converged
+        );
     }
 
     [Fact]
@@ -128,7 +125,7 @@ public class ActorEngineTests
             AreaOf = [0],
         };
         await using var engine = new ActorEngine();
-        await using IDeployment nodes = engine.Deploy(
+        await using IDeployment nodes = ((IEngine)engine).Deploy(
             new Run(problem, FactorGraph.Build(problem, GraphKind.Tree), new())
         );
         await Assert.ThrowsAsync<DivideByZeroException>(() =>
@@ -139,11 +136,11 @@ public class ActorEngineTests
     // A trace keeps no states, but each report's cost, step and distance from the optimum follow from them.
     private static void AssertSameIterates(Estimate expected, Estimate actual)
     {
-        Assert.Contains(expected.Trace, point => point.Error > 0);
-        Assert.Equal(expected.Trace.Select(point => point.Error), actual.Trace.Select(point => point.Error));
+        Assert.Contains(expected.Run.Trace, point => point.Error > 0);
+        Assert.Equal(expected.Run.Trace.Select(point => point.Error), actual.Run.Trace.Select(point => point.Error));
         Assert.Equal(
-            expected.Trace.Select(point => point.Checkpoint.Progress),
-            actual.Trace.Select(point => point.Checkpoint.Progress)
+            expected.Run.Trace.Select(point => point.Checkpoint.Progress),
+            actual.Run.Trace.Select(point => point.Checkpoint.Progress)
         );
     }
 

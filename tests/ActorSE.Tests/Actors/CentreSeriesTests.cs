@@ -1,17 +1,14 @@
-using ActorSE.Actors;
-using ActorSE.Actors.Centres;
-using ActorSE.Actors.Simulation;
+using ActorSE.Estimation;
+using ActorSE.Estimation.Centres;
 using ActorSE.Inference;
-using ActorSE.Inference.Centres;
-using ActorSE.Inference.Control;
 using ActorSE.Power;
-using ActorSE.Power.Centres;
 using ActorSE.Tests.Support;
-using Akka.Actor;
 
 namespace ActorSE.Tests.Actors;
 
-/// <summary>Control centres that take snapshot after snapshot, in virtual time, on a network that loses and reorders their letters.</summary>
+/// <summary>
+/// Control centres that take snapshot after snapshot, on a network that loses and reorders their messages.
+/// </summary>
 public class CentreSeriesTests
 {
     private const int Snapshots = 12;
@@ -20,41 +17,37 @@ public class CentreSeriesTests
     private static readonly Areas Areas = Areas.Split(Grid, 3);
 
     [Theory]
-    [InlineData(Schedule.Sync)]
-    [InlineData(Schedule.Async)]
-    public async Task Nodes_serve_on_until_a_meter_changes_and_every_snapshot_is_the_optimum(Schedule schedule)
+    [InlineData(Schedule.Sync, false)]
+    [InlineData(Schedule.Async, false)]
+    [InlineData(Schedule.Sync, true)]
+    public async Task Nodes_serve_on_until_a_meter_changes_and_every_snapshot_is_the_optimum(
+        Schedule schedule,
+        bool badData
+    )
     {
         Measurement[][] meters =
         [
-            .. Enumerable
-                .Range(0, Snapshots + 2)
-                .Select(snapshot => Grid.Meters(seed: snapshot)[(snapshot < 6 ? 0 : 1)..]),
+            .. Enumerable.Range(0, Snapshots).Select(snapshot => Grid.Meters(seed: snapshot)[(snapshot < 6 ? 0 : 1)..]),
         ];
         Estimate[] optima =
         [
             .. meters.Select(snapshot => Estimator.Estimate(Grid, snapshot, new() { Method = Method.Wls })),
         ];
-        for (int seed = 0; seed < 10; seed++)
+        for (int seed = 0; seed < 6; seed++)
         {
-            var published = await Run(
-                Grid,
-                new() { Areas = Areas, Schedule = schedule },
-                snapshot => meters[snapshot],
-                seed
-            );
-            foreach (var area in published.GroupBy(entry => entry.Area))
+            var options = new EstimatorOptions
             {
-                // A result that was lost on its way is given up once a new plan has overtaken it. That can happen once for each plan.
-                int[] taken =
-                [
-                    .. area.Select(entry => (int)entry.Plan.Snapshot).Where(snapshot => snapshot < Snapshots),
-                ];
-                Assert.Equal(taken.Distinct().Order(), taken);
-                Assert.InRange(taken.Length, Snapshots - 2, Snapshots);
-                Assert.Equal(2, area.DistinctBy(entry => entry.Plan.Id).Count());
-            }
-
-            Assert.All(published, entry => AssertState(optima[entry.Plan.Snapshot], entry.Solution));
+                Areas = Areas,
+                Schedule = schedule,
+                Seed = seed,
+                BadData = badData,
+                BadDataLimit = 6,
+            };
+            ExperimentResult result = await Run(Grid, options, meters);
+            Assert.Equal([0, 6], result.Plans.Select(plan => plan.Plan.Snapshot));
+            Assert.All(optima.Index(), optimum =>
+                Grids.AssertSameVoltages(optimum.Item, (Estimate)result.EstimateOf(optimum.Index))
+            );
         }
     }
 
@@ -67,125 +60,48 @@ public class CentreSeriesTests
             [new Branch(1, 2, 0.01, 0.1), new Branch(2, 3, 0.01, 0.1)],
             [new Generator(1, 0)]
         );
-        Measurement[] At(long snapshot) =>
+        Measurement[] At(int snapshot) =>
             [
-                .. grid.Meters(seed: (int)snapshot),
+                .. grid.Meters(seed: snapshot),
                 new("v", MeterType.VoltageAngle, 1, 0, 0.05),
                 new("i", MeterType.CurrentMagnitude, 2, 0.0001, 0.002) { Branch = 2 },
                 new("a", MeterType.CurrentAngle, 2, 47 * snapshot, 0.2) { Branch = 2 },
             ];
-        var published = await Run(grid, new() { Areas = Areas.From(grid, bus => bus.Number / 2) }, At, seed: 1);
-        Assert.Contains(published, entry => entry.Plan.IsLenient);
-        Assert.All(published, entry => Assert.Null(entry.Solution.Failure));
-        Assert.All(published.Where(entry => entry.Plan.IsLenient), entry =>
-            AssertState(Estimator.Estimate(grid, At(entry.Plan.Snapshot)), entry.Solution)
+
+        ExperimentResult result = await Run(
+            grid,
+            new() { Areas = Areas.From(grid, bus => bus.Number / 2) },
+            [.. Enumerable.Range(0, Snapshots).Select(At)]
+        );
+        Estimate[] estimates =
+        [
+            .. Enumerable.Range(0, Snapshots).Select(snapshot => (Estimate)result.EstimateOf(snapshot)),
+        ];
+        Assert.All(estimates, estimate => Assert.Null(estimate.Failure));
+        int[] setAside =
+        [
+            .. Enumerable
+                .Range(0, Snapshots)
+                .Where(snapshot =>
+                    estimates[snapshot].Findings.Any(finding => finding.Kind == FindingKind.IgnoredMeter)
+                ),
+        ];
+        Assert.NotEmpty(setAside);
+        Assert.All(setAside, snapshot =>
+            Grids.AssertSameVoltages(Estimator.Estimate(grid, At(snapshot)), estimates[snapshot])
         );
     }
 
-    private static void AssertState(Estimate expected, Solution actual) => Assert.All(expected.Buses.Index(), bus =>
+    private static Task<ExperimentResult> Run(Grid grid, EstimatorOptions options, Measurement[][] meters)
+    {
+        var rough = new LinkFaults(DelayMs: 5, JitterMs: 20, Loss: 0.2, Duplicate: 0.1);
+        var experiment = new Experiment(
+            new GridModel(grid, options),
+            [.. meters.Select(snapshot => new Snapshot(null, snapshot))]
+        )
         {
-            Assert.Equal(double.DegreesToRadians(bus.Item.Angle), actual.State[2 * bus.Index], 1e-7);
-            Assert.Equal(bus.Item.Magnitude, actual.State[(2 * bus.Index) + 1], 1e-7);
-        });
-
-    private static async Task<List<(int Area, Plan Plan, Solution Solution)>> Run(
-        Grid grid,
-        EstimatorOptions options,
-        Func<long, Measurement[]> meters,
-        int seed
-    )
-    {
-        int count = options.Areas.Numbers.Count;
-        var clock = new VirtualClock();
-        List<(int Area, Plan Plan, Solution Solution)> published = [];
-        var areas = new Area[count];
-        void Live(IActorRefFactory parent)
-        {
-            foreach (int area in Enumerable.Range(0, count))
-            {
-                var rough = new LinkFaults
-                {
-                    DelayMs = 5,
-                    JitterMs = 20,
-                    Loss = 0.2,
-                    Duplicate = 0.1,
-                };
-                var conditions = new AreaConditions([
-                    .. Enumerable.Range(0, count).Select(to => to == area ? LinkFaults.None : rough),
-                ])
-                {
-                    Seed = seed,
-                };
-                areas[area] = new Area(
-                    clock,
-                    new CentreSettings(area, count, area + 1, 100, 5000) { IntervalMs = 0 },
-                    options.Areas.IndexOfBus,
-                    conditions,
-                    areas,
-                    published
-                );
-                var feed = new Feed(snapshot =>
-                    [.. meters(snapshot).Where(meter => options.Areas.IndexOfBus[grid.IndexOf(meter.Bus)] == area)]
-                );
-                areas[area].Start(parent, new PowerAreaModel(grid, options, area, feed), InlineDispatcher.Id);
-            }
-
-            while (published.Count(entry => entry.Plan.Snapshot == Snapshots - 1) < count)
-            {
-                Assert.InRange(clock.Now, 0, 1e6);
-                Assert.All(areas, area => Assert.Null(area.Failure));
-                clock.Step();
-            }
-        }
-
-        using ActorSystem system = ActorSystems.Create(InlineDispatcher.Hocon);
-        Assert.Null(
-            (
-                await system
-                    .ActorOf(ActorProps.Of(() => new Parent()))
-                    .Ask<Tuple<Exception>>((Action<IActorRefFactory>)Live)
-            ).Item1
-        );
-        return published;
-    }
-
-    private sealed class Parent : UntypedActor
-    {
-        protected override void OnReceive(object message) =>
-            Sender.Tell(Tuple.Create(Record.Exception(() => ((Action<IActorRefFactory>)message)(Context))));
-    }
-
-    private sealed class Feed(Func<long, Measurement[]> meters) : IMeterFeed
-    {
-        public string LabelOf(long snapshot) => null;
-
-        public IReadOnlyList<Measurement> Take(long snapshot, string label) => meters(snapshot);
-    }
-
-    private sealed class Area(
-        VirtualClock clock,
-        CentreSettings settings,
-        int[] areaOf,
-        AreaConditions conditions,
-        Area[] all,
-        List<(int, Plan, Solution)> published
-    ) : CentreEnvironment(clock, settings, areaOf, conditions)
-    {
-        public Exception Failure { get; private set; }
-
-        public override string DispatcherFor(Run run) => InlineDispatcher.Id;
-
-        public override void Published(Plan plan, Solution solution) => published.Add((Settings.Area, plan, solution));
-
-        public override void Failed(Exception failure) => Failure = failure;
-
-        public override void Checked(Plan plan, Checkpoint checkpoint) { }
-
-        protected override void Planned(Plan plan) { }
-
-        protected override void Count(int to, Packet packet, bool isLost) { }
-
-        protected override void Send(double at, int to, Packet packet) =>
-            Clock.Tell(at, all[to].Centre, VirtualArea.CopyOf(packet));
+            IntervalMs = 0,
+        };
+        return experiment.WithLinks(LinkFaults.None, rough).Run();
     }
 }

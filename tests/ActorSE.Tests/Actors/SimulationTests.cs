@@ -1,11 +1,10 @@
+using ActorSE.Estimation;
+using ActorSE.Estimation.Centres;
 using ActorSE.Formats;
 using ActorSE.Inference;
-using ActorSE.Inference.Centres;
 using ActorSE.Power;
-using ActorSE.Power.Centres;
-using ActorSE.Power.Synthesis;
 using ActorSE.Tests.Support;
-using static ActorSE.Inference.Centres.FaultKind;
+using static ActorSE.Estimation.Centres.FaultKind;
 using static ActorSE.Tests.Support.Experiments;
 
 namespace ActorSE.Tests.Actors;
@@ -134,7 +133,7 @@ public class SimulationTests
     public async Task Survivors_go_on_without_the_coordinator_and_the_reference_and_say_what_holds_the_angle()
     {
         (Estimate estimate, ExperimentResult result) = await ThreeArea.With(At(900, DropArea, 0)).Simulate();
-        Assert.Equal(1, result.Plan.Id.Leader);
+        Assert.Equal(1, result.Outcome.Id.Leader);
         Assert.NotEqual(1, ThreeArea.Areas.Of(Assert.Single(estimate.ReferenceBuses)));
         Assert.Contains(estimate.Warnings, warning =>
             warning.StartsWith($"Bus {estimate.ReferenceBuses[0]} holds the angle reference", StringComparison.Ordinal)
@@ -181,7 +180,7 @@ public class SimulationTests
             .With(Partition(500, 1, 2, 2), At(20_000, Heal))
             .Simulate();
         Grids.AssertSameVoltages(Estimator.Estimate(ThreeArea.Grid, ThreeArea.Meters), healed);
-        Assert.Contains(result.Plans, entry => entry.Plan.Id.Leader == 1 && entry.Plan.Surveys.Length == 2);
+        Assert.Contains(result.Plans, entry => entry.Plan.Id.Leader == 1 && entry.Plan.Setup.Areas.Length == 2);
     }
 
     [Fact]
@@ -198,7 +197,7 @@ public class SimulationTests
             }
         ).Simulate();
         Assert.Contains("could not be reached", estimate.Failure);
-        Assert.Equal(2, result.Plans[^1].Plan.Surveys.Length);
+        Assert.Equal(2, result.Plans[^1].Plan.Setup.Areas.Length);
     }
 
     [Theory]

@@ -1,9 +1,7 @@
+using ActorSE.Estimation;
 using ActorSE.Formats;
-using ActorSE.Inference;
 using ActorSE.Power;
-using ActorSE.Power.Estimation;
 using ActorSE.Power.Model;
-using ActorSE.Power.Synthesis;
 using ActorSE.Tests.Support;
 
 namespace ActorSE.Tests.Cli;
@@ -41,14 +39,16 @@ public sealed class SeriesTests : IDisposable
         );
         Assert.Equal((0, File.ReadAllText(scratch["out/buses.csv"])), (result.Status, result.Out));
         Assert.StartsWith("time,bus,", result.Out);
-        foreach (Snapshot snapshot in MeasurementSeries.Open(path, Grids.Ieee14).Read())
+        foreach (Snapshot snapshot in MeasurementSeries.Open(path, new GridModel(Grids.Ieee14)).Read())
         {
             IEnumerable<double> angles = Table
                 .Parse(result.Out)
                 .Where(row => row["time"] == snapshot.Time)
                 .Select(row => row.Number("va_deg"));
             Assert.Equal(
-                Estimator.Estimate(Grids.Ieee14, snapshot.Meters).Buses.Select(bus => bus.Angle),
+                Estimator
+                    .Estimate(Grids.Ieee14, [.. snapshot.Meters.Cast<Measurement>()])
+                    .Buses.Select(bus => bus.Angle),
                 angles,
                 (a, b) => Math.Abs(a - b) < 1e-6
             );
@@ -97,7 +97,7 @@ public sealed class SeriesTests : IDisposable
     [Fact]
     public async Task A_session_follows_meters_that_come_go_and_change_their_sigma_or_jump()
     {
-        await using var session = new EstimationSession(new Pipeline(InlineEngine.Instance), Grids.Ieee14, new());
+        await using var session = new GridModel(Grids.Ieee14).StartSession();
         var random = new Random(1);
         for (int snapshot = 0; snapshot < 60; snapshot++)
         {
@@ -131,7 +131,7 @@ public sealed class SeriesTests : IDisposable
     [Fact]
     public async Task A_session_takes_new_readings_of_both_halves_of_a_current_phasor()
     {
-        await using var session = new EstimationSession(new Pipeline(InlineEngine.Instance), Grids.Ieee14, new());
+        await using var session = new GridModel(Grids.Ieee14).StartSession();
         foreach (double load in new[] { 1, 0.6, 1.3 })
         {
             Grid loaded = new(
@@ -206,14 +206,17 @@ public sealed class SeriesTests : IDisposable
             ).Status
         );
         Areas areas = BusTables.ReadAreas(scratch["out/areas.csv"], Grids.Ieee14);
-        Snapshot[] whole = [.. MeasurementSeries.Open(scratch["series.csv"], Grids.Ieee14).Read()];
-        using var feed = new ReplayFeed(
-            MeasurementSeries.Open(scratch["out/area-2.csv"], Grids.Ieee14),
-            _ => { },
-            Assert.Fail
-        );
+        Snapshot[] whole = [.. MeasurementSeries.Open(scratch["series.csv"], new GridModel(Grids.Ieee14)).Read()];
+        var model = new GridModel(Grids.Ieee14, new() { Areas = areas });
+        using var feed = new ReplayFeed(model, 2, MeasurementSeries.Open(scratch["out/area-2.csv"], model))
+        {
+            OnWarning = Assert.Fail,
+        };
         Assert.All([1, 0, 1, 2, 3], snapshot =>
-            Assert.Equal(whole[snapshot % 2].Meters.Where(meter => areas.Of(meter.Bus) == 2), feed.Take(snapshot, null))
+            Assert.Equal(
+                whole[snapshot % 2].Meters.Where(meter => model.AreaOf(meter) == 2),
+                feed.Take(snapshot, null).Meters
+            )
         );
     }
 

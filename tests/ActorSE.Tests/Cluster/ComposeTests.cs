@@ -7,7 +7,9 @@ using YamlDotNet.Serialization;
 
 namespace ActorSE.Tests.Cluster;
 
-/// <summary>The deployment without a container engine: the Dockerfile's own commands, with only addresses and paths mapped.</summary>
+/// <summary>
+/// The deployment without a container engine: the Dockerfile's own commands, with only addresses and paths mapped.
+/// </summary>
 [Collection(RealProcesses.Name)]
 public sealed class ComposeTests : IDisposable
 {
@@ -120,7 +122,8 @@ public sealed class ComposeTests : IDisposable
 
     private string Mapped(string word) => word.StartsWith('/') ? scratch.Folder + word : word;
 
-    // The folder of this test stands for the root of the image. The program is the one under test; .ci/packages runs the Dockerfile's own publish.
+    // The folder of this test stands for the root of the image. The program is the one under test; .ci/packages runs
+    // the Dockerfile's own publish.
     private void LayOutImage()
     {
         Directory.CreateSymbolicLink(

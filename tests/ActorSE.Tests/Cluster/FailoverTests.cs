@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
+using ActorSE.Estimation;
 using ActorSE.Power;
 using ActorSE.Power.Synthesis;
 using ActorSE.Tests.Support;

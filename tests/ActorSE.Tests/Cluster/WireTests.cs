@@ -2,8 +2,10 @@ using System.Runtime.Serialization;
 using System.Text.Json;
 using ActorSE.Actors;
 using ActorSE.Actors.Clustering;
+using ActorSE.Cli.Members;
+using ActorSE.Estimation;
+using ActorSE.Estimation.Centres;
 using ActorSE.Inference;
-using ActorSE.Inference.Centres;
 using ActorSE.Inference.Control;
 using ActorSE.Inference.Nodes;
 using Akka.Actor;
@@ -25,12 +27,19 @@ public sealed class WireTests : IDisposable
     [Fact]
     public void A_plan_and_a_parcel_survive_the_wire()
     {
-        var plan = new Plan(Id, 4, "noon", [new Survey(Id, 0, [5], [6, 7], [8])], [0.1, 0.2], IsScreening: true);
+        var blame = new Hypothesis(HypothesisKind.BadMeter, 5, 1) { MeterId = "m8" };
+        var trial = new Trial([blame], TrialMode.Exact) { Start = [0.1, 0.2] };
+        var setup = new TrialSetup(
+            trial,
+            [new AreaDescription(0, [5], [6, 7], [])],
+            [new EquipmentSetting(SettingKind.Tap, 3, 0.98)]
+        );
+        var plan = new Plan(Id, 4, "noon", setup, IsFirstTrial: true);
         Assert.Equal(JsonSerializer.Serialize(plan), JsonSerializer.Serialize((Plan)RoundTrip(plan)));
 
         var command = new Command(1, Stage.Exact, 0.5, 2, true, false);
-        var parcel = (Parcel)RoundTrip(
-            new Parcel(
+        var parcel = (NodeMessages)RoundTrip(
+            new NodeMessages(
                 Id,
                 [1, 2, 3],
                 [
@@ -48,10 +57,29 @@ public sealed class WireTests : IDisposable
         Assert.Equal(command, parcel.Messages[0]);
         Assert.Equal([1, double.NaN], ((Belief)parcel.Messages[1]).Buffer);
         Assert.Equal(new Progress { Cost = 9 }, ((Report)parcel.Messages[2]).Progress);
-        Assert.Equal(
-            "why",
-            ((Outcome)RoundTrip(new Outcome(Id, new Solution("why", [], 0, 0, 0, 0), true))).Solution.Failure
-        );
+        var solution = new Solution("why", [], 0, 0, 0, 0);
+        var report = new AreaReport
+        {
+            Suspects = [new Suspect(blame, 5) { Reach = [1] }],
+            Offers = [blame],
+            Remarks = [new MeterRemark(RemarkKind.Removed, "m8") { Value = 1 }],
+        };
+        var verdict = new Verdict
+        {
+            Causes = [new Cause(blame, 5, true) { Alternatives = [blame] }],
+            Worst = report.Suspects[0],
+        };
+        ProtocolMessage[] messages =
+        [
+            new Invitation(Id, 4, null, trial, true),
+            new Described(Id, setup.Areas[0]),
+            new Solved(Id, solution),
+            new Reviewed(Id, report),
+            new Concluded(Id, verdict, new Conclusion(setup, solution, verdict)),
+        ];
+        static string Json(ProtocolMessage message) =>
+            JsonSerializer.Serialize(message, message.GetType(), MemberNews.Json);
+        Assert.All(messages, message => Assert.Equal(Json(message), Json(RoundTrip(message))));
     }
 
     [Fact]
@@ -85,7 +113,7 @@ public sealed class WireTests : IDisposable
             new Version(1, 2),
             new List<int> { 1 },
             new object[] { 1 },
-            new Mail(0, 0, 0, 0, 0, new Parcel(Id, [0], [Wake.Instance])),
+            new DataPacket(0, 0, 0, 0, 0, new NodeMessages(Id, [0], [Wake.Instance])),
             new ActorSE.Power.Bus(1),
         ];
         Assert.All(strangers, stranger =>
@@ -139,6 +167,6 @@ public sealed class WireTests : IDisposable
         );
     }
 
-    private Letter RoundTrip(Letter letter) =>
-        ((Mail)Wire.FromBinary(Wire.ToBinary(new Mail(0, 0, 0, 0, 0, letter)), null)).Letter;
+    private ProtocolMessage RoundTrip(ProtocolMessage message) =>
+        ((DataPacket)Wire.FromBinary(Wire.ToBinary(new DataPacket(0, 0, 0, 0, 0, message)), null)).Message;
 }

@@ -152,7 +152,7 @@ public sealed class MutationTests : IDisposable
         Survives(File.ReadAllText(Paths.Case("awkward.csv")), bytes =>
             Estimator.Estimate(
                 Grids.Awkward,
-                new MeasurementSeries(TextFile.FromBytes("m.csv", bytes), Grids.Awkward).Single(),
+                Grids.Awkward.ReadMeters(TextFile.FromBytes("m.csv", bytes)),
                 new() { MaxOuter = 8, BadData = true }
             )
         );
@@ -163,7 +163,9 @@ public sealed class MutationTests : IDisposable
             "time;type;bus;value;sigma;unit\n13.02.2026 10:00;vm;5;110,2;0,4;kV\n13.02.2026 10:15;vm;5;1,001;0,4;\n2/13/2026 10:00 AM;p;7;1.000,5;1;kW\n",
             bytes =>
                 Assert.NotEmpty(
-                    new MeasurementSeries(TextFile.FromBytes("m.csv", bytes), Grids.Awkward).Read().ToList()
+                    new MeasurementSeries(TextFile.FromBytes("m.csv", bytes), new GridMeterFormat(Grids.Awkward))
+                        .Read()
+                        .ToList()
                 )
         );
 

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text;
+using ActorSE.Estimation;
 using ActorSE.Formats;
 using ActorSE.Formats.Results;
 using ActorSE.Formats.Text;
@@ -34,10 +35,9 @@ public class TableTests
         var encoding = Encoding.GetEncoding(name);
         Assert.Equal(
             Read(Clean),
-            new MeasurementSeries(
-                TextFile.FromBytes("m.csv", [.. marked ? encoding.GetPreamble() : [], .. encoding.GetBytes(Clean)]),
-                Grids.Ieee14
-            ).Single()
+            Grids.Ieee14.ReadMeters(
+                TextFile.FromBytes("m.csv", [.. marked ? encoding.GetPreamble() : [], .. encoding.GetBytes(Clean)])
+            )
         );
     }
 
@@ -68,7 +68,10 @@ public class TableTests
         );
         Assert.Equal(
             (3, 82),
-            (estimate.MissingReadings, estimate.Measurements.Count(fit => fit.Status == MeterStatus.Used))
+            (
+                ((INetworkEstimate)estimate).View.MissingReadings,
+                estimate.Measurements.Count(fit => fit.Status == MeterStatus.Used)
+            )
         );
     }
 
@@ -96,15 +99,10 @@ public class TableTests
             Grid grid = CaseFile.Read(Paths.Case("awkward.m"));
             Estimate estimate = Estimator.Estimate(
                 grid,
-                new MeasurementSeries(
-                    TextFile.FromText("m", File.ReadAllText(Paths.Case("awkward.csv")).ToUpperInvariant()),
-                    grid
-                ).Single()
+                grid.ReadMeters(TextFile.FromText("m", File.ReadAllText(Paths.Case("awkward.csv")).ToUpperInvariant()))
             );
             using var text = new StringWriter();
-            Array.ForEach([ResultTable.Buses, ResultTable.Branches, ResultTable.Measurements], table =>
-                table.Write(text, estimate)
-            );
+            estimate.Tables.ToList().ForEach(table => ResultCsv.Write(text, table));
             Matpower.Write(text, grid);
             return text.ToString();
         }
@@ -166,5 +164,5 @@ public class TableTests
     }
 
     private static IReadOnlyList<Measurement> Read(string text) =>
-        new MeasurementSeries(TextFile.FromText("m.csv", text), Grids.Ieee14).Single();
+        Grids.Ieee14.ReadMeters(TextFile.FromText("m.csv", text));
 }

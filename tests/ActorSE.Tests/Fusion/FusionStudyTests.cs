@@ -44,7 +44,7 @@ public sealed class FusionStudyTests : IDisposable
 
         Assert.Equal(1, Figure("dark_estimated"));
         Assert.All(["dark_widening", "dark_injection_widening"], key => Assert.InRange(Figure(key), 1.5, 10));
-        Assert.All(["observability", "dark_coverage", "dark_injection_coverage"], key =>
+        Assert.All(["coverage", "dark_coverage", "dark_injection_coverage"], key =>
             Assert.InRange(Figure(key), 0.95, 1)
         );
 

@@ -1,4 +1,5 @@
 using ActorSE.Actors;
+using ActorSE.Estimation;
 using ActorSE.Fusion;
 using ActorSE.Fusion.Series;
 using ActorSE.Fusion.Solving;

@@ -1,3 +1,4 @@
+using ActorSE.Estimation;
 using ActorSE.Fusion.Series;
 using ActorSE.Inference;
 using ActorSE.Power;
@@ -6,7 +7,9 @@ using ActorSE.Power.Synthesis;
 
 namespace ActorSE.Tests.Fusion;
 
-/// <summary>Hours on a grid whose loads are the case's, each hiding solar that follows the sun. Every source has honest noise.</summary>
+/// <summary>
+/// Hours on a grid whose loads are the case's, each hiding solar that follows the sun. Every source has honest noise.
+/// </summary>
 internal sealed class Hours
 {
     public static readonly DateTimeOffset Midnight = new(2026, 6, 1, 0, 0, 0, TimeSpan.Zero);

@@ -1,10 +1,9 @@
+using ActorSE.Estimation;
 using ActorSE.Formats;
-using ActorSE.Inference.Centres;
 using ActorSE.Inference.Control;
 using ActorSE.Inference.Graphs;
 using ActorSE.Inference.Nodes;
 using ActorSE.Power;
-using ActorSE.Power.Centres;
 using ActorSE.Power.Estimation;
 using ActorSE.Power.Model;
 using ActorSE.Power.Synthesis;
@@ -94,20 +93,15 @@ public class AreaTests
     }
 
     [Fact]
-    public void A_survey_tells_nothing_of_a_reading_but_a_phasors_rough_angle()
+    public void An_areas_description_tells_nothing_of_a_reading_but_a_phasors_rough_angle()
     {
         int[] Placement(int seed)
         {
             var simulator = new MeterSimulator(Grids.Ieee14, PowerModel.Ac, 1);
             GridState truth = MeterSimulator.Truth(Grids.Ieee14, PowerModel.Ac);
-            var model = new PowerAreaModel(
-                Grids.Ieee14,
-                new(),
-                0,
-                new LatestFeed(simulator.Read(simulator.Place(MeterPlan.Pmu, truth), truth, seed, noise: 5))
-            );
-            model.Load(0, null);
-            return model.Describe(new PlanId(0, 1, 1), []).Placement;
+            IAreaEstimator area = new GridModel(Grids.Ieee14).CreateArea(0);
+            area.Load(simulator.Read(simulator.Place(MeterPlan.Pmu, truth), truth, seed, noise: 5));
+            return area.DescribeMeters(new Trial([], TrialMode.Requested));
         }
 
         Assert.NotEmpty(Placement(1));

@@ -1,9 +1,9 @@
+using ActorSE.Estimation;
 using ActorSE.Inference;
 using ActorSE.Inference.Graphs;
 using ActorSE.Power;
 using ActorSE.Power.Estimation;
 using ActorSE.Power.Model;
-using ActorSE.Power.Synthesis;
 using ActorSE.Tests.Support;
 
 namespace ActorSE.Tests.Inference;
@@ -145,7 +145,7 @@ public class ConvergenceTests
             }
         );
         Assert.False(estimate.Converged);
-        Assert.InRange(estimate.Trace[^1].Checkpoint.Progress.StepSize, 0, 1e-4);
+        Assert.InRange(estimate.Run.Trace[^1].Checkpoint.Progress.StepSize, 0, 1e-4);
     }
 
     [Theory]
@@ -165,7 +165,10 @@ public class ConvergenceTests
                     Seed = seed,
                 }
             );
-        Assert.NotEqual(Run(1).Trace[2].Checkpoint.Progress.StepSize, Run(2).Trace[2].Checkpoint.Progress.StepSize);
+        Assert.NotEqual(
+            Run(1).Run.Trace[2].Checkpoint.Progress.StepSize,
+            Run(2).Run.Trace[2].Checkpoint.Progress.StepSize
+        );
         Grids.AssertSameVoltages(Estimator.Estimate(Grids.Ieee14, meters), Run(2));
     }
 

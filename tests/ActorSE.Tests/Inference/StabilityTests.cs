@@ -1,10 +1,10 @@
+using ActorSE.Estimation;
 using ActorSE.Inference;
 using ActorSE.Inference.Analysis;
 using ActorSE.Inference.Control;
 using ActorSE.Power;
 using ActorSE.Power.Estimation;
 using ActorSE.Power.Model;
-using ActorSE.Power.Synthesis;
 using ActorSE.Tests.Support;
 using MathNet.Numerics.LinearAlgebra;
 

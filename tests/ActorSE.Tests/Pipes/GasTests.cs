@@ -57,10 +57,10 @@ public sealed class GasTests : IDisposable
     [InlineData(GraphKind.Link)]
     public async Task With_no_demand_nothing_flows(GraphKind graph)
     {
-        PipeState state = await SteadyState.SolveAsync(
-            new Pipeline(InlineEngine.Instance),
+        PipeEstimate state = await SteadyState.SolveAsync(
             AtRest,
             new PipeOptions { Graph = graph },
+            new(),
             CancellationToken.None
         );
         Assert.Null(state.Run.Failure);
@@ -101,13 +101,9 @@ public sealed class GasTests : IDisposable
         for (int seed = 1; seed <= 50; seed++)
         {
             PipeMeter[] meters = PipeMeterSimulator.Simulate(network, share: 1, seed);
-            PipeState state = await PipeEstimator.EstimateAsync(
-                new Pipeline(InlineEngine.Instance),
-                network,
-                meters,
-                new PipeOptions { MaxOuter = 1000 },
-                CancellationToken.None
-            );
+            PipeEstimate state = await new PipeModel(network, new PipeOptions { MaxOuter = 1000 })
+                .StartSession()
+                .EstimateAsync(meters);
             Assert.Null(state.Run.Failure);
         }
     }

@@ -1,10 +1,8 @@
-using ActorSE.Actors.Simulation;
+using ActorSE.Estimation.Centres;
 using ActorSE.Formats.Pipes;
 using ActorSE.Inference;
-using ActorSE.Inference.Centres;
 using ActorSE.Inference.Partitioning;
 using ActorSE.Pipes;
-using ActorSE.Pipes.Centres;
 using ActorSE.Tests.Support;
 
 namespace ActorSE.Tests.Pipes;
@@ -42,8 +40,8 @@ public class PipeEstimationTests
     public void The_intervals_hold_the_truth_as_often_as_they_claim(string medium)
     {
         PipeNetwork network = Networks.Named(medium);
-        PipeState truth = SteadyState.Solve(network);
-        static IEnumerable<Uncertain> Figures(PipeState state) =>
+        PipeEstimate truth = SteadyState.Solve(network);
+        static IEnumerable<Uncertain> Figures(PipeEstimate state) =>
             state
                 .Nodes.Select(node => node.Pressure)
                 .Concat(state.Flows.Where((_, link) => state.Network.Links[link].IsOpen));
@@ -63,7 +61,7 @@ public class PipeEstimationTests
     [InlineData("gas", "harbour", 15)]
     public void An_unmetered_leak_is_bad_data_at_its_node(string medium, string node, double leak)
     {
-        PipeState state = Networks
+        PipeEstimate state = Networks
             .Named(medium)
             .Estimate(Leaking(Networks.Named(medium), node, leak), new() { BadDataLimit = 4 });
         MeterFit removed = Assert.Single(state.Meters, fit => fit.Status == FitStatus.Removed);
@@ -89,8 +87,8 @@ public class PipeEstimationTests
                     new[] { 30, -40 }.Select(sigmas => meter with { Value = meter.Value + (sigmas * meter.Sigma) })
                 ),
         ];
-        PipeState state = Networks.Water.Estimate([.. wrong, .. meters], new() { BadDataLimit = 4 });
-        Assert.Equal(11, state.RemovedIds.Count());
+        PipeEstimate state = Networks.Water.Estimate([.. wrong, .. meters], new() { BadDataLimit = 4 });
+        Assert.Equal(11, state.Run.RemovedIds.Count);
         Assert.Contains(state.Run.Warnings, warning =>
             warning.StartsWith("Node bridge loses", StringComparison.Ordinal)
         );
@@ -104,7 +102,7 @@ public class PipeEstimationTests
         );
         PipeMeter Inflow(string link, double value) =>
             new(link, PipeQuantity.Flow, network.FindNode("r"), network.FindLink(link), value, 0.1);
-        PipeState state = network.Estimate(
+        PipeEstimate state = network.Estimate(
             [Inflow("ra", 14), Inflow("ra", 14), Inflow("rc", 5)],
             new() { BadDataLimit = 4, DemandSigma = 0.02 }
         );
@@ -121,7 +119,7 @@ public class PipeEstimationTests
                 .Simulate(network, 0, 1, noise: 0)
                 .Where(meter => network.Nodes[meter.Node].Id is not ("village" or "valley")),
         ];
-        PipeState state = network.Estimate(meters),
+        PipeEstimate state = network.Estimate(meters),
             truth = SteadyState.Solve(network);
         Assert.Equal(
             ["village"],
@@ -140,7 +138,7 @@ public class PipeEstimationTests
         {
             Nodes = [.. Networks.Gas.Nodes.Select(node => node with { IsPassive = false })],
         };
-        PipeState state = network.Estimate([
+        PipeEstimate state = network.Estimate([
             .. PipeMeterSimulator.Simulate(network, 1, 1).Where(meter => meter.ReadsPotential),
         ]);
         Assert.Equal(
@@ -162,13 +160,13 @@ public class PipeEstimationTests
             BadDataLimit = 4,
             Areas = Split(Networks.Water),
         };
-        PipeState state = await Simulate(
-            PipeExperiment.Of(Networks.Water, meters, options) with
+        PipeEstimate state = await Simulate(
+            new Experiment(new PipeModel(Networks.Water, options), meters)
             {
                 Faults = new() { BetweenAreas = new(20, 10, 0.2, 0.1) },
             }
         );
-        Assert.Equal(["balance:bridge"], state.RemovedIds);
+        Assert.Equal(["balance:bridge"], state.Run.RemovedIds);
         Networks.AssertSame(Networks.Water.Estimate(meters, options with { IsCentral = true }), state);
     }
 
@@ -179,8 +177,11 @@ public class PipeEstimationTests
     public async Task Losing_an_area_leaves_the_optimum_of_the_other_meters(int area)
     {
         var options = new PipeOptions { Areas = Split(Networks.Gas) };
-        var experiment = PipeExperiment.Of(Networks.Gas, PipeMeterSimulator.Simulate(Networks.Gas, 1, 1), options);
-        PipeState state = await Simulate(
+        var experiment = new Experiment(
+            new PipeModel(Networks.Gas, options),
+            PipeMeterSimulator.Simulate(Networks.Gas, 1, 1)
+        );
+        PipeEstimate state = await Simulate(
             experiment with
             {
                 Faults = new() { BetweenAreas = new(10), Events = [Experiments.At(900, FaultKind.DropArea, area)] },
@@ -192,7 +193,7 @@ public class PipeEstimationTests
         };
         Networks.AssertSame(
             unassuming.Estimate(
-                [.. experiment.Meters.Where(meter => options.Areas.AreaOf[meter.Node] != area)],
+                [.. state.Meters.Select(fit => fit.Meter).Where(meter => options.Areas.AreaOf[meter.Node] != area)],
                 new() { IsCentral = true }
             ),
             state
@@ -215,10 +216,10 @@ public class PipeEstimationTests
             new("b", PipeQuantity.Demand, 1, -1, metered, 0.1),
         ];
         Networks.AssertSame(SteadyState.Solve(With(metered)), With(inFile).Estimate(meters));
-        PipeState simulated = await Simulate(
-            PipeExperiment.Of(With(inFile), meters, new() { Areas = Division.Single(4) })
+        PipeEstimate simulated = await Simulate(
+            new Experiment(new PipeModel(With(inFile), new() { AreaCount = 2 }), meters)
         );
-        Assert.StartsWith("Link p1 is taken as", simulated.Run.Warnings[0], StringComparison.Ordinal);
+        Networks.AssertSame(SteadyState.Solve(With(metered)), simulated);
     }
 
     [Theory]
@@ -232,7 +233,7 @@ public class PipeEstimationTests
         double? badDataLimit
     )
     {
-        PipeState state = Pumped(inFile)
+        PipeEstimate state = Pumped(inFile)
             .Estimate(
                 PipeMeterSimulator.Simulate(Pumped(inTruth), 1, 1, noise: 0),
                 new() { BadDataLimit = badDataLimit }
@@ -249,7 +250,7 @@ public class PipeEstimationTests
         PipeMeter[] meters = PipeMeterSimulator.Simulate(network, 1, 1, noise: 0);
         Assert.All(meters.Where(meter => Math.Abs(meter.Value) > 20 * meter.Sigma), dead =>
         {
-            PipeState state = network.Estimate(
+            PipeEstimate state = network.Estimate(
                 [.. meters.Select(meter => meter == dead ? meter with { Value = 0 } : meter)],
                 new() { BadDataLimit = 4 }
             );
@@ -262,13 +263,16 @@ public class PipeEstimationTests
     public void Meters_may_be_in_other_units_and_at_either_end()
     {
         using var scratch = new Scratch();
-        PipeMeter[] meters = PipeMeterCsv.Read(
-            scratch.Write(
-                "m.csv",
-                "Type;Node;To node;Link;Value;Sigma;Unit\npressure;mill;;;4,9;0,01;bar\nflow;market;mill;;-36;3,6;m³/h\nflow;;;p2;10;1;\nhead;hill;;;100;1;ft"
+        PipeMeter[] meters =
+        [
+            .. PipeMeterCsv.Read(
+                scratch.Write(
+                    "m.csv",
+                    "Type;Node;To node;Link;Value;Sigma;Unit\npressure;mill;;;4,9;0,01;bar\nflow;market;mill;;-36;3,6;m³/h\nflow;;;p2;10;1;\nhead;hill;;;100;1;ft"
+                ),
+                Networks.Water
             ),
-            Networks.Water
-        );
+        ];
         Assert.Equal(
             [(49.99, 0.1), (-10, 1), (10, 1), (30.48, 0.3)],
             meters.Select(meter => (Math.Round(meter.Value, 2), Math.Round(meter.Sigma, 2)))
@@ -312,9 +316,6 @@ public class PipeEstimationTests
         ];
     }
 
-    private static async Task<PipeState> Simulate(PipeExperiment experiment)
-    {
-        await using var simulator = new Simulator();
-        return experiment.Interpret(await simulator.RunAsync(experiment.Prepare(false), null, default), default);
-    }
+    private static async Task<PipeEstimate> Simulate(Experiment experiment) =>
+        (PipeEstimate)(await experiment.Run()).Estimate;
 }

@@ -26,7 +26,7 @@ public class WaterTests
     public void Every_flow_unit_gives_the_Hazen_Williams_loss(string unit, double cubicMetresPerSecond)
     {
         (double length, double bore) = unit is "CFS" or "GPM" or "MGD" or "IMGD" or "AFD" ? (0.3048, 25.4) : (1, 1);
-        PipeState state = Solve(
+        PipeEstimate state = Solve(
             FormattableString.Invariant(
                 $"[OPTIONS]|Units {unit}|[RESERVOIRS]|R 0|[JUNCTIONS]|J 0 {0.05 / cubicMetresPerSecond}|[PIPES]|P R J {1000 / length} {200 / bore} 100"
             )
@@ -45,7 +45,7 @@ public class WaterTests
             reynolds < 2000
                 ? 64 / reynolds
                 : 0.25 / Math.Pow(Math.Log10((0.5 / 200 / 3.7) + (5.74 / Math.Pow(reynolds, 0.9))), 2);
-        PipeState state = Solve(
+        PipeEstimate state = Solve(
             FormattableString.Invariant(
                 $"[OPTIONS]|Units LPS|Headloss D-W|[RESERVOIRS]|R 0|[JUNCTIONS]|J 0 {litres}|[PIPES]|P R J 1000 200 0.5 30"
             )
@@ -122,7 +122,7 @@ public class WaterTests
     [InlineData("[VALVES]|X R J 200 PRV 30|[STATUS]|X Closed")]
     public void A_link_closes_where_EPANET_closes_it(string more)
     {
-        PipeState state = Solve(Line + more);
+        PipeEstimate state = Solve(Line + more);
         Assert.False(state.Network.Links[state.Network.FindLink("X")].IsOpen);
         Assert.Equal(100 - LineLoss, state.Potential("J"), 0.01);
     }
@@ -130,7 +130,7 @@ public class WaterTests
     [Fact]
     public void Loops_at_rest_are_solved()
     {
-        PipeState state = Solve(
+        PipeEstimate state = Solve(
             Line
                 + "[JUNCTIONS]|A 0|B 0|[RESERVOIRS]|S 100|[PIPES]|a J A 100 100 100|b A B 100 100 100|c B J 100 100 100|d R S 500 300 100"
         );
@@ -188,7 +188,7 @@ public class WaterTests
     [Fact]
     public void A_pump_that_must_run_below_the_first_point_of_its_curve_is_named()
     {
-        PipeState state = Solve(
+        PipeEstimate state = Solve(
             "[OPTIONS]|Units LPS|[RESERVOIRS]|R 0|[JUNCTIONS]|J 0 10|[PUMPS]|U R J HEAD c|[CURVES]|c 20 30|c 40 20"
         );
         Assert.Equal(35, state.Potential("J"), 1e-6);
@@ -207,9 +207,9 @@ public class WaterTests
             StringComparison.Ordinal
         );
 
-    private static PipeState Solve(string text)
+    private static PipeEstimate Solve(string text)
     {
-        PipeState state = SteadyState.Solve(Networks.Inp(text));
+        PipeEstimate state = SteadyState.Solve(Networks.Inp(text));
         Assert.Null(state.Run.Failure);
         return state;
     }

@@ -1,8 +1,8 @@
 using ActorSE.Actors;
+using ActorSE.Estimation;
+using ActorSE.Estimation.Centres;
 using ActorSE.Inference;
-using ActorSE.Inference.Centres;
 using ActorSE.Power;
-using ActorSE.Power.Centres;
 using ActorSE.Power.Estimation;
 using ActorSE.Power.Model;
 using ActorSE.Power.Synthesis;

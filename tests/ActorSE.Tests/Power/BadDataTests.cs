@@ -1,8 +1,7 @@
+using ActorSE.Estimation.Centres;
 using ActorSE.Formats;
 using ActorSE.Inference;
-using ActorSE.Inference.Centres;
 using ActorSE.Power;
-using ActorSE.Power.Centres;
 using ActorSE.Tests.Support;
 
 namespace ActorSE.Tests.Power;
@@ -43,7 +42,7 @@ public class BadDataTests
         )
         {
             set.AssertMatches(estimate);
-            Assert.Equal(set.Expected["removed"].AsArray().Select(id => (string)id), estimate.RemovedIds);
+            Assert.Equal(set.Expected["removed"].AsArray().Select(id => (string)id), estimate.Run.RemovedIds);
         }
     }
 
@@ -131,7 +130,7 @@ public class BadDataTests
                 ]
         )
         {
-            string removed = Assert.Single(estimate.RemovedIds),
+            string removed = Assert.Single(estimate.Run.RemovedIds),
                 kept = removed == "twin" ? flow.Id : "twin";
             Assert.StartsWith(
                 $"Meter {removed} was removed, but the fault could as well be in meter {kept}.",

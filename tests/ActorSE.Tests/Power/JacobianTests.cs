@@ -1,8 +1,8 @@
+using ActorSE.Estimation;
 using ActorSE.Inference;
 using ActorSE.Power;
 using ActorSE.Power.Estimation;
 using ActorSE.Power.Model;
-using ActorSE.Power.Synthesis;
 using ActorSE.Tests.Support;
 
 namespace ActorSE.Tests.Power;

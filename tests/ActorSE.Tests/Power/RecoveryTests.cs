@@ -1,3 +1,4 @@
+using ActorSE.Estimation;
 using ActorSE.Formats;
 using ActorSE.Inference;
 using ActorSE.Power;

@@ -1,9 +1,9 @@
+using ActorSE.Estimation;
 using ActorSE.Fusion;
 using ActorSE.Inference;
 using ActorSE.Power;
 using ActorSE.Power.Estimation;
 using ActorSE.Power.Model;
-using ActorSE.Power.Synthesis;
 using ActorSE.Tests.Support;
 using MathNet.Numerics.LinearAlgebra;
 

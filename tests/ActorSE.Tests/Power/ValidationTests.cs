@@ -1,3 +1,4 @@
+using ActorSE.Estimation;
 using ActorSE.Inference;
 using ActorSE.Power;
 using ActorSE.Power.Synthesis;
@@ -249,7 +250,7 @@ public class ValidationTests(Xunit.Abstractions.ITestOutputHelper output)
             grid,
             [.. grid.Meters(), new("load", ActivePower, 2, -20, 0), new("flow", ActivePower, 2, -25, 0) { Branch = 1 }]
         );
-        Assert.Contains("meter load and meter flow", estimate.Failure);
+        Assert.Contains("meter flow and meter load", estimate.Failure);
     }
 
     [Theory]

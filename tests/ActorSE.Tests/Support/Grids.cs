@@ -1,4 +1,6 @@
+using ActorSE.Estimation;
 using ActorSE.Formats;
+using ActorSE.Formats.Text;
 using ActorSE.Power;
 using ActorSE.Power.Synthesis;
 
@@ -20,7 +22,10 @@ internal static class Grids
         PowerModel model = PowerModel.Ac
     ) => new MeterSimulator(grid, model, seed).Simulate(plan, noise);
 
-    /// <summary>A lightly loaded grid with shuffled numbers, taps, shifts, shunts and parallel branches. With no extra branches it is radial.</summary>
+    /// <summary>
+    /// A lightly loaded grid with shuffled numbers, taps, shifts, shunts and parallel branches. With no extra branches
+    /// it is radial.
+    /// </summary>
     public static Grid Random(int seed, int size, int extraBranches)
     {
         var random = new Random(seed);
@@ -61,6 +66,17 @@ internal static class Grids
         );
         return new Grid(100, buses, branches, [new Generator(numbers[slack], 0) { VoltageSetpoint = 1.03 }]);
     }
+
+    public static Task<Estimate> EstimateAsync(
+        this SessionOptions session,
+        Grid grid,
+        IReadOnlyList<Measurement> meters,
+        EstimatorOptions options,
+        CancellationToken cancellation
+    ) => EstimationSession<Estimate>.OnceAsync(new GridModel(grid, options), meters, session, cancellation);
+
+    public static IReadOnlyList<Measurement> ReadMeters(this Grid grid, TextFile file) =>
+        [.. new MeasurementSeries(file, new GridMeterFormat(grid)).ReadOnlySnapshot().Cast<Measurement>()];
 
     public static void AssertSameVoltages(Estimate expected, Estimate actual, double tolerance = 1e-7)
     {

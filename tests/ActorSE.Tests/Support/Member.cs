@@ -46,7 +46,10 @@ public sealed class Member : IDisposable
     public static string Peers(int[] ports) =>
         string.Join(',', ports.Select((port, area) => $"{area + 1}=127.0.0.1:{port}"));
 
-    /// <summary>Waits for a condition, and returns how long that took. The limit is only there so that a fault cannot hang the tests.</summary>
+    /// <summary>
+    /// Waits for a condition, and returns how long that took. The limit is only there so that a fault cannot hang the
+    /// tests.
+    /// </summary>
     public static async Task<TimeSpan> Until(Func<Task<bool>> condition, params Member?[] members)
     {
         var watch = Stopwatch.StartNew();

@@ -1,6 +1,6 @@
+using ActorSE.Estimation;
 using ActorSE.Formats.Pipes;
 using ActorSE.Formats.Text;
-using ActorSE.Inference;
 using ActorSE.Pipes;
 
 namespace ActorSE.Tests.Support;
@@ -16,22 +16,22 @@ internal static class Networks
     public static PipeNetwork Inp(string text) =>
         PipeFile.Read(TextFile.FromText("w.inp", text.Replace('|', '\n')), new());
 
-    public static PipeState Estimate(
+    public static PipeEstimate Estimate(
         this PipeNetwork network,
         IReadOnlyList<PipeMeter> meters,
         PipeOptions options = null
     ) =>
-        PipeEstimator
-            .EstimateAsync(new Pipeline(InlineEngine.Instance), network, meters, options ?? new(), default)
+        EstimationSession<PipeEstimate>
+            .OnceAsync(new PipeModel(network, options), meters, null, default)
             .GetAwaiter()
             .GetResult();
 
-    public static double Potential(this PipeState state, string node) =>
+    public static double Potential(this PipeEstimate state, string node) =>
         state.Nodes[state.Network.FindNode(node)].Potential.Value;
 
-    public static double Flow(this PipeState state, string link) => state.Flows[state.Network.FindLink(link)].Value;
+    public static double Flow(this PipeEstimate state, string link) => state.Flows[state.Network.FindLink(link)].Value;
 
-    public static void AssertSame(PipeState expected, PipeState actual, double tolerance = 1e-6)
+    public static void AssertSame(PipeEstimate expected, PipeEstimate actual, double tolerance = 1e-6)
     {
         Assert.Null(actual.Run.Failure);
         Assert.All(expected.Nodes.Zip(actual.Nodes), pair =>

@@ -1,3 +1,4 @@
+using ActorSE.Estimation;
 using ActorSE.Fusion;
 using ActorSE.Fusion.Series;
 using ActorSE.Inference;
@@ -74,7 +75,8 @@ internal sealed class FusionInputs : IDisposable
     {
         Snapshot? snapshot = feed?.At(time);
         BusReading[] readings = [.. At(time, Source.SmartMeter, smartMeters), .. At(time, Source.Forecast, forecasts)];
-        return new HourInput(time, snapshot?.Meters ?? [], readings) { Error = snapshot?.Error };
+        Measurement[] meters = snapshot is { Error: null } ? [.. snapshot.Meters.Cast<Measurement>()] : [];
+        return new HourInput(time, meters, readings) { Error = snapshot?.Error };
     }
 
     /// <summary>The times to fuse, which are those of all files with the gaps filled, and their spacing.</summary>

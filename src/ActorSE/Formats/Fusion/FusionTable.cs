@@ -18,7 +18,7 @@ internal sealed record FusionTable(string Name, string Columns, HourWriter Write
     public const string AlarmsName = "alarms.csv";
 
     // More digits of a deviation would be noise.
-    private const int DeviationDigits = ResultTable.DeviationDigits;
+    private const int DeviationDigits = ResultCsv.DeviationDigits;
     private const int ScoreDigits = 4;
 
     public static FusionTable Buses { get; } =

@@ -1,3 +1,4 @@
+using ActorSE.Estimation;
 using ActorSE.Power;
 
 namespace ActorSE.Formats.Fusion;
@@ -16,7 +17,7 @@ internal sealed class GridFeed : IDisposable
 
     public GridFeed(string path, Grid grid, TimeZoneInfo zone, List<string> warnings)
     {
-        var series = MeasurementSeries.Open(path, grid);
+        var series = MeasurementSeries.Open(path, new GridMeterFormat(grid));
         var moments = new Moments(series.Times, zone);
         if (series.Times.Count == 0 || !series.Times.All(moments.CanRead))
         {
@@ -97,7 +98,9 @@ internal sealed class GridFeed : IDisposable
 
         List<Measurement> earlier = [];
         List<Measurement> later = [];
-        foreach (var place in snapshot.Meters.GroupBy(meter => (meter.Type, meter.Bus, meter.Branch)))
+        foreach (
+            var place in snapshot.Meters.Cast<Measurement>().GroupBy(meter => (meter.Type, meter.Bus, meter.Branch))
+        )
         {
             int half = (place.Count() + 1) / 2;
             earlier.AddRange(place.Take(half));

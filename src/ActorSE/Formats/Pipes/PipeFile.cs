@@ -3,33 +3,42 @@ using ActorSE.Pipes;
 
 namespace ActorSE.Formats.Pipes;
 
-/// <summary>Reads a gas or a water network. The content decides which.</summary>
-internal static class PipeFile
+/// <summary>Reads a gas network (GasLib) or a water network (EPANET). The content decides which.</summary>
+public static class PipeFile
 {
-    public static bool Holds(TextFile file) => IsGas(file) || IsWater(file);
+    /// <summary>Reads a network.</summary>
+    /// <param name="path">The .net or .inp file.</param>
+    /// <param name="conditions">For gas, what the network's file leaves open.</param>
+    /// <exception cref="InputException">The file cannot be read, or the conditions do not fit it.</exception>
+    public static PipeNetwork Read(string path, GasConditions? conditions = null) =>
+        Read(TextFile.Open(path), conditions ?? new GasConditions());
+
+    internal static bool Holds(TextFile file) => IsGas(file) || IsWater(file);
 
     /// <exception cref="InputException">The file cannot be read, or the conditions do not fit it.</exception>
-    public static PipeNetwork Read(TextFile file, GasConditions conditions) =>
-        IsGas(file)
-            ? GasLibReader.Read(
-                file,
-                conditions,
-                NominationOf(file, conditions) is { } path ? TextFile.Open(path) : null
-            )
-        : conditions.IsEmpty ? EpanetReader.Read(file)
-        : throw file.Error(
-            null,
-            "this is a water network, which has its demands and heads in the file. Leave out nomination, pressure and coefficient."
-        );
+    internal static PipeNetwork Read(TextFile file, GasConditions conditions)
+    {
+        if (IsGas(file))
+        {
+            TextFile? nomination = NominationOf(file, conditions) is { } path ? TextFile.Open(path) : null;
+            return GasLibReader.Read(file, conditions, nomination);
+        }
+
+        return conditions.IsEmpty
+            ? EpanetReader.Read(file)
+            : throw file.Error(
+                null,
+                "this is a water network, which has its demands and heads in the file. "
+                    + "Leave out nomination, pressure and coefficient."
+            );
+    }
 
     /// <summary>The nomination that a network is read with, if any.</summary>
-    public static string? NominationOf(TextFile file, GasConditions conditions) =>
-        conditions.Nomination
-        ?? (
-            Path.ChangeExtension(file.Name, ".scn") is var beside && beside != file.Name && File.Exists(beside)
-                ? beside
-                : null
-        );
+    internal static string? NominationOf(TextFile file, GasConditions conditions)
+    {
+        string beside = Path.ChangeExtension(file.Name, ".scn");
+        return conditions.Nomination ?? (beside != file.Name && File.Exists(beside) ? beside : null);
+    }
 
     private static bool IsGas(TextFile file) =>
         FirstLine(file) is ['<', ..]
@@ -40,21 +49,26 @@ internal static class PipeFile
         FirstLine(file) is ['[', .., ']'] or [';', ..]
         || file.Name.EndsWith(".inp", StringComparison.OrdinalIgnoreCase);
 
+    // A section's heading may have a comment after it.
     private static string FirstLine(TextFile file) =>
-        file.FirstLine is var line && line is ['[', ..] ? line.Split(';')[0].TrimEnd() : line;
+        file.FirstLine is ['[', ..] ? file.FirstLine.Split(';')[0].TrimEnd() : file.FirstLine;
 }
 
 /// <summary>What a GasLib network file leaves to its user.</summary>
-internal sealed record GasConditions
+public sealed record GasConditions
 {
     /// <summary>The .scn file, or null for one of the network's name beside it.</summary>
     public string? Nomination { get; init; }
 
-    /// <summary>Absolute, in bar.</summary>
+    /// <summary>Known pressures, absolute and in bar.</summary>
     public IReadOnlyList<(string Node, double Bar)> Pressures { get; init; } = [];
 
     /// <summary>The a of Q = a sgn(Δp²) √|Δp²| on every link, or null for physical coefficients.</summary>
     public double? Coefficient { get; init; }
 
-    public bool IsEmpty => Nomination is null && Pressures.Count == 0 && Coefficient is null;
+    internal bool IsEmpty => Nomination is null && Pressures.Count == 0 && Coefficient is null;
+
+    /// <summary>Each pressure as a flag gives it.</summary>
+    internal IEnumerable<string> PressureTexts =>
+        Pressures.Select(known => FormattableString.Invariant($"{known.Node}={known.Bar}"));
 }

@@ -194,8 +194,8 @@ internal sealed class OutputFolder : IDisposable
             throw new InputException(clash, null, "the output would overwrite this input. Write it somewhere else.");
         }
 
-        bool writesMeterResults = ownedNames.Length > 1 && ownedNames.Contains(ResultTable.Measurements.Name);
-        string meters = Path.Combine(folder, ResultTable.Measurements.Name);
+        bool writesMeterResults = ownedNames.Length > 1 && ownedNames.Contains(ResultCsv.MetersFile);
+        string meters = Path.Combine(folder, ResultCsv.MetersFile);
         if (writesMeterResults && HoldsReadings(meters))
         {
             throw new InputException(
@@ -219,9 +219,9 @@ internal sealed class OutputFolder : IDisposable
     {
         // A buses.csv beside a run that failed would pass for its result, whoever wrote it.
         IEnumerable<string> earlier = Manifest.Read(folder);
-        if (ownedNames.Contains(ResultTable.Buses.Name))
+        if (ownedNames.Contains(ResultCsv.BusesFile))
         {
-            earlier = earlier.Append(ResultTable.Buses.Name);
+            earlier = earlier.Append(ResultCsv.BusesFile);
         }
 
         foreach (string name in earlier.Except(staged.Keys))

@@ -1,8 +1,8 @@
+using System.Text;
+using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using ActorSE.Formats.Text;
-using ActorSE.Inference.Control;
-using ActorSE.Power;
+using ActorSE.Estimation;
 
 namespace ActorSE.Formats.Results;
 
@@ -10,17 +10,24 @@ namespace ActorSE.Formats.Results;
 internal static class Summary
 {
     public const string FileName = "summary.json";
-
     public const int FormatVersion = 1;
+
+    private static readonly JsonWriterOptions Layout = new()
+    {
+        Indented = true,
+        NewLine = "\n",
+        Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+    };
 
     public static JsonObject Begin(string command) =>
         new() { ["format_version"] = FormatVersion, ["command"] = command };
 
-    /// <summary>The keys that every physics has.</summary>
-    public static JsonObject Of(string command, string network, RunFigures run, IEnumerable<string> removed)
+    /// <summary>The keys that a summary and a member's /estimate share.</summary>
+    public static JsonObject Of(string command, INetworkEstimate estimate)
     {
+        RunFigures run = estimate.Run;
         JsonObject summary = Begin(command);
-        summary["case"] = network;
+        summary["case"] = estimate.View.NetworkName;
         summary["converged"] = run.Converged;
         summary["failure"] = run.Failure;
         summary["wrss"] = Number(run.Wrss);
@@ -29,25 +36,25 @@ internal static class Summary
         summary["outer_iterations"] = run.Steps;
         summary["inner_iterations"] = run.Rounds;
         summary["messages"] = run.Messages;
-        summary["solve_ms"] = Math.Round(run.SolveTime.TotalMilliseconds, 3);
         summary["deviations"] = run.HasExactDeviations ? "exact" : "approximate";
-        summary["removed"] = List(removed);
+        summary["removed"] = List(run.RemovedIds);
+        summary["warnings"] = List(run.Warnings);
+        summary["findings"] = ResultJson.Of(run.Findings);
+        estimate.View.Extend(summary);
+        return summary;
+    }
+
+    /// <summary>The summary of a command that had every reading.</summary>
+    public static JsonObject Of(string command, INetworkEstimate estimate, JsonObject settings)
+    {
+        RunFigures run = estimate.Run;
+        JsonObject summary = Of(command, estimate);
+        summary["solve_ms"] = Math.Round(run.SolveTime.TotalMilliseconds, 3);
         summary["factor_nodes"] = run.NodeCounts.Factors;
         summary["variable_nodes"] = run.NodeCounts.Variables;
         summary["messages_between_areas"] = run.Traffic?.TotalMessages ?? 0;
         summary["bytes_between_areas"] = run.Traffic?.TotalBytes ?? 0;
-        summary["warnings"] = List(run.Warnings);
-        return summary;
-    }
-
-    public static JsonObject Of(string command, Estimate estimate, JsonObject settings)
-    {
-        JsonObject summary = Of(command, estimate.Grid.Name, estimate.Run, estimate.RemovedIds);
-        summary["approximate"] = estimate.IsApproximate;
-        summary["reference_buses"] = List(estimate.ReferenceBuses);
-        summary["buses"] = Counts(estimate.Buses.Select(bus => bus.Status));
-        summary["measurements"] = Counts(estimate.Measurements.Select(fit => fit.Status));
-        summary["missing_readings"] = estimate.MissingReadings;
+        summary["missing_readings"] = estimate.View.MissingReadings;
         summary["settings"] = settings.DeepClone();
         return summary;
     }
@@ -62,31 +69,11 @@ internal static class Summary
     public static void Write(TextWriter writer, JsonObject summary)
     {
         using var buffer = new MemoryStream();
-        using (
-            var json = new Utf8JsonWriter(
-                buffer,
-                new JsonWriterOptions
-                {
-                    Indented = true,
-                    NewLine = "\n",
-                    Encoder = System.Text.Encodings.Web.JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
-                }
-            )
-        )
+        using (var json = new Utf8JsonWriter(buffer, Layout))
         {
             summary.WriteTo(json);
         }
 
-        writer.Write(System.Text.Encoding.UTF8.GetString(buffer.ToArray()) + "\n");
-    }
-
-    public static JsonObject Counts<T>(IEnumerable<T> statuses)
-        where T : struct, Enum
-    {
-        Dictionary<T, int> counts = statuses.CountBy(status => status).ToDictionary();
-        return new JsonObject(
-            Enum.GetValues<T>()
-                .Select(status => KeyValuePair.Create(Names.Of(status), (JsonNode?)counts.GetValueOrDefault(status)))
-        );
+        writer.Write(Encoding.UTF8.GetString(buffer.ToArray()) + "\n");
     }
 }

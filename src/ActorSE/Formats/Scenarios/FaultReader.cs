@@ -1,12 +1,13 @@
+using ActorSE.Estimation;
+using ActorSE.Estimation.Centres;
 using ActorSE.Formats.Settings;
 using ActorSE.Formats.Text;
-using ActorSE.Inference.Centres;
 using ActorSE.Inference.Partitioning;
 
 namespace ActorSE.Formats.Scenarios;
 
 /// <summary>Reads a scenario's network and events, and turns the names of sites and areas into indices.</summary>
-internal sealed class FaultReader(SiteNames sites, Division areas)
+internal sealed class FaultReader(ElementNames sites, Division areas)
 {
     /// <summary>A day. No delay or event needs more.</summary>
     public const double LongestMs = 86_400_000;
@@ -84,7 +85,7 @@ internal sealed class FaultReader(SiteNames sites, Division areas)
 
     private int Area(YamlValue value) => value.As(text => areas.IndexOf(SettingValues.Integer(text, int.MinValue)));
 
-    private int Site(YamlValue value) => value.As(sites.Find);
+    private int Site(YamlValue value) => value.As(sites.FindSite);
 
     private Dictionary<(int, int), Func<LinkFaults, LinkFaults>> Pairs(IReadOnlyList<YamlValue> items)
     {
@@ -162,7 +163,7 @@ internal sealed class FaultReader(SiteNames sites, Division areas)
         {
             case FaultKind.DropBus or FaultKind.RestoreBus:
                 int site = Site(value);
-                return new FaultEvent(at, kind, site, $"{verb} {sites.Noun} {sites.NameOf(site)}");
+                return new FaultEvent(at, kind, site, $"{verb} {sites.SiteNoun} {sites.OfSite(site)}");
             case FaultKind.DropArea or FaultKind.RestoreArea:
                 int area = Area(value);
                 return new FaultEvent(at, kind, area, $"{verb} area {areas.Numbers[area]}");

@@ -1,7 +1,6 @@
 using System.Globalization;
 using ActorSE.Formats.Pipes;
 using ActorSE.Inference;
-using ActorSE.Inference.Partitioning;
 using ActorSE.Pipes;
 using ActorSE.Power;
 
@@ -41,25 +40,31 @@ internal sealed record RunSettings
     public IEnumerable<string> Idle()
     {
         EstimatorOptions defaults = new();
-        bool isCentral = Options.Method == Method.Wls,
-            hasRounds = !isCentral && Options.Resolved().Graph != GraphKind.Tree;
+        bool isCentral = Options.Method == Method.Wls;
+        bool hasRounds = !isCentral && Options.Resolved().Graph != GraphKind.Tree;
         string noRounds = isCentral
             ? "with method wls, which passes no messages"
             : "on the tree graph, which takes each step in one sweep. Choose a graph with loops, such as link";
-        (bool IsIdle, string Name, string Why)[] settings =
-        [
-            (isCentral && Options.Graph != defaults.Graph, "graph", noRounds),
-            (isCentral && Options.Schedule != defaults.Schedule, "schedule", noRounds),
-            (!hasRounds && Options.Damping is { Probability: > 0 }, "damping", noRounds),
-            (!hasRounds && Options.Inner != defaults.Inner, "inner", noRounds),
-            (!hasRounds && Options.MaxInner is not null, "max-inner", noRounds),
-            (
-                !Options.BadData && Options.BadDataLimit != defaults.BadDataLimit,
-                "bad-data-limit",
-                "without bad-data. Add that to remove gross errors"
-            ),
-        ];
-        return settings.Where(setting => setting.IsIdle).Select(setting => IdleWarning(setting.Name, setting.Why));
+        List<string> warnings = [];
+        void WarnIf(bool isIdle, string setting, string why)
+        {
+            if (isIdle)
+            {
+                warnings.Add(IdleWarning(setting, why));
+            }
+        }
+
+        WarnIf(isCentral && Options.Graph != defaults.Graph, "graph", noRounds);
+        WarnIf(isCentral && Options.Schedule != defaults.Schedule, "schedule", noRounds);
+        WarnIf(!hasRounds && Options.Damping is { Probability: > 0 }, "damping", noRounds);
+        WarnIf(!hasRounds && Options.Inner != defaults.Inner, "inner", noRounds);
+        WarnIf(!hasRounds && Options.MaxInner is not null, "max-inner", noRounds);
+        WarnIf(
+            !Options.BadData && Options.BadDataLimit != defaults.BadDataLimit,
+            "bad-data-limit",
+            "without bad-data. Add that to remove gross errors"
+        );
+        return warnings;
     }
 
     private bool UsesCaseAreas => "case".Equals(Areas, StringComparison.OrdinalIgnoreCase);
@@ -68,21 +73,23 @@ internal sealed record RunSettings
         int.TryParse(Areas, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out int count) ? count : null;
 
     /// <summary>The options for a grid, with the files that they name read.</summary>
-    public EstimatorOptions For(Grid grid) =>
-        !Gas.IsEmpty || DemandSigma is not null
-            ? throw NotFor(grid.Name, "a power grid", "nomination, pressure, coefficient and demand-sigma")
-            : Options.Resolved() with
-            {
-                Areas =
-                    AreaFile is not null ? BusTables.ReadAreas(AreaFile, grid)
-                    : AreaCount is { } count ? Power.Areas.Split(grid, count)
-                    : UsesCaseAreas ? Power.Areas.FromCase(grid)
-                    : Options.Graph == GraphKind.Area ? DefaultAreas(grid)
-                    : null,
-                StartVoltages = StartFile is null ? null : BusTables.ReadVoltages(StartFile, grid),
-            };
+    public EstimatorOptions For(Grid grid)
+    {
+        if (!Gas.IsEmpty || DemandSigma is not null)
+        {
+            throw NotFor(grid.Name, "a power grid", "nomination, pressure, coefficient and demand-sigma");
+        }
 
-    /// <summary>The options for a pipe network. Having no areas of its own, it is split in three where some are needed.</summary>
+        return Options.Resolved() with
+        {
+            Areas = AreasOf(grid),
+            StartVoltages = StartFile is null ? null : BusTables.ReadVoltages(StartFile, grid),
+        };
+    }
+
+    /// <summary>
+    /// The options for a pipe network. Having no areas of its own, it is split in three where some are needed.
+    /// </summary>
     public PipeOptions For(PipeNetwork network)
     {
         if (
@@ -99,15 +106,12 @@ internal sealed record RunSettings
             throw NotFor(network.Name, "a pipe network", "model, start, reference and ac-bp");
         }
 
-        int? count = AreaCount
-            ?? (UsesCaseAreas || Options.Graph == GraphKind.Area ? Math.Min(3, network.Nodes.Length) : null);
+        bool needsAreas = UsesCaseAreas || Options.Graph == GraphKind.Area;
         return new PipeOptions(Options)
         {
             IsCentral = Options.Method == Method.Wls,
-            Areas =
-                AreaFile is not null ? PipeAreaCsv.Read(AreaFile, network)
-                : count is null ? null
-                : Division.Split(network.Name, network.Neighbours(_ => true), count.Value),
+            Areas = AreaFile is null ? null : PipeAreaCsv.Read(AreaFile, network),
+            AreaCount = AreaCount ?? (needsAreas ? Math.Min(3, network.Nodes.Length) : null),
             BadDataLimit = Options.BadData ? Options.BadDataLimit : null,
             HuberLimit = Options.HuberLimit,
             DemandSigma = DemandSigma,
@@ -116,6 +120,26 @@ internal sealed record RunSettings
 
     private static InputException NotFor(string network, string kind, string settings) =>
         new($"{network} is {kind}, to which {settings} do not apply. Leave them out.");
+
+    private Areas? AreasOf(Grid grid)
+    {
+        if (AreaFile is not null)
+        {
+            return BusTables.ReadAreas(AreaFile, grid);
+        }
+
+        if (AreaCount is { } count)
+        {
+            return Power.Areas.Split(grid, count);
+        }
+
+        if (UsesCaseAreas)
+        {
+            return Power.Areas.FromCase(grid);
+        }
+
+        return Options.Graph == GraphKind.Area ? DefaultAreas(grid) : null;
+    }
 
     // The area graph of a single area would pass no messages.
     private static Areas DefaultAreas(Grid grid) =>

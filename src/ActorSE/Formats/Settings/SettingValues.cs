@@ -1,7 +1,6 @@
 using ActorSE.Formats.Text;
 using ActorSE.Inference;
 using ActorSE.Power;
-using ActorSE.Power.Synthesis;
 using static System.FormattableString;
 
 namespace ActorSE.Formats.Settings;
@@ -107,15 +106,6 @@ internal static class SettingValues
 
         return (text[..equals].Trim(), Number(text[(equals + 1)..], least: 0.01, most: 1e4));
     }
-
-    /// <summary>The share of a pipe network's pressures and flows that a plan meters.</summary>
-    public static double PipeShare(this MeterPlan plan) =>
-        plan switch
-        {
-            MeterPlan.Full => 1,
-            MeterPlan.Sparse => 0.3,
-            _ => throw new InputException($"the plan {Names.Of(plan)} is for power grids. Use full or sparse."),
-        };
 
     /// <summary>Sets the start: a kind of start by its name, and anything else as a file.</summary>
     public static RunSettings Start(RunSettings settings, string text)

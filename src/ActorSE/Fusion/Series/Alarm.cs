@@ -1,4 +1,4 @@
-using ActorSE.Inference;
+using ActorSE.Estimation;
 using static System.FormattableString;
 
 namespace ActorSE.Fusion.Series;
@@ -48,7 +48,7 @@ internal sealed record Alarm(TestKind Test, ReadingFit Reading, double Score, do
         }
     }
 
-    public bool IsRivalledBy(Alarm other) => other.Channel != Channel && Rivals.IsCloseCall(Score, other.Score);
+    public bool IsRivalledBy(Alarm other) => other.Channel != Channel && SuspectOrder.IsCloseCall(Score, other.Score);
 
     private static string Rounded(double size) => size < 100 ? Invariant($"{size:G3}") : Invariant($"{size:N0}");
 

@@ -1,5 +1,5 @@
 using ActorSE.Inference;
-using ActorSE.Power.Estimation;
+using ActorSE.Power.Results;
 
 namespace ActorSE.Fusion.Series;
 
@@ -69,7 +69,10 @@ internal sealed record FusedHour(
     /// <summary>The readings that the estimate was made without.</summary>
     public IReadOnlySet<Channel> Removed { get; init; } = new HashSet<Channel>();
 
-    /// <summary>Why the whole problem did not converge, if the estimate is from the injection meters, smart meters and forecasts alone.</summary>
+    /// <summary>
+    /// Why the whole problem did not converge, if the estimate is from the injection meters, smart meters and forecasts
+    /// alone.
+    /// </summary>
     public string? VoltageFailure { get; init; }
 
     /// <summary>More readings disagree than the hourly test had rounds to name.</summary>
@@ -101,7 +104,7 @@ internal sealed record FusedHour(
         [
             .. Buses
                 .Select(bus => bus.Bus)
-                .Where(bus => Diagnosis.IsImplausible(Model.VoltageOf(bus, Result).Magnitude.Value)),
+                .Where(bus => GridDiagnosis.IsImplausible(Model.VoltageOf(bus, Result).Magnitude.Value)),
         ];
 
     public SplitStatus StatusOf(BusSplit bus) =>

@@ -3,15 +3,18 @@ using MathNet.Numerics.Distributions;
 namespace ActorSE.Fusion.Series;
 
 /// <summary>
-/// The largest normalised residual test, over all three sources. Beside each single reading it tries one more culprit at each bus:
+/// The largest normalised residual test, over all three sources. Beside each single reading it tries one more culprit
+/// at each bus:
 /// power that both the smart meter and the forecast miss. They would otherwise outvote the grid meter that sees it.
 /// </summary>
 /// <param name="chance">The chance, at most, that one hour of honest readings raises an alarm.</param>
 internal sealed class OutlierTest(double chance)
 {
     /// <summary>
-    /// The readings to blame first. An error spreads to other residuals, so the caller sets these aside and asks again. A forecast
-    /// can be off at every bus at once, and spreads little, so those like the worst come with it unless it is a grid meter.
+    /// The readings to blame first. An error spreads to other residuals, so the caller sets these aside and asks again.
+    /// A forecast
+    /// can be off at every bus at once, and spreads little, so those like the worst come with it unless it is a grid
+    /// meter.
     /// </summary>
     public List<Alarm> Worst(IEnumerable<ReadingFit> fits)
     {
@@ -61,7 +64,10 @@ internal sealed class OutlierTest(double chance)
         ];
     }
 
-    /// <summary>Drops the alternatives at other buses that are faults of their own: they stand out even with the blamed readings set aside.</summary>
+    /// <summary>
+    /// Drops the alternatives at other buses that are faults of their own: they stand out even with the blamed readings
+    /// set aside.
+    /// </summary>
     public static IEnumerable<Alarm> Confirm(List<Alarm> blamed, IEnumerable<ReadingFit> without)
     {
         HashSet<int> separate =
@@ -84,7 +90,8 @@ internal sealed class OutlierTest(double chance)
         );
     }
 
-    // Rounding must not settle a tie. A forecast is likeliest to be wrong, then a smart meter, a grid meter, and two readings at once.
+    // Rounding must not settle a tie. A forecast is likeliest to be wrong, then a smart meter, a grid meter, and two
+    // readings at once.
     private static double Suspicion(Alarm alarm) =>
         alarm.Strength
         * (
@@ -104,7 +111,8 @@ internal sealed class OutlierTest(double chance)
     private static bool IsLinked(Alarm one, Alarm other) =>
         one.Channel.Bus == other.Channel.Bus || Math.Abs(one.Strength - other.Strength) < 1e-3 * one.Strength;
 
-    // The score is the same for demand as for solar. Too little solar by day is the usual cause, and otherwise it is demand.
+    // The score is the same for demand as for solar. Too little solar by day is the usual cause, and otherwise it is
+    // demand.
     // Where either has a single reading, that reading's own score is this one.
     private static Alarm? Unmetered(IEnumerable<ReadingFit> bus)
     {

@@ -1,12 +1,16 @@
 namespace ActorSE.Fusion.Series;
 
 /// <summary>
-/// A smart meter's whole row may be wrong. The errors of demand and solar then partly cancel in the injection that the grid
+/// A smart meter's whole row may be wrong. The errors of demand and solar then partly cancel in the injection that the
+/// grid
 /// sees, and a test of one reading at a time blames both of the bus's forecasts first.
 /// </summary>
 internal static class WrongRows
 {
-    /// <summary>The alarms with such a row in place of three or more readings at its bus, or null if no bus has that many. The caller checks the fit.</summary>
+    /// <summary>
+    /// The alarms with such a row in place of three or more readings at its bus, or null if no bus has that many. The
+    /// caller checks the fit.
+    /// </summary>
     public static List<Alarm>? Instead(List<Alarm> alarms, ReadingFit[] fits)
     {
         ILookup<int, Channel> blamed = alarms.SelectMany(alarm => alarm.Blamed).ToLookup(channel => channel.Bus);
@@ -32,7 +36,10 @@ internal static class WrongRows
             ];
     }
 
-    /// <summary>The alarms, with the smart meters as alternatives where both forecasts are off by the same. Nothing tells those two apart.</summary>
+    /// <summary>
+    /// The alarms, with the smart meters as alternatives where both forecasts are off by the same. Nothing tells those
+    /// two apart.
+    /// </summary>
     public static List<Alarm> AsAlternatives(List<Alarm> alarms, ReadingFit[] fits)
     {
         Dictionary<Channel, Channel> rivals = Rows(alarms, fits)

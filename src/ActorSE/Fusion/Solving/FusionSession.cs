@@ -1,21 +1,25 @@
+using ActorSE.Estimation;
 using ActorSE.Inference;
-using ActorSE.Inference.Control;
-using ActorSE.Power;
 
 namespace ActorSE.Fusion.Solving;
 
-/// <summary>Fuses one set of factors after another, each from its own start, and keeps the graph and its nodes while the shape stays.</summary>
+/// <summary>
+/// Fuses one set of factors after another, each from its own start. It keeps its nodes while the shape stays.
+/// </summary>
 internal sealed class FusionSession : IAsyncDisposable
 {
     private readonly FusionOptions options;
-    private readonly Solver solver;
-    private Problem? last;
+    private readonly LocalHost host;
 
     public FusionSession(IEngine engine, FusionOptions options)
     {
         options.Validate();
-        (this.options, solver) = (options, new Solver(engine));
+        this.options = options;
+        host = new LocalHost(new SessionOptions { Engine = engine });
     }
+
+    /// <summary>The workflow with no tests of the readings.</summary>
+    public static WorkflowPolicy EstimateOnly { get; } = new() { Explains = false };
 
     public static async Task<FusionResult> FuseOnceAsync(
         IEngine engine,
@@ -31,54 +35,36 @@ internal sealed class FusionSession : IAsyncDisposable
     public async Task<FusionResult> FuseAsync(IEnumerable<Factor> factors, CancellationToken cancellation)
     {
         ArgumentNullException.ThrowIfNull(factors);
-        var recorder = new Recorder();
-        var posed = new FusionProblem([.. factors], options);
-        bool isExact = options.Method == Method.Wls || options.Graph == GraphKind.Tree;
-        Solution solution = await SolveAsync(posed.Problem, recorder, cancellation).ConfigureAwait(false);
-
-        // A limit on the step would slow a variable that starts many scales from its value, so it is the second resort.
-        if (solution.Failure is not null && isExact)
-        {
-            solution = await SolveAsync(posed.Problem with { StepLimit = 1 }, recorder, cancellation)
-                .ConfigureAwait(false);
-        }
-
-        solution = recorder.WithTotals(solution);
-        var posterior = new Posterior(posed, solution);
-        string? failure =
-            solution.Failure is not null
-                ? $"{solution.Failure} {(isExact ? "Check the readings there, their units, and the start." : "Try the tree graph, which is exact.")}"
-            : posterior.BrokenConstraints().ToArray() is [_, ..] broken ? RunFigures.Contradiction(broken)
-            : null;
-        var run = new RunFigures(
-            failure,
-            solution.Cost,
-            posed.DegreesOfFreedom,
-            solution.Steps,
-            solution.Rounds,
-            solution.Messages
-        )
-        {
-            HasExactDeviations = isExact,
-            SolveTime = recorder.SolveTime,
-        };
-        return new FusionResult(run, posterior);
+        SolveLog log = host.BeginLog(cancellation);
+        var solver = new FactorSolver([.. factors], options);
+        Workflow workflow = await RunAsync(solver, EstimateOnly, log, cancellation).ConfigureAwait(false);
+        return solver.Result.WithEffortOf(log.Figures(workflow.Conclusion.Solution));
     }
 
-    public ValueTask DisposeAsync() => solver.DisposeAsync();
-
-    private async Task<Solution> SolveAsync(Problem problem, Recorder recorder, CancellationToken cancellation)
+    /// <summary>Runs the workflow to its end, and returns it with the time that its solves took.</summary>
+    public async Task<(Workflow Workflow, TimeSpan SolveTime)> RunAsync(
+        IAreaSolver solver,
+        WorkflowPolicy policy,
+        CancellationToken cancellation
+    )
     {
-        var begin = new Begin(problem, recorder);
-        if (options.Method == Method.Wls)
-        {
-            return Solver.SolveCentrally(begin, options, recorder, cancellation).Solution;
-        }
+        SolveLog log = host.BeginLog(cancellation);
+        Workflow workflow = await RunAsync(solver, policy, log, cancellation).ConfigureAwait(false);
+        return (workflow, log.SolveTime);
+    }
 
-        Reuse reuse = last is not null && Solver.HaveSameShape(last, problem) ? Reuse.Shape : Reuse.None;
-        last = problem;
-        return (
-            await solver.PropagateAsync(begin, options, reuse, recorder, cancellation).ConfigureAwait(false)
-        ).Solution;
+    public ValueTask DisposeAsync() => host.DisposeAsync();
+
+    private async Task<Workflow> RunAsync(
+        IAreaSolver solver,
+        WorkflowPolicy policy,
+        SolveLog log,
+        CancellationToken cancellation
+    )
+    {
+        var memory = new SeriesMemory();
+        var workflow = new Workflow(policy, memory);
+        await host.RunAsync(workflow, solver, memory, log, cancellation).ConfigureAwait(false);
+        return workflow;
     }
 }

@@ -2,7 +2,10 @@ using System.Diagnostics;
 
 namespace ActorSE.Inference.Control;
 
-/// <summary>Keeps what coordinators publish while they work on one estimate, which may take several solves. Its clock starts when it is made.</summary>
+/// <summary>
+/// Keeps what coordinators publish while they work on one estimate, which may take several solves. Its clock starts
+/// when it is made.
+/// </summary>
 internal sealed class Recorder(Action<Checkpoint>? onProgress = null) : IRunObserver
 {
     private readonly long started = Stopwatch.GetTimestamp();

@@ -1,13 +1,18 @@
+using ActorSE.Estimation;
 using ActorSE.Inference;
 using ActorSE.Inference.Control;
 using ActorSE.Pipes.Model;
 
 namespace ActorSE.Pipes.Estimation;
 
-/// <summary>A pipe network and its meters as a least-squares problem, with one term for each node. Its shape depends on no reading.</summary>
+/// <summary>
+/// A pipe network and its meters as a least-squares problem, with one term for each node. Its shape depends on no
+/// reading.
+/// </summary>
 internal sealed class PipeFormulation
 {
-    // A meter whose residual has less of its variance than this is checked by no other. It is less than on a grid, since an assumed balance is so tight.
+    // A meter whose residual has less of its variance than this is checked by no other. It is less than on a grid,
+    // since an assumed balance is so tight.
     private const double CriticalShare = 1e-8;
 
     private readonly int[] readoutOf;
@@ -29,17 +34,11 @@ internal sealed class PipeFormulation
         PipeObservability? observability = null
     )
     {
-        (Layout, Meters, Options, Lost) = (layout, meters, options, lost);
-        Statuses =
-        [
-            .. meters.Select(
-                (meter, index) =>
-                    lost?[meter.Node] == true ? FitStatus.Lost
-                    : removed?.Contains(index) == true ? FitStatus.Removed
-                    : meter.HasReading && (meter.Link < 0 || layout.VariableOf[meter.Link] >= 0) ? FitStatus.Used
-                    : FitStatus.Ignored
-            ),
-        ];
+        Layout = layout;
+        Meters = meters;
+        Options = options;
+        Lost = lost;
+        Statuses = [.. meters.Select((meter, index) => StatusOf(meter, isRemoved: removed?.Contains(index) == true))];
         ILookup<int, int> usedAt = Used.ToLookup(meter => meters[meter].Node);
         Observability = observability ?? PipeObservability.Of(layout, Used.Select(meter => meters[meter]));
 
@@ -103,21 +102,22 @@ internal sealed class PipeFormulation
     public double Read(PipeMeter meter, double[] state)
     {
         double Flow(int link) => Layout.Direction(link, meter.Node) * Layout.FlowScale * state[Layout.VariableOf[link]];
-        double potential = Observability.IsKnown[Layout.Offsets[meter.Node]]
-            ? Layout.PotentialScale * state[Layout.Offsets[meter.Node]]
-            : double.NaN;
+        int own = Layout.Offsets[meter.Node];
+        double potential = Observability.IsKnown[own] ? Layout.PotentialScale * state[own] : double.NaN;
+        double Injection() =>
+            Observability.IsInjectionKnown[meter.Node] ? Layout.LinksAt[meter.Node].Sum(Flow) : double.NaN;
+
         return meter.Quantity switch
         {
             PipeQuantity.Head => potential,
             PipeQuantity.Pressure => Layout
                 .Network.Medium.PressureAt(Layout.Network.Nodes[meter.Node], potential)
                 .Value,
-            PipeQuantity.Flow => Layout.VariableOf[meter.Link] < 0 ? 0
-            : Observability.IsKnown[Layout.VariableOf[meter.Link]] ? Flow(meter.Link)
-            : double.NaN,
-            _ => Observability.IsInjectionKnown[meter.Node]
-                ? (meter.Quantity == PipeQuantity.Demand ? -1 : 1) * Layout.LinksAt[meter.Node].Sum(Flow)
-                : double.NaN,
+            PipeQuantity.Flow when Layout.VariableOf[meter.Link] < 0 => 0,
+            PipeQuantity.Flow => Observability.IsKnown[Layout.VariableOf[meter.Link]] ? Flow(meter.Link) : double.NaN,
+            PipeQuantity.Injection => Injection(),
+            PipeQuantity.Demand => -Injection(),
+            _ => throw new ArgumentException($"A {meter.Quantity} is not read from the state.", nameof(meter)),
         };
     }
 
@@ -125,36 +125,30 @@ internal sealed class PipeFormulation
     public double Score(int index, Solution solution)
     {
         PipeMeter meter = Meters[index];
-        double share =
-            Statuses[index] == FitStatus.Used && meter.Sigma > 0
-                ? 1 - solution.Readout(meter.Node, readoutOf[index])
-                : 0;
-        return share > CriticalShare
-            ? Math.Abs(meter.Value - Read(meter, solution.State)) / (meter.Sigma * Math.Sqrt(share))
-            : double.NaN;
+        if (Statuses[index] != FitStatus.Used || meter.Sigma == 0)
+        {
+            return double.NaN;
+        }
+
+        double residual = (meter.Value - Read(meter, solution.State)) / meter.Sigma;
+        return NormalisedResidual.Of(residual, solution.Readout(meter.Node, readoutOf[index]), CriticalShare);
     }
 
-    /// <summary>The worst of some meters that is over a limit, by default that for bad data, or (-1, 0).</summary>
-    public (int Meter, double Score) Worst(Solution solution, IEnumerable<int> candidates, double? limit = null) =>
-        candidates
-            .Select(meter => (Meter: meter, Score: Score(meter, solution)))
-            .Where(candidate => candidate.Score > (limit ?? Options.BadDataLimit))
-            .DefaultIfEmpty((-1, 0))
-            .MaxBy(candidate => candidate.Item2);
+    private FitStatus StatusOf(PipeMeter meter, bool isRemoved)
+    {
+        if (Lost?[meter.Node] == true)
+        {
+            return FitStatus.Lost;
+        }
 
-    /// <summary>For removed meters, those whose fault would explain the readings about as well.</summary>
-    public ILookup<int, int> RivalsOfRemoved(CancellationToken cancellation) =>
-        Rivals.Find(
-            Enumerable.Range(0, Meters.Count).Where(meter => Statuses[meter] == FitStatus.Removed).ToHashSet(),
-            removed =>
-            {
-                var trial = new PipeFormulation(Layout, Meters, Options, Lost, removed);
-                Solution solution = TreeSolver.Solve(trial.Problem, Options, withVariances: true, cancellation);
-                return solution.Failure is null
-                    ? [.. Enumerable.Range(0, Meters.Count).Select(meter => trial.Score(meter, solution))]
-                    : null;
-            }
-        );
+        if (isRemoved)
+        {
+            return FitStatus.Removed;
+        }
+
+        bool isOnClosedLink = meter.Link >= 0 && Layout.VariableOf[meter.Link] < 0;
+        return meter.HasReading && !isOnClosedLink ? FitStatus.Used : FitStatus.Ignored;
+    }
 
     // The laws of a lost node's links still hold, so the nearest area that is left works on them.
     private int[] HostAreas()
@@ -172,7 +166,8 @@ internal sealed class PipeFormulation
         {
             foreach (int other in Layout.Neighbours[node].Where(other => waits[other]))
             {
-                (hosts[other], waits[other]) = (hosts[node], false);
+                hosts[other] = hosts[node];
+                waits[other] = false;
                 reached.Enqueue(other);
             }
         }

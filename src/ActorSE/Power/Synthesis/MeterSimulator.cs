@@ -1,24 +1,9 @@
+using ActorSE.Estimation;
 using ActorSE.Inference;
 using ActorSE.Power.Estimation;
 using ActorSE.Power.Model;
 
 namespace ActorSE.Power.Synthesis;
-
-/// <summary>Which meters a simulated grid has.</summary>
-internal enum MeterPlan
-{
-    /// <summary>Every voltage magnitude, injection and from-end flow.</summary>
-    Full,
-
-    /// <summary>Every injection, and about 30% of magnitudes and of flows, at either end.</summary>
-    Sparse,
-
-    /// <summary>As sparse, with voltage and current phasors at about 15% of buses, and some ammeters.</summary>
-    Pmu,
-
-    /// <summary>A random observable set of flows, injections, magnitudes and angles.</summary>
-    Random,
-}
 
 /// <summary>Places meters on a grid, and reads them with Gaussian noise. A seed fixes both.</summary>
 internal sealed class MeterSimulator(Grid grid, PowerModel model, int seed)

@@ -1,0 +1,82 @@
+namespace ActorSE.Estimation;
+
+/// <summary>
+/// What one area makes of a trial's solution. The workflow decides from these alone, so readings stay at home.
+/// </summary>
+internal sealed record AreaReport
+{
+    /// <summary>The rows of the whole problem, less the unknowns that they determine.</summary>
+    public int DegreesOfFreedom { get; init; }
+
+    /// <summary>The meters of the whole problem.</summary>
+    public int MeterCount { get; init; }
+
+    /// <summary>The solve began at the trial's start. A model passes over one that does not fit its problem.</summary>
+    public bool WasWarm { get; init; }
+
+    /// <summary>Hypotheses that might explain this area's residuals.</summary>
+    public Suspect[] Suspects { get; init; } = [];
+
+    /// <summary>
+    /// Hypotheses that the model can solve under, for the workflow to use when it needs them: fallbacks, soft
+    /// constraints,
+    /// systematic errors, and the self-acting links that the solution would switch.
+    /// </summary>
+    public Hypothesis[] Offers { get; init; } = [];
+
+    /// <summary>Fewer hypotheses that might explain as much as those adopted, or none.</summary>
+    public Hypothesis[] Simplification { get; init; } = [];
+
+    public MeterRemark[] Remarks { get; init; } = [];
+
+    /// <summary>
+    /// The weighted squares of what this area's meters read on links that are taken to carry nothing.
+    /// </summary>
+    public double UnexplainedCost { get; init; }
+
+    /// <summary>Why the solution cannot be true although it converged, or null.</summary>
+    public string? Impossibility { get; init; }
+
+    public long Bytes =>
+        32 + (32L * (Suspects.Length + Remarks.Length)) + (16L * (Offers.Length + Simplification.Length));
+}
+
+/// <summary>A hypothesis that might explain a poor fit.</summary>
+/// <param name="Hypothesis">The hypothesis.</param>
+/// <param name="Score">In deviations: its square is the expected fall in WRSS. NaN if only a trial can tell.</param>
+internal sealed record Suspect(Hypothesis Hypothesis, double Score)
+{
+    /// <summary>
+    /// The sites whose residuals it disturbs, or null if that may be any. Suspects that share none are independent.
+    /// </summary>
+    public int[]? Reach { get; init; }
+}
+
+/// <summary>What there is to say of a meter.</summary>
+internal enum RemarkKind
+{
+    /// <summary>It is exact, and the solution does not meet it.</summary>
+    BrokenConstraint,
+
+    /// <summary>It has a reading that the model has no place for.</summary>
+    Ignored,
+
+    /// <summary>It was left out as bad data.</summary>
+    Removed,
+
+    /// <summary>It reads next to nothing, and counts as reading zero.</summary>
+    TakenAsZero,
+}
+
+/// <summary>Something about one meter that only its own area can know.</summary>
+/// <param name="Kind">What it is.</param>
+/// <param name="Subject">The meter's id, or words for a constraint that has none.</param>
+/// <param name="Detail">The reason or the particulars, in words.</param>
+internal sealed record MeterRemark(RemarkKind Kind, string Subject, string Detail = "")
+{
+    /// <summary>For a removed meter, the hypothesis that removed it.</summary>
+    public Hypothesis? Hypothesis { get; init; }
+
+    /// <summary>A figure whose meaning the network model gives, or NaN.</summary>
+    public double Value { get; init; } = double.NaN;
+}
