@@ -2,8 +2,9 @@ using System.CommandLine;
 using System.CommandLine.Help;
 using System.CommandLine.Invocation;
 using ActorSE.Cli.Commands;
-using ActorSE.Cli.Output;
-using ActorSE.Cli.Studies;
+using ActorSE.CommandLine;
+using ActorSE.Reports.Output;
+using ActorSE.Studies;
 
 namespace ActorSE.Cli;
 

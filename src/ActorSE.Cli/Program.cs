@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using System.Text;
 using ActorSE.Cli;
+using ActorSE.CommandLine;
 
 // The first signal asks the command to stop and tidy up. A second one ends the process at once.
 using var stop = new CancellationTokenSource();

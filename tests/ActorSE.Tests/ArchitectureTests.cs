@@ -14,7 +14,10 @@ public class ArchitectureTests
     [InlineData("ActorSE/Inference/Nodes", @"\bCentral\w*")]
     [InlineData("ActorSE/Inference/Control", @"\bCentral\w*")]
     [InlineData("ActorSE/Inference/Graphs", @"\bCentral\w*")]
-    [InlineData("ActorSE.Actors", @"\bCentralSolver\b|ActorSE\.Cli")]
+    [InlineData("ActorSE.Actors", @"\bCentralSolver\b|ActorSE\.(Reports|CommandLine|Service|Studies|Cli)\b")]
+    [InlineData("ActorSE.Reports", @"\b(ActorSE|System)\.CommandLine\b|ActorSE\.(Service|Studies|Cli)\b")]
+    [InlineData("ActorSE.Service", @"\b(ActorSE|System)\.CommandLine\b|ActorSE\.(Studies|Cli)\b")]
+    [InlineData("ActorSE.Studies", @"ActorSE\.(Service|Cli)\b")]
     public void Dependencies_point_one_way(string folder, string forbidden)
     {
         string[] files =

@@ -1,7 +1,7 @@
 using System.CommandLine;
 using System.Text.RegularExpressions;
 using ActorSE.Cli;
-using ActorSE.Cli.Commands;
+using ActorSE.CommandLine;
 using ActorSE.Formats;
 using ActorSE.Formats.Pipes;
 using ActorSE.Formats.Scenarios;

@@ -1,11 +1,12 @@
 using System.Text.Json.Nodes;
-using ActorSE.Cli.Output;
-using ActorSE.Cli.Reports;
+using ActorSE.CommandLine;
 using ActorSE.Estimation;
 using ActorSE.Formats;
 using ActorSE.Formats.Results;
 using ActorSE.Formats.Settings;
 using ActorSE.Power;
+using ActorSE.Reports.Output;
+using ActorSE.Reports.Pages;
 
 namespace ActorSE.Cli.Commands;
 

@@ -1,5 +1,7 @@
-using ActorSE.Cli.Members;
+using ActorSE.CommandLine;
 using ActorSE.Formats.Settings;
+using ActorSE.Reports.Output;
+using ActorSE.Service.Members;
 
 namespace ActorSE.Cli.Commands;
 

@@ -1,10 +1,11 @@
 using System.Net;
 using ActorSE.Actors.Clustering;
-using ActorSE.Cli.Members;
+using ActorSE.CommandLine;
 using ActorSE.Estimation;
 using ActorSE.Estimation.Centres;
 using ActorSE.Formats.Results;
 using ActorSE.Formats.Scenarios;
+using ActorSE.Service.Members;
 using Serilog.Events;
 
 namespace ActorSE.Cli.Commands;

@@ -1,12 +1,13 @@
 using System.Text.Json.Nodes;
 using ActorSE.Actors.Simulation;
-using ActorSE.Cli.Experiments;
-using ActorSE.Cli.Output;
-using ActorSE.Cli.Reports;
+using ActorSE.CommandLine;
 using ActorSE.Estimation.Centres;
 using ActorSE.Formats.Results;
 using ActorSE.Formats.Scenarios;
 using ActorSE.Formats.Settings;
+using ActorSE.Reports.Experiments;
+using ActorSE.Reports.Output;
+using ActorSE.Reports.Pages;
 
 namespace ActorSE.Cli.Commands;
 

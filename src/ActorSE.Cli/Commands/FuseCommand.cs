@@ -1,9 +1,10 @@
-using ActorSE.Cli.Output;
-using ActorSE.Cli.Reports;
+using ActorSE.CommandLine;
 using ActorSE.Formats.Fusion;
 using ActorSE.Formats.Results;
 using ActorSE.Formats.Settings;
 using ActorSE.Fusion.Series;
+using ActorSE.Reports.Output;
+using ActorSE.Reports.Pages;
 
 namespace ActorSE.Cli.Commands;
 

@@ -1,8 +1,10 @@
+using ActorSE.CommandLine;
 using ActorSE.Formats;
 using ActorSE.Formats.Results;
 using ActorSE.Formats.Settings;
 using ActorSE.Power;
 using ActorSE.Power.Synthesis;
+using ActorSE.Reports.Output;
 
 namespace ActorSE.Cli.Commands;
 

@@ -1,5 +1,7 @@
 using System.Net;
-using ActorSE.Cli.Members;
+using ActorSE.CommandLine;
+using ActorSE.Reports.Output;
+using ActorSE.Service.Members;
 
 namespace ActorSE.Cli.Commands;
 

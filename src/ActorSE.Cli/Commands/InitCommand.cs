@@ -1,4 +1,6 @@
+using ActorSE.CommandLine;
 using ActorSE.Formats.Results;
+using ActorSE.Reports.Output;
 
 namespace ActorSE.Cli.Commands;
 

@@ -1,8 +1,10 @@
+using ActorSE.CommandLine;
 using ActorSE.Estimation;
 using ActorSE.Formats;
 using ActorSE.Formats.Results;
 using ActorSE.Formats.Settings;
 using ActorSE.Formats.Text;
+using ActorSE.Reports.Output;
 
 namespace ActorSE.Cli.Commands;
 

@@ -1,14 +1,15 @@
 using System.Net;
 using System.Text.Json.Nodes;
 using ActorSE.Actors.Clustering;
-using ActorSE.Cli.Live;
-using ActorSE.Cli.Members;
-using ActorSE.Cli.Output;
+using ActorSE.CommandLine;
 using ActorSE.Estimation;
 using ActorSE.Formats;
 using ActorSE.Formats.Scenarios;
 using ActorSE.Formats.Settings;
 using ActorSE.Power;
+using ActorSE.Reports.Output;
+using ActorSE.Service.Live;
+using ActorSE.Service.Members;
 
 namespace ActorSE.Cli.Commands;
 

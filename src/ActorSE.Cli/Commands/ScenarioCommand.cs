@@ -1,10 +1,11 @@
 using System.Diagnostics;
-using ActorSE.Cli.Experiments;
-using ActorSE.Cli.Output;
+using ActorSE.CommandLine;
 using ActorSE.Estimation;
 using ActorSE.Estimation.Centres;
 using ActorSE.Formats.Results;
 using ActorSE.Formats.Scenarios;
+using ActorSE.Reports.Experiments;
+using ActorSE.Reports.Output;
 
 namespace ActorSE.Cli.Commands;
 

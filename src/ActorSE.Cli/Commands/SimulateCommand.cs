@@ -1,4 +1,5 @@
 using ActorSE.Actors.Simulation;
+using ActorSE.CommandLine;
 using ActorSE.Estimation;
 using ActorSE.Estimation.Centres;
 using ActorSE.Formats.Scenarios;

@@ -1,8 +1,9 @@
-using ActorSE.Cli.Output;
+using ActorSE.CommandLine;
 using ActorSE.Estimation;
 using ActorSE.Formats;
 using ActorSE.Formats.Results;
 using ActorSE.Formats.Settings;
+using ActorSE.Reports.Output;
 
 namespace ActorSE.Cli.Commands;
 

@@ -1,8 +1,10 @@
-using ActorSE.Cli.Members;
+using ActorSE.CommandLine;
 using ActorSE.Estimation;
 using ActorSE.Formats;
 using ActorSE.Formats.Results;
 using ActorSE.Formats.Settings;
+using ActorSE.Reports.Output;
+using ActorSE.Service.Members;
 
 namespace ActorSE.Cli.Commands;
 

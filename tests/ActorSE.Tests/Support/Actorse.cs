@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Text.Json.Nodes;
 using ActorSE.Cli;
+using ActorSE.CommandLine;
 
 namespace ActorSE.Tests.Support;
 

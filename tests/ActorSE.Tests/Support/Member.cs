@@ -41,7 +41,7 @@ public sealed class Member : IDisposable
     public string Log => string.Join('\n', log);
 
     public static int[] FreePorts(int count) =>
-        [.. ActorSE.Cli.Members.LocalCluster.FreeAddresses(count).Select(address => address.Port)];
+        [.. ActorSE.Service.Members.LocalCluster.FreeAddresses(count).Select(address => address.Port)];
 
     public static string Peers(int[] ports) =>
         string.Join(',', ports.Select((port, area) => $"{area + 1}=127.0.0.1:{port}"));
