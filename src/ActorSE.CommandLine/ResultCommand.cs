@@ -55,7 +55,13 @@ internal abstract class ResultCommand : CliCommand
     protected OutputFolder? OpenFolder(Invocation invocation, NetworkFile network, IEnumerable<string?> inputs) =>
         OpenFolder(
             invocation,
-            [.. network.TableFiles, ResultCsv.MetersFile, ResultCsv.TraceFile, SeriesResults.FileName],
+            [
+                .. network.TableFiles,
+                ResultCsv.MetersFile,
+                ResultCsv.TraceFile,
+                ResultCsv.FindingsFile,
+                SeriesResults.FileName,
+            ],
             inputs
         );
 

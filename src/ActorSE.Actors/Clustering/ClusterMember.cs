@@ -21,6 +21,8 @@ public sealed class ClusterMember : IAsyncDisposable
     private readonly RepeatFilter warnings = new();
     private readonly TaskCompletionSource<bool> fatal = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly Lock changing = new();
+    private readonly CancellationTokenSource disposal = new();
+    private Task? running;
     private AreaConditions? conditions;
     private volatile ClusterLink? link;
     private volatile MemberArea? life;
@@ -102,16 +104,26 @@ public sealed class ClusterMember : IAsyncDisposable
 
     /// <summary>Estimates snapshot after snapshot with whichever members are there, until it is cancelled.</summary>
     /// <exception cref="InputException">The port is taken, or the cluster refuses this member.</exception>
-    /// <exception cref="OperationCanceledException">It was cancelled.</exception>
+    /// <exception cref="OperationCanceledException">It was cancelled, or the member was disposed.</exception>
+    /// <exception cref="InvalidOperationException">It has been run or disposed before.</exception>
     public Task RunAsync(CancellationToken cancellation)
     {
-        Meet(AreaConditions.Perfect(Settings.Peers.Length));
-        return StayInClusterAsync(cancellation);
+        if (running is not null || disposal.IsCancellationRequested)
+        {
+            throw new InvalidOperationException("A member runs once. Make a new one to join the cluster again.");
+        }
+
+        running = RunUntilStoppedAsync(cancellation);
+        return running;
     }
 
-    /// <summary>Stops the member's actors. An actor system that was given to it is left running.</summary>
+    /// <summary>
+    /// Leaves the cluster and stops the member's actors. An actor system that was given to it is left running.
+    /// </summary>
     public async ValueTask DisposeAsync()
     {
+        await disposal.CancelAsync().ConfigureAwait(false);
+        await (running ?? Task.CompletedTask).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         clock.Dispose();
         Change(() => conditions = null);
         if (Options.ActorSystem is null)
@@ -169,6 +181,21 @@ public sealed class ClusterMember : IAsyncDisposable
         var publication = new Publication(Model, outcome);
         Latest = publication.Converged ? publication : Latest;
         Published?.Invoke(publication);
+    }
+
+    private async Task RunUntilStoppedAsync(CancellationToken cancellation)
+    {
+        using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation, disposal.Token);
+        try
+        {
+            Meet(AreaConditions.Perfect(Settings.Peers.Length));
+            await StayInClusterAsync(stop.Token).ConfigureAwait(false);
+        }
+        finally
+        {
+            // Left running, the centre would go on to publish estimates of its own area alone.
+            Change(() => conditions = null);
+        }
     }
 
     // Returns whether the next life is to merge with the other side of a healed partition.

@@ -44,8 +44,7 @@ public sealed record MemberOptions
 
     /// <summary>
     /// The actor system in which the centre and its nodes live, or null for one of the member's own. The transport
-    /// always
-    /// has a system of its own, since a member that the cluster has downed can come back only in a new one.
+    /// always has a system of its own, since a member that the cluster has downed can come back only in a new one.
     /// </summary>
     public ActorSystem? ActorSystem { get; init; }
 

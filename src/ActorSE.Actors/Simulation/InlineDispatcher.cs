@@ -12,7 +12,13 @@ internal sealed class InlineDispatcher(Config config, IDispatcherPrerequisites p
     public const string Id = "inline-dispatcher";
 
     public static string Hocon =>
-        $$"""{{Id}} { type = Dispatcher, throughput = 1000000, executor = "{{typeof(InlineDispatcher).AssemblyQualifiedName}}" }""";
+        $$"""
+            {{Id}} {
+              type = Dispatcher
+              throughput = 1000000
+              executor = "{{typeof(InlineDispatcher).AssemblyQualifiedName}}"
+            }
+            """;
 
     public override ExecutorService Produce(string id) => new Executor(id);
 

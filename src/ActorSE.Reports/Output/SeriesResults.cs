@@ -70,6 +70,7 @@ internal sealed class SeriesResults(OutputFolder? output, TextWriter? screen, IL
             tables.Write(table, time);
         }
 
+        tables.Write(ResultCsv.TableOf(run.Findings), time);
         totals.Add(time, estimate);
         if (estimate.Converged || shown?.Estimate.Converged != true)
         {

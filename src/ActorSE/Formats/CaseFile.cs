@@ -20,7 +20,8 @@ public static class CaseFile
         {
             throw file.Error(
                 null,
-                "this is a gas or water network, and a power grid is needed here. Pipes do not work with analyze or fuse."
+                "this is a gas or water network, and a power grid is needed here. "
+                    + "Pipes do not work with analyze or fuse."
             );
         }
 

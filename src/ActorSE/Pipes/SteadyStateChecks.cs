@@ -66,7 +66,8 @@ internal static class SteadyStateChecks
         if (PipeChecks.WithoutGas(state) is [int lowest, ..] empty)
         {
             throw new InputException(
-                $"{network.Name} cannot carry this demand: it would need a negative squared pressure at node {network.List(empty)}, "
+                $"{network.Name} cannot carry this demand: "
+                    + $"it would need a negative squared pressure at node {network.List(empty)}, "
                     + Invariant($"down to {state.Nodes[lowest].Potential.Value:G4} bar². ")
                     + "Raise the known pressure or the coefficient, or lower the demand."
             );
@@ -106,7 +107,8 @@ internal static class SteadyStateChecks
         HashSet<int> inside = [.. cutOff.Where(part => part.Intersect(starved).Any()).SelectMany(part => part)];
         PipeLink[] closed = [.. network.Links.Where(link => inside.Contains(link.From) != inside.Contains(link.To))];
         string selfActing = closed.Any(link => link.BlocksForward || link.BlocksBackward)
-            ? "A link also closes rather than drain an empty tank, fill a full one, or let a pump or a check valve run backwards. "
+            ? "A link also closes rather than drain an empty tank, fill a full one, "
+                + "or let a pump or a check valve run backwards. "
             : "";
         throw new InputException(
             $"In {network.Name}, node {network.List(starved)} has a demand but is cut off from every known pressure, "
@@ -143,9 +145,8 @@ internal static class SteadyStateChecks
         {
             string message =
                 $"Node {given.Id} has both a fixed pressure and a fixed flow. The pressure holds, "
-                + Invariant(
-                    $"so its injection is {found.Injection.Value:G6} and not {given.Injection:G6}. Fix just one of them."
-                );
+                + Invariant($"so its injection is {found.Injection.Value:G6} and not {given.Injection:G6}. ")
+                + "Fix just one of them.";
             yield return new Finding(FindingKind.ModelNote, message) { Node = given.Id, Value = found.Injection.Value };
         }
     }

@@ -33,7 +33,8 @@ public static class PowerFlow
         if (model.Options.IsApproximate)
         {
             throw new InputException(
-                "A power flow is exact, and the flow graph and ac-bp are approximations for estimates. Choose another graph or method."
+                "A power flow is exact, and the flow graph and ac-bp are approximations for estimates. "
+                    + "Choose another graph or method."
             );
         }
 

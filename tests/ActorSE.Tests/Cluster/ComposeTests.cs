@@ -88,6 +88,16 @@ public sealed class ComposeTests : IDisposable
         await Sees(
             "document.querySelectorAll('.map circle').length === 120 && document.querySelectorAll('.state.up').length === 3"
         );
+
+        // All centres are there, so one plan serves every snapshot from here on, and each has fresh noise.
+        const string Values = "[...document.querySelectorAll('.map title')].map(tip => tip.textContent).join()";
+        await Sees("summary.textContent.includes('120 of 120')");
+        for (int change = 0; change < 2; change++)
+        {
+            await page.EvaluateExpressionAsync($"window.before = {Values}");
+            await Sees($"{Values} !== window.before");
+        }
+
         await Click("#area-3 button");
         await Sees(
             $"{Lost} === 40 && document.querySelector('#area-3 .dropped') && summary.textContent.includes('area 1 and 2.')"

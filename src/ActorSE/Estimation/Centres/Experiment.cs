@@ -107,18 +107,31 @@ public sealed record Experiment
         try
         {
             Model.SettingsIn(snapshot.Meters);
-            if (snapshot.Error is null)
-            {
-                check.Load(snapshot.Meters);
-            }
+        }
+        catch (InputException error)
+        {
+            return new Snapshot(snapshot.Time, [], snapshot.Error ?? error);
+        }
 
+        if (snapshot.Error is not null)
+        {
+            return Refused(snapshot, snapshot.Error);
+        }
+
+        try
+        {
+            check.Load(snapshot.Meters);
             return snapshot;
         }
         catch (InputException error)
         {
-            return new Snapshot(snapshot.Time, [], error);
+            return Refused(snapshot, error);
         }
     }
+
+    // Its statuses and taps still hold for the snapshots after it.
+    private Snapshot Refused(Snapshot snapshot, InputException error) =>
+        new(snapshot.Time, [.. snapshot.Meters.Where(meter => Model.SettingsIn([meter]).Count > 0)], error);
 
     private Experiment With(FaultEvent happening)
     {

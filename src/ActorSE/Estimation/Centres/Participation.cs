@@ -23,6 +23,7 @@ internal sealed class Participation(
 )
 {
     private readonly IAreaEstimator estimator = inputs.Model.CreateArea(settings.Area);
+    private readonly OwnSettings ownSettings = new(memory.Settings);
     private Invitation? invitation;
     private LivingNodes? nodes;
 
@@ -39,8 +40,7 @@ internal sealed class Participation(
 
     /// <summary>
     /// The last snapshot that need not be taken again. A live feed moves on from one that a change of members cut
-    /// short,
-    /// while an experiment estimates every one.
+    /// short, while an experiment estimates every one.
     /// </summary>
     public long LatestSnapshot => settings.LastSnapshot is null ? takenSnapshot : concludedSnapshot;
 
@@ -191,7 +191,7 @@ internal sealed class Participation(
     {
         FeedSnapshot taken = inputs.Feed.Take(snapshot, label);
         takenSnapshot = snapshot;
-        memory.Settings.Replace(taken.Settings);
+        ownSettings.Take(snapshot, taken.Settings);
         estimator.Load(taken.Meters);
     }
 
@@ -206,7 +206,7 @@ internal sealed class Participation(
         TrialSetup last = nodes.Plan.Setup;
         int[] placement = last.Areas.First(area => area.Area == settings.Area).Placement;
         if (
-            !HeldSettings.AreTheSame(memory.Settings.All, last.Settings)
+            !ownSettings.Confirm(last.Settings)
             || !placement.AsSpan().SequenceEqual(estimator.DescribeMeters(last.Trial))
         )
         {
@@ -226,11 +226,8 @@ internal sealed class Participation(
             run,
             posed.Problem
         );
-        foreach (
-            int hub in Enumerable
-                .Range(run.Graph.Nodes.Count, run.Hubs.Length)
-                .Where(hub => run.AreaOf(hub) == settings.Area)
-        )
+        IEnumerable<int> hubs = Enumerable.Range(run.Graph.Nodes.Count, run.Hubs.Length);
+        foreach (int hub in hubs.Where(hub => run.AreaOf(hub) == settings.Area))
         {
             host.Deliver(hub, new Reload(posed.Problem));
         }

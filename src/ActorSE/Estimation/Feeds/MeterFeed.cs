@@ -33,8 +33,8 @@ public abstract class MeterFeed
         {
             string place = $"{Model.Names.SiteNoun} {Model.Names.OfSite(Model.SiteOf(stranger))}";
             throw new InputException(
-                $"meter {Spelling.Quote(stranger.Id)} at {place} belongs to area {Model.AreaOf(stranger)}, and this is area {Area}. "
-                    + "Give each area only its own meters: actorse split makes the files."
+                $"meter {Spelling.Quote(stranger.Id)} at {place} belongs to area {Model.AreaOf(stranger)}, "
+                    + $"and this is area {Area}. Give each area only its own meters: actorse split makes the files."
             );
         }
     }

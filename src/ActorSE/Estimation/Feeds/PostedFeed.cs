@@ -1,7 +1,8 @@
 namespace ActorSE.Estimation;
 
 /// <summary>
-/// The readings last posted to it, at every snapshot. A status or a tap holds until another is posted.
+/// The readings last posted to it, statuses and taps included, at every snapshot. A status or a tap that a later post
+/// leaves out holds until another replaces it.
 /// </summary>
 /// <param name="model">The network, its areas and its settings.</param>
 /// <param name="area">The number of the area whose meters these are.</param>
@@ -12,6 +13,7 @@ public sealed class PostedFeed(NetworkModel model, int area) : MeterFeed(model, 
     // Stamped by this feed's own count of snapshots, since the cluster's numbers jump when it joins others.
     private readonly HeldSettings settings = new();
     private Snapshot latest = new(null, []);
+    private IReadOnlyList<EquipmentSetting> latestSettings = [];
     private long snapshotsTaken;
     private long lastTaken = -1;
 
@@ -30,6 +32,7 @@ public sealed class PostedFeed(NetworkModel model, int area) : MeterFeed(model, 
         lock (gate)
         {
             latest = new Snapshot(time, copy);
+            latestSettings = reported;
             settings.Replace(reported.Select(setting => setting with { Snapshot = snapshotsTaken + 1 }));
         }
     }
@@ -42,6 +45,9 @@ public sealed class PostedFeed(NetworkModel model, int area) : MeterFeed(model, 
         {
             snapshotsTaken += snapshot == lastTaken ? 0 : 1;
             lastTaken = snapshot;
+
+            // They count as reported anew, or the two ends of a tie line would overrule each other with every post.
+            settings.Replace(latestSettings.Select(setting => setting with { Snapshot = snapshotsTaken }));
             EquipmentSetting Restamped(EquipmentSetting held) =>
                 held with
                 {

@@ -55,7 +55,9 @@ public sealed class ReplayFeed : MeterFeed, IDisposable
             return new FeedSnapshot(cursor.Current.Meters, history.At(0, snapshot));
         }
 
-        if (!indexOfTime.TryGetValue(label ?? LabelOf(snapshot)!, out int index))
+        // A time can come twice, as when the clocks go back, so the number of the snapshot is tried first.
+        int index = (int)(snapshot % source.Times.Count);
+        if (label is not null && label != source.Times[index] && !indexOfTime.TryGetValue(label, out index))
         {
             return new FeedSnapshot(PassOver(label, "the file has no such time."), []);
         }

@@ -30,6 +30,32 @@ internal sealed class LocalHost(SessionOptions options) : IAsyncDisposable
         CancellationToken cancellation
     )
     {
+        try
+        {
+            await SolveTrialsAsync(workflow, area, memory, log, cancellation).ConfigureAwait(false);
+        }
+        catch
+        {
+            // Nodes that were stopped in the middle of a solve cannot take another.
+            await DisposeAsync().ConfigureAwait(false);
+            throw;
+        }
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        await solver.DisposeAsync().ConfigureAwait(false);
+        await asideSolver.DisposeAsync().ConfigureAwait(false);
+    }
+
+    private async Task SolveTrialsAsync(
+        Workflow workflow,
+        IAreaSolver area,
+        SeriesMemory memory,
+        SolveLog log,
+        CancellationToken cancellation
+    )
+    {
         var asides = new SolveLog(asideSolver, new SessionOptions(), cancellation);
         while (workflow.NextTrial is { } trial)
         {
@@ -42,11 +68,5 @@ internal sealed class LocalHost(SessionOptions options) : IAsyncDisposable
                 : await log.SolveAsync(posed, wantsVariances).ConfigureAwait(false);
             workflow.Take(new Fit(setup, solution, [area.Review(solution)]));
         }
-    }
-
-    public async ValueTask DisposeAsync()
-    {
-        await solver.DisposeAsync().ConfigureAwait(false);
-        await asideSolver.DisposeAsync().ConfigureAwait(false);
     }
 }

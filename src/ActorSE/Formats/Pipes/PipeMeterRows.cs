@@ -148,7 +148,9 @@ internal sealed class PipeMeterRows(CsvTable table, PipeNetwork network) : IMete
             [int only] => only,
             [] => throw new InputException($"no link joins nodes {ends}. Correct node or to_node."),
             _ => throw new InputException(
-                $"nodes {ends} are joined by links {Spelling.List(joining.Select(link => network.Links[link].Id))}. Say which in the link column."
+                $"nodes {ends} are joined by links "
+                    + $"{Spelling.List(joining.Select(link => network.Links[link].Id))}. "
+                    + "Say which in the link column."
             ),
         };
     }

@@ -14,6 +14,7 @@ public static class ResultCsv
     internal const string BusesFile = "buses.csv";
     internal const string MetersFile = "measurements.csv";
     internal const string TraceFile = "trace.csv";
+    internal const string FindingsFile = "findings.csv";
 
     /// <summary>Writes a table with its header.</summary>
     public static void Write(TextWriter writer, ResultTable table)
@@ -25,6 +26,24 @@ public static class ResultCsv
     /// <summary>The tables that a result has rows for, the main one first, and its trace.</summary>
     internal static ResultTable[] TablesOf(INetworkEstimate estimate) =>
         [.. estimate.Tables.Where(table => table.RowCount > 0), TraceOf(estimate.Run.Trace)];
+
+    /// <summary>Findings with the keys of summary.json as columns, and of their alternatives only the count.</summary>
+    internal static ResultTable TableOf(IReadOnlyList<Finding> findings) =>
+        new(
+            Path.GetFileNameWithoutExtension(FindingsFile),
+            findings.Count,
+            ResultColumn.Text("kind", row => ResultJson.NameOf(findings[row].Kind)),
+            ResultColumn.Text("applied", row => findings[row].Applied ? "true" : "false"),
+            ResultColumn.Text("meters", row => string.Join(' ', findings[row].Meters)),
+            Integer("bus", row => findings[row].Bus),
+            Integer("branch", row => findings[row].Branch),
+            ResultColumn.Text("node", row => findings[row].Node),
+            ResultColumn.Text("link", row => findings[row].Link),
+            Number("value", row => findings[row].Value),
+            Deviation("sd", row => findings[row].Deviation),
+            Integer("alternatives", row => findings[row].Alternatives.Count),
+            ResultColumn.Text("message", row => findings[row].Message)
+        );
 
     internal static void WriteHeader(TextWriter writer, ResultTable table, bool withTime) =>
         new CsvOutput(writer).Header(withTime ? ["time"] : []).Header([.. table.ColumnNames]).EndRow();

@@ -23,7 +23,7 @@ internal static class ResultJson
     {
         var json = new JsonObject
         {
-            ["kind"] = JsonNamingPolicy.SnakeCaseLower.ConvertName(finding.Kind.ToString()),
+            ["kind"] = NameOf(finding.Kind),
             ["message"] = finding.Message,
             ["applied"] = finding.Applied,
         };
@@ -45,6 +45,8 @@ internal static class ResultJson
         json["alternatives"] = Of(finding.Alternatives);
         return json;
     }
+
+    public static string NameOf(FindingKind kind) => JsonNamingPolicy.SnakeCaseLower.ConvertName(kind.ToString());
 
     private static JsonNode? Cell(ResultColumn column, int row) =>
         column switch

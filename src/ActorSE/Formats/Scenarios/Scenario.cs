@@ -37,7 +37,8 @@ public sealed class Scenario
         {
             throw keys.GetValueOrDefault("method", root)
                 .Error(
-                    "the method wls is centralised and sends no messages. Leave method out, or use the estimate command."
+                    "the method wls is centralised and sends no messages. "
+                        + "Leave method out, or use the estimate command."
                 );
         }
 
@@ -90,7 +91,8 @@ public sealed class Scenario
     internal IEnumerable<string> WarningsFor(params IEnumerable<Experiment> runs)
     {
         const string OneArea =
-            "The network has one area, so faults between areas have no effect. Divide it, with a line such as \"areas: 3\".";
+            "The network has one area, so faults between areas have no effect. "
+            + "Divide it, with a line such as \"areas: 3\".";
         bool hasIdleFaults = Experiment.AreaCount == 1 && runs.Any(run => run.Faults.BetweenAreas != LinkFaults.None);
         return hasIdleFaults ? warnings.Append(OneArea) : warnings;
     }

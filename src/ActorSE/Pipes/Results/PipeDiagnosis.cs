@@ -79,7 +79,8 @@ internal sealed class PipeDiagnosis(PipeModel model, PipeTrial trial, Conclusion
         string size = Invariant($"{Math.Abs(loss):G4} ± {deviation:G2} {network.Medium.FlowLabel}");
         string message =
             $"Node {network.Nodes[meter.Node].Id} {(loss > 0 ? "loses" : "gains")} {size} more than "
-            + $"{(meter.IsAssumed ? "its file has" : $"meter {id} reads")}: {(loss > 0 ? "a leak" : "an inflow")} at or near it, "
+            + $"{(meter.IsAssumed ? "its file has" : $"meter {id} reads")}: "
+            + $"{(loss > 0 ? "a leak" : "an inflow")} at or near it, "
             + $"or a wrong {(meter.IsAssumed ? "demand" : "meter")}.";
 
         Finding[] others =

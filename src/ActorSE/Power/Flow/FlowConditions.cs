@@ -68,7 +68,8 @@ internal sealed class FlowConditions
             if (node.Max(bus => setpoints[bus]) - node.Min(bus => setpoints[bus]) > SetpointRounding)
             {
                 throw new InputException(
-                    $"In {grid.Name}, closed switches join buses {Spelling.List(node.Select(bus => grid.Buses[bus].Number))}, "
+                    $"In {grid.Name}, closed switches join buses "
+                        + $"{Spelling.List(node.Select(bus => grid.Buses[bus].Number))}, "
                         + "whose generators hold different voltages. Give them one set point."
                 );
             }

@@ -34,15 +34,16 @@ internal sealed class RootSearch(GridModel model, FlowConditions conditions, Sol
     {
         Root root = await SolveAsync(conditions.Readings, options with { StartVoltages = StoredVoltages() })
             .ConfigureAwait(false);
-        if (!root.Converged && options.Graph != GraphKind.Tree)
-        {
-            return Failed(root, $"{root.Solution.Failure} {GridDiagnosis.AdviceFor(options)}");
-        }
 
         // Stored voltages may be stale, and lead to another root or to none.
         if (!root.IsUsual)
         {
             root = Root.Better(root, await SolveAsync(conditions.Readings, options).ConfigureAwait(false));
+        }
+
+        if (!root.Converged && options.Graph != GraphKind.Tree)
+        {
+            return Failed(root, $"{root.Solution.Failure} {GridDiagnosis.AdviceFor(options)}");
         }
 
         if (!root.Converged)
