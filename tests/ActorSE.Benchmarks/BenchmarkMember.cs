@@ -35,7 +35,8 @@ internal static class BenchmarkMember
     }
 
     private static string Describe(Publication publication, long wireBytes) =>
-        $"{(publication.Converged ? publication.Areas.Count : 0)} {publication.Snapshot} {publication.Outcome.Conclusion.Solution.Steps} {wireBytes}";
+        $"{(publication.Converged ? publication.Areas.Count : 0)} {publication.Snapshot} "
+        + $"{publication.Outcome.Conclusion.Solution.Steps} {wireBytes}";
 
     private sealed class AlternatingFeed(NetworkModel model, int area, Measurement[][] snapshots)
         : MeterFeed(model, area)

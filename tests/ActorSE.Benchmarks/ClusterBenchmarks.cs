@@ -68,7 +68,8 @@ public class ClusterBenchmarks : EngineBenchmarks
             (double)(list[^1].Bytes - list[0].Bytes) / (list[^1].Snapshot - list[0].Snapshot)
         );
         Console.WriteLine(
-            $"// {bytes:N0} bytes on the wire and {published[0].Average(entry => entry.Steps):F1} steps for each snapshot"
+            $"// {bytes:N0} bytes on the wire "
+                + $"and {published[0].Average(entry => entry.Steps):F1} steps for each snapshot"
         );
         Array.ForEach(members, member => member.StandardInput.Close());
         Array.ForEach(members, member => member.WaitForExit());

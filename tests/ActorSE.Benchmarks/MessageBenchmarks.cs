@@ -40,7 +40,8 @@ public class MessageBenchmarks : EngineBenchmarks
         await using EstimationSession<Estimate> session = new GridModel(grid, Link).StartSession(Actors);
         Estimate estimate = await session.EstimateAsync(meters);
         rounds = estimate.Messages / (4 * links.Length);
-        (system, pool) = (ActorSystems.Create(), new LanePool(Environment.ProcessorCount));
+        system = ActorSystems.Create();
+        pool = new LanePool(Environment.ProcessorCount);
         string[] lanes = LaneDispatcher.Register(system, pool);
         laneOfBus = Array.ConvertAll(Partitioner.Split(grid.Topology.Neighbours, lanes.Length), part => lanes[part]);
         Console.WriteLine($"// {estimate.Messages} messages in {rounds} rounds");

@@ -54,7 +54,11 @@ internal sealed class EstimateCommand : ResultCommand
         var context = new RunContext(Name, settings, Setting.Describe(settings, Settings.Where(network.Takes)));
         if (meters is null)
         {
-            Logs.Warn(invocation, settings.Repeat > 1 ? ["--repeat does not apply to a series, and is ignored."] : []);
+            if (settings.Repeat > 1)
+            {
+                invocation.Log.Warning("--repeat does not apply to a series, and is ignored.");
+            }
+
             SeriesResults results = BeginSeries(invocation, output);
             await EstimateSeriesAsync(invocation, model, options, series, results);
             return Publish(invocation, output, results.Present(context));

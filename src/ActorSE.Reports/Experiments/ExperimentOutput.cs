@@ -35,7 +35,8 @@ internal sealed record ExperimentOutput(
     {
         string[] silent = [.. SilentSitesOf(plan.Setup).Select(Elements.OfSite)];
         string without = silent.Length > 0 ? $", without {Elements.SiteNoun} {Spelling.List(silent)}" : "";
-        return $"plan for area {Spelling.List(AreasOf(plan.Setup))}, coordinated by area {AreaNumbers[plan.Id.Leader]}{without}";
+        string areas = Spelling.List(AreasOf(plan.Setup));
+        return $"plan for area {areas}, coordinated by area {AreaNumbers[plan.Id.Leader]}{without}";
     }
 
     public Presentation Present(string command, TimeSpan solveTime)

@@ -25,7 +25,11 @@ internal sealed class SeriesTotals
     public void Add(string time, INetworkEstimate estimate)
     {
         RunFigures run = estimate.Run;
-        firstMs = solved == 0 ? run.SolveTime.TotalMilliseconds : firstMs;
+        if (solved == 0)
+        {
+            firstMs = run.SolveTime.TotalMilliseconds;
+        }
+
         solved++;
         steps += run.Steps;
         rounds += run.Rounds;
@@ -61,13 +65,15 @@ internal sealed class SeriesTotals
     {
         if (worstFit is (string time, double ratio))
         {
-            yield return $"The fit is poor in {Plural.Count(poorFits, "snapshot")} of {snapshots:N0}; noise alone does that to one in a hundred. "
+            yield return $"The fit is poor in {Plural.Count(poorFits, "snapshot")} of {snapshots:N0}; "
+                + "noise alone does that to one in a hundred. "
                 + $"The worst is {time}, with {ratio:0.#} times the expected WRSS.";
         }
 
         if (screened > 0)
         {
-            yield return $"Bad data was removed in {Plural.Count(screened, "snapshot")}: meter {Spelling.List(removed)}.";
+            yield return $"Bad data was removed in {Plural.Count(screened, "snapshot")}: "
+                + $"meter {Spelling.List(removed)}.";
         }
     }
 }

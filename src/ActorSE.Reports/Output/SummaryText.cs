@@ -26,17 +26,14 @@ internal static class SummaryText
         string messages = view.IsCentral
             ? ""
             : $", {Plural.Count(run.Rounds, "round")}, {Plural.Count(run.Messages, "message")}";
-        yield return (
-            "Converged",
-            $"{(run.Converged ? "yes" : "NO")}: {Plural.Count(run.Steps, "step")}{messages}, {run.SolveTime.TotalMilliseconds:N0} ms"
-        );
+        string verdict = run.Converged ? "yes" : "NO";
+        string effort = $"{Plural.Count(run.Steps, "step")}{messages}, {run.SolveTime.TotalMilliseconds:N0} ms";
+        yield return ("Converged", $"{verdict}: {effort}");
         if (run.Traffic is { } traffic)
         {
             string lost = traffic.Lost > 0 ? $"; {traffic.Lost:N0} lost" : "";
-            yield return (
-                "Borders",
-                $"{Plural.Count(traffic.TotalMessages, "message")} and {Readable.Bytes(traffic.TotalBytes)} between areas{lost}"
-            );
+            string sent = $"{Plural.Count(traffic.TotalMessages, "message")} and {Readable.Bytes(traffic.TotalBytes)}";
+            yield return ("Borders", $"{sent} between areas{lost}");
         }
 
         if (view.Meters.Any())
@@ -74,8 +71,8 @@ internal static class SummaryText
 
     private static string Method(ResultView view, RunFigures run, RunSettings settings)
     {
-        string nodes =
-            $"{Plural.Count(run.NodeCounts.Factors, "factor")} and {Plural.Count(run.NodeCounts.Variables, "variable")}";
+        (int factors, int variables) = run.NodeCounts;
+        string nodes = $"{Plural.Count(factors, "factor")} and {Plural.Count(variables, "variable")}";
         string engine = settings.Engine == EngineKind.Actors ? "as actors" : "inline";
         return view.IsCentral ? "weighted least squares, centralised" : $"{Propagation(view)}: {nodes} {engine}";
     }

@@ -68,8 +68,11 @@ internal static class EstimateReport
             return Html.Empty;
         }
 
-        static string Widest(Profile profile) =>
-            $"±{Uncertain.Band * profile.Points.Select(point => point.Deviation).Aggregate(double.MaxNumber):G2} {profile.Unit}";
+        static string Widest(Profile profile)
+        {
+            double largest = profile.Points.Select(point => point.Deviation).Aggregate(double.MaxNumber);
+            return $"±{Uncertain.Band * largest:G2} {profile.Unit}";
+        }
 
         string caveat = run.HasExactDeviations
             ? ""

@@ -97,10 +97,11 @@ internal static class RunReport
                 $"{100.0 * border.Bytes / traffic.TotalBytes:0}%",
             ];
 
+        string cut = borders.Length > MostPairsListed ? " These pairs were the busiest." : "";
         return Page.Section(
             "Traffic between areas",
             $"{traffic.TotalMessages:N0} messages and {Readable.Bytes(traffic.TotalBytes)} crossed a border, "
-                + $"in both directions together.{(borders.Length > MostPairsListed ? " These pairs were the busiest." : "")}",
+                + $"in both directions together.{cut}",
             Page.Table(["areas", "messages", "bytes", "share"], borders.Take(MostPairsListed).Select(Cells))
         );
     }

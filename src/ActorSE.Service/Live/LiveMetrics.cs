@@ -9,40 +9,55 @@ namespace ActorSE.Service.Live;
 internal sealed class LiveMetrics
 {
     private readonly CollectorRegistry registry = Metrics.NewCustomRegistry();
+    private readonly MetricFactory factory;
 
     public LiveMetrics(ClusterMember member, LiveState state)
     {
-        MetricFactory factory = Metrics.WithCustomRegistry(registry);
-        void Gauge(string name, string help, Func<double?> read)
-        {
-            Gauge gauge = factory.CreateGauge($"actorse_{name}", help);
-            registry.AddBeforeCollectCallback(() => gauge.Set(read() ?? double.NaN));
-        }
-
-        void Counter(string name, string help, Func<double> read)
-        {
-            Counter counter = factory.CreateCounter($"actorse_{name}_total", help);
-            registry.AddBeforeCollectCallback(() => counter.IncTo(read()));
-        }
-
-        Counter("estimates", "Estimates published.", () => state.Estimates);
-        Counter("failures", "Snapshots that did not converge.", () => state.Failures);
-        Counter("messages_lost", "Packets that a fault dropped.", () => member.Traffic.Lost);
-        Counter("wire_bytes", "Bytes serialised for other members, heartbeats included.", () => member.WireBytes);
-        Gauge("estimate_age_seconds", "The age of the latest estimate.", () => state.Latest?.Age.TotalSeconds);
-        Gauge("estimate_buses", "Buses in the latest estimate.", () => state.Latest?.Estimate.View.KnownSites);
-        Gauge("estimate_wrss", "Its weighted sum of squared residuals.", () => state.Latest?.Estimate.Wrss);
-        Gauge("estimate_steps", "Its Gauss-Newton steps.", () => state.Latest?.Estimate.Run.Steps);
-        Gauge("estimate_rounds", "Its rounds of messages.", () => state.Latest?.Estimate.Run.Rounds);
-        Gauge("members_up", "Areas that this member hears, itself included.", () => member.AreasHeard.Count);
-        Gauge("is_coordinator", "1 while this member coordinates.", () =>
+        factory = Metrics.WithCustomRegistry(registry);
+        AddCounter("estimates", "Estimates published.", () => state.Estimates);
+        AddCounter("failures", "Snapshots that did not converge.", () => state.Failures);
+        AddCounter("messages_lost", "Packets that a fault dropped.", () => member.Traffic.Lost);
+        AddCounter("wire_bytes", "Bytes serialised for other members, heartbeats included.", () => member.WireBytes);
+        AddGauge("estimate_age_seconds", "The age of the latest estimate.", () => state.Latest?.Age.TotalSeconds);
+        AddGauge("estimate_buses", "Buses in the latest estimate.", () => state.Latest?.Estimate.View.KnownSites);
+        AddGauge("estimate_wrss", "Its weighted sum of squared residuals.", () => state.Latest?.Estimate.Wrss);
+        AddGauge("estimate_steps", "Its Gauss-Newton steps.", () => state.Latest?.Estimate.Run.Steps);
+        AddGauge("estimate_rounds", "Its rounds of messages.", () => state.Latest?.Estimate.Run.Rounds);
+        AddGauge("members_up", "Areas that this member hears, itself included.", () => member.AreasHeard.Count);
+        AddGauge("is_coordinator", "1 while this member coordinates.", () =>
             member.CoordinatorArea == member.Area ? 1 : 0
         );
-        Gauge("heap_bytes", "Managed memory in use after the last collection.", () =>
-            GC.GetGCMemoryInfo().HeapSizeBytes - GC.GetGCMemoryInfo().FragmentedBytes
-        );
-        Gauge("resident_bytes", "The working set of the process.", () => Environment.WorkingSet);
+        AddGauge("heap_bytes", "Managed memory in use after the last collection.", () => HeapBytes());
+        AddGauge("resident_bytes", "The working set of the process.", () => Environment.WorkingSet);
+        AddTrafficByArea(member);
+    }
 
+    public Task WriteAsync(HttpContext context)
+    {
+        context.Response.ContentType = "text/plain; version=0.0.4; charset=utf-8";
+        return registry.CollectAndExportAsTextAsync(context.Response.Body, context.RequestAborted);
+    }
+
+    private static long HeapBytes()
+    {
+        GCMemoryInfo memory = GC.GetGCMemoryInfo();
+        return memory.HeapSizeBytes - memory.FragmentedBytes;
+    }
+
+    private void AddGauge(string name, string help, Func<double?> read)
+    {
+        Gauge gauge = factory.CreateGauge($"actorse_{name}", help);
+        registry.AddBeforeCollectCallback(() => gauge.Set(read() ?? double.NaN));
+    }
+
+    private void AddCounter(string name, string help, Func<double> read)
+    {
+        Counter counter = factory.CreateCounter($"actorse_{name}_total", help);
+        registry.AddBeforeCollectCallback(() => counter.IncTo(read()));
+    }
+
+    private void AddTrafficByArea(ClusterMember member)
+    {
         Counter packets = factory.CreateCounter(
             "actorse_packets_sent_total",
             "Packets sent to another area.",
@@ -54,17 +69,10 @@ internal sealed class LiveMetrics
         {
             foreach ((int area, int number) in member.Model.AreaNumbers.Index().Where(other => other.Index != own))
             {
-                packets
-                    .WithLabels(number.ToString(CultureInfo.InvariantCulture))
-                    .IncTo(member.Traffic.Messages[own][area]);
-                bytes.WithLabels(number.ToString(CultureInfo.InvariantCulture)).IncTo(member.Traffic.Bytes[own][area]);
+                string label = number.ToString(CultureInfo.InvariantCulture);
+                packets.WithLabels(label).IncTo(member.Traffic.Messages[own][area]);
+                bytes.WithLabels(label).IncTo(member.Traffic.Bytes[own][area]);
             }
         });
-    }
-
-    public Task WriteAsync(HttpContext context)
-    {
-        context.Response.ContentType = "text/plain; version=0.0.4; charset=utf-8";
-        return registry.CollectAndExportAsTextAsync(context.Response.Body, context.RequestAborted);
     }
 }

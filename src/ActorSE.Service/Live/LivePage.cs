@@ -141,7 +141,8 @@ internal sealed class LivePage(ClusterMember member, LiveState state, MemberHeal
         IEnumerable<string> faults = member
             .Controls.Links.Where(link => link.First == area || link.Second == area)
             .Select(link =>
-                $"to {Numbers[link.First == area ? link.Second : link.First]}: {link.DelayMs:0} ms, {100 * link.Loss:0}% loss"
+                $"to {Numbers[link.First == area ? link.Second : link.First]}: "
+                + $"{link.DelayMs:0} ms, {100 * link.Loss:0}% loss"
             );
         return Html.Of(
             $"""

@@ -11,12 +11,15 @@ using ActorSE.Reports.Pages;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
+using static Microsoft.AspNetCore.Http.StatusCodes;
 
 namespace ActorSE.Service.Live;
 
 /// <summary>A member's routes. Readings can be posted only where <paramref name="posted"/> is its source.</summary>
 internal sealed class LiveRoutes(ClusterMember member, LiveState state, PostedFeed? posted)
 {
+    private const double LongestDelayMs = 60_000;
+
     private readonly MemberHealth health = new(member, state);
     private readonly LivePage page = new(member, state, new MemberHealth(member, state));
     private readonly LiveMetrics metrics = new(member, state);
@@ -33,15 +36,13 @@ internal sealed class LiveRoutes(ClusterMember member, LiveState state, PostedFe
 
     public void Map(IEndpointRouteBuilder app)
     {
-        app.MapGet("/", context => Reply(context, 200, page.Whole(), "text/html"));
-        app.MapGet("/live.js", context => Reply(context, 200, Script, "text/javascript"));
+        app.MapGet("/", context => Reply(context, Status200OK, page.Whole(), "text/html"));
+        app.MapGet("/live.js", context => Reply(context, Status200OK, Script, "text/javascript"));
         app.MapGet("/parts", context => Json(context, page.Parts(context.Request.Query["shown"].ToString())));
         app.MapGet("/estimate", GetEstimate);
         app.MapGet("/status", context => Json(context, Status()));
-        app.MapGet("/healthz", context => Reply(context, 200, "ok"));
-        app.MapGet("/readyz", context =>
-            health.Unreadiness() is { } reason ? Reply(context, 503, reason) : Reply(context, 200, "ready")
-        );
+        app.MapGet("/healthz", context => Reply(context, Status200OK, "ok"));
+        app.MapGet("/readyz", GetReadiness);
         app.MapGet("/metrics", metrics.WriteAsync);
         app.MapPost("/measurements", PostMeasurementsAsync);
         app.MapPost("/areas/{area}/drop", context =>
@@ -54,12 +55,24 @@ internal sealed class LiveRoutes(ClusterMember member, LiveState state, PostedFe
     }
 
     private static Task Json(HttpContext context, JsonNode json) =>
-        Reply(context, 200, json.ToJsonString(), "application/json");
+        Reply(context, Status200OK, json.ToJsonString(), "application/json");
+
+    private static JsonNode? Milliseconds(double? milliseconds) =>
+        Summary.Number(Math.Round(milliseconds ?? double.NaN));
+
+    private Task GetReadiness(HttpContext context) =>
+        health.Unreadiness() is { } reason
+            ? Reply(context, Status503ServiceUnavailable, reason)
+            : Reply(context, Status200OK, "ready");
 
     private Task GetEstimate(HttpContext context) =>
         state.Latest is { } latest
             ? Json(context, PublicationJson.Of(latest))
-            : Reply(context, 503, $"There is no estimate yet. {state.Failed?.Estimate.Failure}".TrimEnd());
+            : Reply(
+                context,
+                Status503ServiceUnavailable,
+                $"There is no estimate yet. {state.Failed?.Estimate.Failure}".TrimEnd()
+            );
 
     private int Area(HttpContext context, string name) =>
         member.Model.Division.IndexOf(SettingValues.Integer((string)context.Request.RouteValues[name]!, int.MinValue));
@@ -81,7 +94,7 @@ internal sealed class LiveRoutes(ClusterMember member, LiveState state, PostedFe
         return new LinkControl(
             Math.Min(first, second),
             Math.Max(first, second),
-            Value("delay_ms", text => SettingValues.Number(text, 0, 60_000)),
+            Value("delay_ms", text => SettingValues.Number(text, 0, LongestDelayMs)),
             Value("loss", FaultReader.Chance)
         );
     }
@@ -98,8 +111,9 @@ internal sealed class LiveRoutes(ClusterMember member, LiveState state, PostedFe
         {
             await Reply(
                 context,
-                409,
-                "This member replays or simulates its readings. Start it without --measurements and --simulate to post them."
+                Status409Conflict,
+                "This member replays or simulates its readings. "
+                    + "Start it without --measurements and --simulate to post them."
             );
             return;
         }
@@ -121,7 +135,7 @@ internal sealed class LiveRoutes(ClusterMember member, LiveState state, PostedFe
         postedAt = state.Seconds;
         await Reply(
             context,
-            202,
+            Status202Accepted,
             $"Area {member.Area} will use these {meters.Count} readings from the next snapshot on."
         );
     }
@@ -149,8 +163,8 @@ internal sealed class LiveRoutes(ClusterMember member, LiveState state, PostedFe
             ["members"] = new JsonArray([.. numbers.Select(OfMember)]),
             ["links"] = new JsonArray([.. member.Controls.Links.Select(OfLink)]),
             ["snapshot"] = state.Latest?.Snapshot,
-            ["estimate_age_ms"] = Summary.Number(Math.Round(state.Latest?.Age.TotalMilliseconds ?? double.NaN)),
-            ["readings_age_ms"] = Summary.Number(Math.Round(1000 * (state.Seconds - postedAt) ?? double.NaN)),
+            ["estimate_age_ms"] = Milliseconds(state.Latest?.Age.TotalMilliseconds),
+            ["readings_age_ms"] = Milliseconds(1000 * (state.Seconds - postedAt)),
             ["failure"] = failed?.Estimate.Failure,
             ["findings"] = ResultJson.Of((failed ?? state.Latest)?.Estimate.Findings ?? []),
         };

@@ -12,6 +12,12 @@ internal sealed class LiveServer(WebApplication app) : IAsyncDisposable
 {
     public const int MostBodyBytes = 16 << 20;
 
+    private const int MostConnections = 200;
+
+    private const string ContentSecurityPolicy =
+        "default-src 'none'; script-src 'self'; connect-src 'self'; style-src 'unsafe-inline'; img-src data:; "
+        + "frame-ancestors 'none'; form-action 'none'";
+
     public string Address => app.Urls.First().Replace("0.0.0.0", "localhost", StringComparison.Ordinal);
 
     public static async Task<LiveServer> StartAsync(IPEndPoint endpoint, RequestGuard guard, LiveRoutes routes)
@@ -24,9 +30,9 @@ internal sealed class LiveServer(WebApplication app) : IAsyncDisposable
                 kestrel.Listen(endpoint);
                 kestrel.AddServerHeader = false;
                 kestrel.Limits.MaxRequestBodySize = MostBodyBytes;
-                kestrel.Limits.MaxConcurrentConnections = 200;
+                kestrel.Limits.MaxConcurrentConnections = MostConnections;
             });
-        builder.Services.AddRoutingCore().AddSingleton<IHostLifetime, BorrowedLifetime>();
+        builder.Services.AddRoutingCore().AddSingleton<IHostLifetime, LifetimeWithoutSignals>();
         WebApplication app = builder.Build();
         app.Use((context, next) => HandleAsync(context, guard, next));
         routes.Map(app);
@@ -39,7 +45,8 @@ internal sealed class LiveServer(WebApplication app) : IAsyncDisposable
         {
             await app.DisposeAsync();
             throw new InputException(
-                $"--http: cannot listen on {endpoint} ({failure.GetBaseException().Message}). Stop what uses it, or choose another port."
+                $"--http: cannot listen on {endpoint} ({failure.GetBaseException().Message}). "
+                    + "Stop what uses it, or choose another port."
             );
         }
     }
@@ -54,37 +61,35 @@ internal sealed class LiveServer(WebApplication app) : IAsyncDisposable
     private static async Task HandleAsync(HttpContext context, RequestGuard guard, RequestDelegate next)
     {
         IHeaderDictionary headers = context.Response.Headers;
-        headers.ContentSecurityPolicy =
-            "default-src 'none'; script-src 'self'; connect-src 'self'; style-src 'unsafe-inline'; img-src data:; frame-ancestors 'none'; form-action 'none'";
+        headers.ContentSecurityPolicy = ContentSecurityPolicy;
         headers.XContentTypeOptions = "nosniff";
         headers.CacheControl = "no-store";
-        (int Status, string Reason)? refusal = guard.Objection(context.Request);
+        if (guard.Objection(context.Request) is (int status, string reason))
+        {
+            await LiveRoutes.Reply(context, status, reason);
+            return;
+        }
+
         try
         {
-            await (refusal is null ? next(context) : Task.CompletedTask);
+            await next(context);
         }
         catch (InputException fault)
         {
-            refusal = (StatusCodes.Status400BadRequest, fault.Message);
+            await LiveRoutes.Reply(context, StatusCodes.Status400BadRequest, fault.Message);
         }
         catch (BadHttpRequestException fault)
         {
-            refusal = (
-                fault.StatusCode,
+            string message =
                 fault.StatusCode == StatusCodes.Status413PayloadTooLarge
                     ? $"The body is over the limit of {MostBodyBytes >> 20} MB. Post one snapshot at a time."
-                    : fault.Message
-            );
-        }
-
-        if (refusal is (int status, string reason))
-        {
-            await LiveRoutes.Reply(context, status, reason);
+                    : fault.Message;
+            await LiveRoutes.Reply(context, fault.StatusCode, message);
         }
     }
 
     // The program handles signals itself.
-    private sealed class BorrowedLifetime : IHostLifetime
+    private sealed class LifetimeWithoutSignals : IHostLifetime
     {
         public Task WaitForStartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 

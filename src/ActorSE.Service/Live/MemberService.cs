@@ -49,7 +49,8 @@ internal static class MemberService
         if (options.Tls is null && !IPAddress.IsLoopback(IPAddress.Parse(options.BindHost)))
         {
             log.Warning(
-                "Anyone who can reach that port can take part in the estimate. Keep it on a private network, or use --tls."
+                "Anyone who can reach that port can take part in the estimate. "
+                    + "Keep it on a private network, or use --tls."
             );
         }
 

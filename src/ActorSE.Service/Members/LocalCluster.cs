@@ -23,10 +23,20 @@ internal sealed class LocalCluster(
 
     private const double LongestWaitMs = 100;
 
-    private readonly Channel<(MemberProcess Sender, MemberNews? News)> inbox = Channel.CreateUnbounded<(
-        MemberProcess,
-        MemberNews?
-    )>();
+    // How long the members have to form a cluster, and how often that is checked.
+    private const double JoinSeconds = 60;
+    private const double JoinSecondsPerMember = 10;
+    private const double JoinPollMs = 500;
+
+    // Ctrl-C on a terminal reaches the members too, perhaps this long before it reaches us.
+    private const int SignalGraceMs = 200;
+
+    // Below the ports that the system gives to outgoing connections, so they stay free while a member is down.
+    private const int LowestFirstPort = 12_000;
+    private const int HighestFirstPort = 30_000;
+    private const int PortsTried = 2000;
+
+    private readonly Channel<Delivery> inbox = Channel.CreateUnbounded<Delivery>();
     private readonly MemberProcess?[] members = new MemberProcess?[experiment.AreaCount];
     private readonly Dictionary<MemberProcess, SentSoFar> sent = [];
     private readonly ExperimentMonitor monitor = new(experiment, onProgress);
@@ -34,34 +44,11 @@ internal sealed class LocalCluster(
 
     private double Now => clock.Elapsed.TotalMilliseconds;
 
-    /// <summary>
-    /// Ports that are free now. They lie below those that the system gives to outgoing connections, so they stay free
-    /// while a member is down.
-    /// </summary>
+    /// <summary>Loopback addresses whose ports are free now.</summary>
     public static DnsEndPoint[] FreeAddresses(int count)
     {
-        static bool IsFree(int port)
-        {
-            try
-            {
-                using var trial = new TcpListener(IPAddress.Loopback, port);
-                trial.Start();
-                return true;
-            }
-            catch (SocketException)
-            {
-                return false;
-            }
-        }
-
-        return
-        [
-            .. Enumerable
-                .Range(Random.Shared.Next(12_000, 30_000), 2000)
-                .Where(IsFree)
-                .Take(count)
-                .Select(port => new DnsEndPoint("127.0.0.1", port)),
-        ];
+        IEnumerable<int> ports = Enumerable.Range(Random.Shared.Next(LowestFirstPort, HighestFirstPort), PortsTried);
+        return [.. ports.Where(IsFree).Take(count).Select(port => new DnsEndPoint("127.0.0.1", port))];
     }
 
     public async Task<ExperimentResult> RunAsync(CancellationToken cancellation)
@@ -79,12 +66,9 @@ internal sealed class LocalCluster(
                 monitor.Apply(events.Dequeue(), Now);
                 FollowOutages();
             }
-            else if (
-                await NextAsync(Math.Min(LongestWaitMs, untilEventMs), cancellation) is
-                (MemberProcess sender, MemberNews news)
-            )
+            else if (await NextAsync(Math.Min(LongestWaitMs, untilEventMs), cancellation) is { } delivery)
             {
-                Record(sender, news);
+                Record(delivery.Sender, delivery.News!);
             }
 
             monitor.Tick(Now);
@@ -94,6 +78,20 @@ internal sealed class LocalCluster(
     }
 
     public void Dispose() => Array.ForEach(members, member => member?.Dispose());
+
+    private static bool IsFree(int port)
+    {
+        try
+        {
+            using var trial = new TcpListener(IPAddress.Loopback, port);
+            trial.Start();
+            return true;
+        }
+        catch (SocketException)
+        {
+            return false;
+        }
+    }
 
     private Traffic TotalTraffic()
     {
@@ -117,39 +115,50 @@ internal sealed class LocalCluster(
         }
 
         var waiting = Stopwatch.StartNew();
-        for (int ready = 0; ready < members.Length; )
+        int ready = 0;
+        while (ready < members.Length)
         {
-            ready += await NextAsync(500, cancellation) is null ? 0 : 1;
-            if (waiting.Elapsed.TotalSeconds > 60 + (10 * members.Length))
+            // A member's first news is that it has joined.
+            if (await NextAsync(JoinPollMs, cancellation) is not null)
+            {
+                ready++;
+            }
+
+            if (waiting.Elapsed.TotalSeconds > JoinSeconds + (JoinSecondsPerMember * members.Length))
             {
                 throw new IOException(
-                    "The members did not form a cluster on 127.0.0.1. Check that no firewall blocks loopback, or run with --verbose."
+                    "The members did not form a cluster on 127.0.0.1. "
+                        + "Check that no firewall blocks loopback, or run with --verbose."
                 );
             }
         }
     }
 
-    private async Task<(MemberProcess Sender, MemberNews News)?> NextAsync(
-        double waitMs,
-        CancellationToken cancellation
-    )
+    /// <summary>The next news from a member that is up, or null if none comes in time.</summary>
+    private async Task<Delivery?> NextAsync(double waitMs, CancellationToken cancellation)
     {
         using var patience = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         patience.CancelAfter(TimeSpan.FromMilliseconds(Math.Max(1, waitMs)));
         try
         {
-            (MemberProcess sender, MemberNews? news) = await inbox.Reader.ReadAsync(patience.Token);
-            if (members[sender.Area] == sender && news is null)
+            Delivery delivery = await inbox.Reader.ReadAsync(patience.Token);
+            MemberProcess sender = delivery.Sender;
+            bool wasKilled = members[sender.Area] != sender;
+            if (wasKilled)
             {
-                // Ctrl-C on a terminal reaches the members too, perhaps before it reaches us.
-                await Task.Delay(200, cancellation);
+                return null;
+            }
+
+            if (delivery.News is null)
+            {
+                await Task.Delay(SignalGraceMs, cancellation);
                 throw new IOException(
                     $"The process of area {experiment.Model.AreaNumbers[sender.Area]} ended by itself: "
                         + sender.KillAndReadLastError()
                 );
             }
 
-            return members[sender.Area] == sender ? (sender, news!) : null;
+            return delivery;
         }
         catch (OperationCanceledException) when (!cancellation.IsCancellationRequested)
         {
@@ -180,7 +189,7 @@ internal sealed class LocalCluster(
         members[area] = new MemberProcess(
             area,
             argumentsOf(area),
-            (sender, news) => inbox.Writer.TryWrite((sender, news)),
+            (sender, news) => inbox.Writer.TryWrite(new Delivery(sender, news)),
             line => log.Debug("area {Area}: {Line:l}", number, line)
         );
         log.Information("Area {Area} is process {Id}.", number, members[area]!.Id);
@@ -203,4 +212,7 @@ internal sealed class LocalCluster(
             members[area]?.Send(AreaConditions.Of(experiment, monitor.Outages, area));
         }
     }
+
+    /// <summary>What a member's process said. No news means that it has ended.</summary>
+    private sealed record Delivery(MemberProcess Sender, MemberNews? News);
 }

@@ -62,16 +62,6 @@ public static class BusTables
             : throw file.Error(null, "it holds no voltage. Use the buses.csv of a run that converged.");
     }
 
-    internal static void WriteAreas(TextWriter writer, Areas areas)
-    {
-        var csv = new CsvOutput(writer);
-        csv.Header("bus", "area").EndRow();
-        foreach (Bus bus in areas.Grid.Buses)
-        {
-            csv.Integer(bus.Number).Integer(areas.Of(bus.Number)).EndRow();
-        }
-    }
-
     private static IEnumerable<int> Buses(CsvTable table, Grid grid)
     {
         var cells = new ElementCells(table, grid);

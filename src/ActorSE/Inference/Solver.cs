@@ -54,33 +54,27 @@ internal sealed class Solver(IEngine engine) : IAsyncDisposable
     )
     {
         Problem problem = begin.Problem;
-
-        bool keepsGraph = CanKeepGraph(problem, options.Graph, reuse);
+        FactorGraph? keptGraph = CanKeepGraph(problem, options.Graph, reuse) ? run!.Graph : null;
 
         // Only the nodes of a tree can take another problem.
-        bool keepsNodes = keepsGraph && run!.Graph.IsExact && run.Problem.IsStiff == problem.IsStiff;
-        if (nodes is null || run is null || !keepsNodes)
+        bool keepsNodes =
+            nodes is not null && keptGraph is { IsExact: true } && run!.Problem.IsStiff == problem.IsStiff;
+        if (!keepsNodes)
         {
             await DisposeAsync().ConfigureAwait(false);
-            int areas = problem.AreaOf.Max() + 1;
-            FactorGraph graph = keepsGraph
-                ? run!.Graph
-                : await BuildAsync(problem, options.Graph).ConfigureAwait(false);
-            run = new Run(problem, graph, options)
-            {
-                Traffic = areas is > 1 and <= MostAreasCounted ? new Traffic(areas) : null,
-            };
+            FactorGraph graph = keptGraph ?? await BuildAsync(problem, options.Graph).ConfigureAwait(false);
+            run = new Run(problem, graph, options) { Traffic = TrafficCounterFor(problem) };
             nodes = engine.Deploy(run);
-            reuse = Reuse.None;
         }
 
-        await nodes.SolveAsync(begin with { HasGain = reuse == Reuse.Weights }, cancellation).ConfigureAwait(false);
+        bool hasGain = keepsNodes && reuse == Reuse.Weights;
+        await nodes!.SolveAsync(begin with { HasGain = hasGain }, cancellation).ConfigureAwait(false);
         if (recorder.Solution.Failure is not null)
         {
             await DisposeAsync().ConfigureAwait(false);
         }
 
-        return new Attempt(recorder.Solution, run.Graph.Counts, run.Traffic?.Drain());
+        return new Attempt(recorder.Solution, run!.Graph.Counts, run.Traffic?.Drain());
     }
 
     public static Attempt SolveCentrally(
@@ -126,6 +120,12 @@ internal sealed class Solver(IEngine engine) : IAsyncDisposable
         && one.Offsets.AsSpan().SequenceEqual(other.Offsets)
         && one.AreaOf.AsSpan().SequenceEqual(other.AreaOf)
         && one.Terms.Zip(other.Terms).All(pair => pair.First.Sites.AsSpan().SequenceEqual(pair.Second.Sites));
+
+    private static Traffic? TrafficCounterFor(Problem problem)
+    {
+        int areas = problem.AreaOf.Max() + 1;
+        return areas is > 1 and <= MostAreasCounted ? new Traffic(areas) : null;
+    }
 
     private static async Task<FactorGraph> BuildOnceOutlinedAsync(Task<Problem> outline) =>
         FactorGraph.Build(await outline.ConfigureAwait(ConfigureAwaitOptions.ForceYielding), GraphKind.Tree);

@@ -3,65 +3,48 @@ using MathNet.Numerics.Distributions;
 namespace ActorSE.Fusion.Series;
 
 /// <summary>
-/// The largest normalised residual test, over all three sources. Beside each single reading it tries one more culprit
-/// at each bus:
-/// power that both the smart meter and the forecast miss. They would otherwise outvote the grid meter that sees it.
+/// The largest normalised residual test, over all three sources. Beside each single reading it tries one more cause at
+/// each bus: power that both the smart meter and the forecast miss. They would otherwise outvote the grid meter that
+/// sees it.
 /// </summary>
 /// <param name="chance">The chance, at most, that one hour of honest readings raises an alarm.</param>
 internal sealed class OutlierTest(double chance)
 {
+    // Larger than rounding, and smaller than any real difference between two scores.
+    private const double TieBreak = 1e-6;
+
+    // Two scores that differ by less than this share are taken for the same.
+    private const double SameScore = 1e-3;
+
+    // With less redundancy than this, nothing checks a pair of readings.
+    private const double LeastRedundancy = 1e-6;
+
     /// <summary>
     /// The readings to blame first. An error spreads to other residuals, so the caller sets these aside and asks again.
-    /// A forecast
-    /// can be off at every bus at once, and spreads little, so those like the worst come with it unless it is a grid
-    /// meter.
+    /// A forecast can be off at every bus at once, and spreads little, so those like the worst come with it unless it
+    /// is a grid meter.
     /// </summary>
     public List<Alarm> Worst(IEnumerable<ReadingFit> fits)
     {
-        ReadingFit[] tested = [.. fits.Where(fit => !double.IsNaN(fit.Residual.Normalized))];
-        Alarm[] all =
-        [
-            .. tested.Select(fit => new Alarm(TestKind.Outlier, fit, fit.Residual.Normalized, 0, fit.Discrepancy)),
-            .. tested
-                .Where(fit => fit.Channel.Source != Source.Grid)
-                .GroupBy(fit => fit.Channel.Bus)
-                .Select(Unmetered)
-                .OfType<Alarm>(),
-        ];
-        double limit = -Normal.InvCDF(0, 1, chance / (2 * Math.Max(all.Length, 1)));
-        if (all.MaxBy(Suspicion) is not { } worst || worst.Strength <= limit)
+        List<Alarm> candidates = Candidates(fits);
+        double limit = -Normal.InvCDF(0, 1, chance / (2 * Math.Max(candidates.Count, 1)));
+        if (candidates.MaxBy(Suspicion) is not { } worst || worst.Strength <= limit)
         {
             return [];
         }
 
-        all = [.. all.OrderByDescending(Suspicion)];
-        Alarm Against(Alarm alarm, IEnumerable<Alarm> rivals) =>
-            alarm with
+        Alarm[] ranked = [.. candidates.OrderByDescending(Suspicion)];
+        List<Alarm> blamed = [WithRivals(worst, ranked, limit)];
+        foreach (IGrouping<int, Alarm> atBus in ranked.GroupBy(alarm => alarm.Channel.Bus))
+        {
+            Alarm strongest = atBus.First();
+            if (IsLike(worst, strongest, limit))
             {
-                Limit = limit,
-                Alternatives =
-                [
-                    .. alarm
-                        .Alternatives.Union(
-                            rivals
-                                .Where(alarm.IsRivalledBy)
-                                .SelectMany(rival => rival.Alternatives.Prepend(rival.Channel))
-                        )
-                        .Except(alarm.Blamed),
-                ],
-            };
-        bool IsLikeWorst(Alarm alarm) =>
-            worst.Channel.Source != Source.Grid
-            && alarm.Channel == worst.Channel with { Bus = alarm.Channel.Bus }
-            && alarm.Strength > Math.Max(limit, worst.Strength / 2)
-            && !IsLinked(worst, alarm);
-        return
-        [
-            Against(worst, all),
-            .. all.GroupBy(alarm => alarm.Channel.Bus)
-                .Where(bus => IsLikeWorst(bus.First()))
-                .Select(bus => Against(bus.First(), bus)),
-        ];
+                blamed.Add(WithRivals(strongest, atBus, limit));
+            }
+        }
+
+        return blamed;
     }
 
     /// <summary>
@@ -77,78 +60,113 @@ internal sealed class OutlierTest(double chance)
                 .Select(fit => fit.Channel.Bus),
             .. blamed.Select(alarm => alarm.Channel.Bus),
         ];
-        return blamed.Select(alarm =>
-            alarm with
-            {
-                Alternatives =
-                [
-                    .. alarm.Alternatives.Where(other =>
-                        other.Bus == alarm.Channel.Bus || !separate.Contains(other.Bus)
-                    ),
-                ],
-            }
-        );
+        Alarm WithoutSeparateFaults(Alarm alarm)
+        {
+            bool Stays(Channel other) => other.Bus == alarm.Channel.Bus || !separate.Contains(other.Bus);
+            return alarm with { Alternatives = [.. alarm.Alternatives.Where(Stays)] };
+        }
+
+        return blamed.Select(WithoutSeparateFaults);
     }
 
-    // Rounding must not settle a tie. A forecast is likeliest to be wrong, then a smart meter, a grid meter, and two
-    // readings at once.
-    private static double Suspicion(Alarm alarm) =>
-        alarm.Strength
-        * (
-            1
-            + (
-                1e-6
-                * (
-                    alarm.IncludesForecast
-                        ? -2
-                        : (2 * (int)alarm.Channel.Source)
-                            + (alarm.Channel.Quantity == Channel.NameOf(Quantity.Solar) ? 1 : 0)
-                )
-            )
-        );
+    // One for each reading that others check, and one for each bus whose smart meter and forecast may both be wrong.
+    private static List<Alarm> Candidates(IEnumerable<ReadingFit> fits)
+    {
+        ReadingFit[] tested = [.. fits.Where(fit => !double.IsNaN(fit.Residual.Normalized))];
+        IEnumerable<Alarm> single = tested.Select(fit => new Alarm(
+            TestKind.Outlier,
+            fit,
+            fit.Residual.Normalized,
+            Limit: 0,
+            fit.Discrepancy
+        ));
+        var byBus = tested.Where(fit => fit.Channel.Source != Source.Grid).GroupBy(fit => fit.Channel.Bus);
+        return [.. single, .. byBus.Select(Unmetered).OfType<Alarm>()];
+    }
+
+    private static Alarm WithRivals(Alarm alarm, IEnumerable<Alarm> candidates, double limit)
+    {
+        IEnumerable<Alarm> rivals = candidates.Where(alarm.IsRivalledBy);
+        IEnumerable<Channel> channels = rivals.SelectMany(rival => rival.Alternatives.Prepend(rival.Channel));
+        return alarm with
+        {
+            Limit = limit,
+            Alternatives = [.. alarm.Alternatives.Union(channels).Except(alarm.Blamed)],
+        };
+    }
+
+    // The same source and quantity at another bus, with a strong score of its own.
+    private static bool IsLike(Alarm worst, Alarm other, double limit) =>
+        worst.Channel.Source != Source.Grid
+        && other.Channel == worst.Channel with { Bus = other.Channel.Bus }
+        && other.Strength > Math.Max(limit, worst.Strength / 2)
+        && !IsLinked(worst, other);
+
+    // Rounding must not settle a tie, so the likelier cause gets a slightly higher score.
+    private static double Suspicion(Alarm alarm) => alarm.Strength * (1 + (TieBreak * Likelihood(alarm)));
+
+    // A forecast is likeliest to be wrong, then a smart meter, a grid meter, and two readings at once. Within a source,
+    // solar is likelier than the rest.
+    private static int Likelihood(Alarm alarm)
+    {
+        if (alarm.IncludesForecast)
+        {
+            return -2;
+        }
+
+        bool isSolar = alarm.Channel.Quantity == Channel.NameOf(Quantity.Solar);
+        return (2 * (int)alarm.Channel.Source) + (isSolar ? 1 : 0);
+    }
 
     // Readings that only check each other have normalised residuals of the same size, wherever they stand.
     private static bool IsLinked(Alarm one, Alarm other) =>
-        one.Channel.Bus == other.Channel.Bus || Math.Abs(one.Strength - other.Strength) < 1e-3 * one.Strength;
+        one.Channel.Bus == other.Channel.Bus || Math.Abs(one.Strength - other.Strength) < SameScore * one.Strength;
 
     // The score is the same for demand as for solar. Too little solar by day is the usual cause, and otherwise it is
-    // demand.
-    // Where either has a single reading, that reading's own score is this one.
+    // demand. Where either has a single reading, that reading's own score is this one.
     private static Alarm? Unmetered(IEnumerable<ReadingFit> bus)
     {
         ReadingFit[] Of(Quantity quantity) =>
             [.. bus.Where(fit => fit.Channel.Quantity == Channel.NameOf(quantity)).OrderBy(fit => fit.Channel.Source)];
-        if (
-            Of(Quantity.Solar) is not [_, { } forecast] sun
-            || Of(Quantity.Demand) is not [_, _] load
-            || SharedError(load) is not { } demand
-        )
+
+        ReadingFit[] solarPair = Of(Quantity.Solar);
+        ReadingFit[] demandPair = Of(Quantity.Demand);
+        if (solarPair.Length != 2 || demandPair.Length != 2 || SharedError(demandPair) is not { } demand)
         {
             return null;
         }
 
-        return forecast.Value <= forecast.Sigma || SharedError(sun) is not { } solar ? demand
-            : solar.Score < 0 ? solar with { Alternatives = [demand.Channel] }
-            : demand with { Alternatives = [solar.Channel] };
+        ReadingFit solarForecast = solarPair[1];
+        bool isNight = solarForecast.Value <= solarForecast.Sigma;
+        if (isNight || SharedError(solarPair) is not { } solar)
+        {
+            return demand;
+        }
+
+        return solar.Score < 0
+            ? solar with
+            {
+                Alternatives = [demand.Channel],
+            }
+            : demand with
+            {
+                Alternatives = [solar.Channel],
+            };
     }
 
     // The readings' joint pull on their quantity, against its variance. Without the grid, the two pulls just cancel.
     private static Alarm? SharedError(ReadingFit[] pair)
     {
-        double precision = pair.Sum(fit => 1 / (fit.Sigma * fit.Sigma)),
-            pull = pair.Sum(fit => fit.Residual.Value / (fit.Sigma * fit.Sigma));
+        double precision = pair.Sum(fit => 1 / (fit.Sigma * fit.Sigma));
+        double pull = pair.Sum(fit => fit.Residual.Value / (fit.Sigma * fit.Sigma));
         double redundancy = pair.Sum(fit => fit.Residual.Redundancy) - 1;
-        return redundancy > 1e-6
-            ? new Alarm(
-                TestKind.Outlier,
-                pair[0],
-                pull / Math.Sqrt(precision * redundancy),
-                0,
-                pull / (precision * redundancy)
-            )
-            {
-                IncludesForecast = true,
-            }
-            : null;
+        if (redundancy is not > LeastRedundancy)
+        {
+            return null;
+        }
+
+        double score = pull / Math.Sqrt(precision * redundancy);
+        double size = pull / (precision * redundancy);
+        return new Alarm(TestKind.Outlier, pair[0], score, Limit: 0, size) { IncludesForecast = true };
     }
 }

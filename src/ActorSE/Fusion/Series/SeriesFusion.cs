@@ -128,12 +128,14 @@ internal sealed class SeriesFusion(IEngine engine, SeriesPlan plan) : IAsyncDisp
         }
 
         BusReading[] readings = [.. hour.Input.Readings.Where(reading => reading.Source != Source.Forecast)];
-        return readings.Length == hour.Input.Readings.Count
-            ? hour.Fits
-            : (
-                await EstimateAsync(metering, hour.Input with { Readings = readings }, cancellation)
-                    .ConfigureAwait(false)
-            ).Fits;
+        if (readings.Length == hour.Input.Readings.Count)
+        {
+            return hour.Fits;
+        }
+
+        HourInput withoutForecasts = hour.Input with { Readings = readings };
+        FusedHour metered = await EstimateAsync(metering, withoutForecasts, cancellation).ConfigureAwait(false);
+        return metered.Fits;
     }
 
     private async Task<FusedHour> EstimateAsync(FusionSession session, HourInput input, CancellationToken cancellation)

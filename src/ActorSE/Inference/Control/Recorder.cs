@@ -9,8 +9,12 @@ namespace ActorSE.Inference.Control;
 internal sealed class Recorder(Action<Checkpoint>? onProgress = null) : IRunObserver
 {
     private readonly long started = Stopwatch.GetTimestamp();
-    private (int Steps, long Rounds, long Messages) earlier;
     private Solution? solution;
+
+    // The counts of the solves that have finished.
+    private int finishedSteps;
+    private long finishedRounds;
+    private long finishedMessages;
 
     public List<TracePoint> Trace { get; } = [];
 
@@ -24,19 +28,19 @@ internal sealed class Recorder(Action<Checkpoint>? onProgress = null) : IRunObse
     public Solution WithTotals(Solution last) =>
         last with
         {
-            Steps = earlier.Steps,
-            Rounds = earlier.Rounds,
-            Messages = earlier.Messages,
+            Steps = finishedSteps,
+            Rounds = finishedRounds,
+            Messages = finishedMessages,
         };
 
     public void Checked(Checkpoint checkpoint)
     {
         checkpoint = checkpoint with
         {
-            Step = earlier.Steps + checkpoint.Step,
-            Rounds = earlier.Rounds + checkpoint.Rounds,
-            Messages = earlier.Messages + checkpoint.Messages,
-            IsRestart = Trace is [.., var last] && last.Checkpoint.Step <= earlier.Steps,
+            Step = finishedSteps + checkpoint.Step,
+            Rounds = finishedRounds + checkpoint.Rounds,
+            Messages = finishedMessages + checkpoint.Messages,
+            IsRestart = Trace is [.., var last] && last.Checkpoint.Step <= finishedSteps,
         };
         Trace.Add(new TracePoint(Stopwatch.GetElapsedTime(started).TotalMilliseconds, checkpoint));
         onProgress?.Invoke(checkpoint);
@@ -46,12 +50,14 @@ internal sealed class Recorder(Action<Checkpoint>? onProgress = null) : IRunObse
 
     public void Finished(Solution solution)
     {
-        SolveTime = solution.Failure is null ? SolveTime : Stopwatch.GetElapsedTime(started);
-        earlier = (
-            earlier.Steps + solution.Steps,
-            earlier.Rounds + solution.Rounds,
-            earlier.Messages + solution.Messages
-        );
+        if (solution.Failure is not null)
+        {
+            SolveTime = Stopwatch.GetElapsedTime(started);
+        }
+
+        finishedSteps += solution.Steps;
+        finishedRounds += solution.Rounds;
+        finishedMessages += solution.Messages;
         this.solution = solution;
     }
 }
