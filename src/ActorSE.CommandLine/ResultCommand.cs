@@ -76,10 +76,13 @@ internal abstract class ResultCommand : CliCommand
         // On a large grid the files take about as long as the solve, so they are made side by side.
         Task<string> page = WantsReport(invocation) ? Task.Run(result.Report) : Task.FromResult("");
         List<Task> jobs = [page];
-        foreach (ResultTable table in output is null ? [] : result.Tables)
+        if (output is not null)
         {
-            TextWriter writer = output!.Writer(table.FileName);
-            jobs.Add(Task.Run(() => ResultCsv.Write(writer, table)));
+            foreach (ResultTable table in result.Tables)
+            {
+                TextWriter writer = output.Writer(table.FileName);
+                jobs.Add(Task.Run(() => ResultCsv.Write(writer, table)));
+            }
         }
 
         Task.WhenAll(jobs).GetAwaiter().GetResult();

@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using ActorSE.Actors.Simulation;
 using ActorSE.CommandLine;
+using ActorSE.Estimation;
 using ActorSE.Estimation.Centres;
 using ActorSE.Formats.Results;
 using ActorSE.Formats.Scenarios;
@@ -13,9 +14,6 @@ namespace ActorSE.Cli.Commands;
 
 internal sealed class CompareCommand : ResultCommand
 {
-    private const string RowsFile = "compare.csv";
-    private const string TrialsFile = "runs.csv";
-
     private readonly Func<Invocation, string> path;
     private readonly List<Func<Invocation, Sweep, Sweep>> listFlags = [];
 
@@ -53,7 +51,7 @@ internal sealed class CompareCommand : ResultCommand
         );
         Sweep sweep = listFlags.Aggregate(scenario.Sweep, (lists, apply) => apply(invocation, lists));
         List<Experiment> runs = sweep.Expand(scenario.Experiment with { TracesError = WantsReport(invocation) });
-        using OutputFolder? output = OpenFolder(invocation, [RowsFile, TrialsFile], scenario.Inputs);
+        using OutputFolder? output = OpenFolder(invocation, ["compare.csv", "runs.csv"], scenario.Inputs);
         Logs.Warn(invocation, scenario.WarningsFor(runs));
 
         var comparison = new Comparison(
@@ -61,22 +59,23 @@ internal sealed class CompareCommand : ResultCommand
                 RunAllAsync(runs, scenario.Settings.Threads, onDone, invocation.Cancellation)
             )
         );
+        ResultTable variants = comparison.VariantTable;
         if (output is not null)
         {
-            comparison.WriteRows(output.Writer(RowsFile));
-            comparison.WriteTrials(output.Writer(TrialsFile));
+            ResultCsv.Write(output.Writer(variants.FileName), variants);
+            ResultCsv.Write(output.Writer(comparison.RunTable.FileName), comparison.RunTable);
         }
 
         JsonObject summary = Summary.Begin(Name);
         summary["runs"] = runs.Count;
-        summary["rows"] = comparison.Json;
+        summary["rows"] = ResultJson.Of(variants);
         summary["settings"] = Setting.Describe(scenario.Settings, Setting.All.Where(scenario.Network.Takes));
         Finish(
             invocation,
             output,
             summary,
             Readable.Table(Comparison.Headings, comparison.Cells),
-            comparison.WriteRows,
+            screen => ResultCsv.Write(screen, variants),
             _ => ComparisonReport.Of(scenario, comparison)
         );
         return ExitStatus.Done;

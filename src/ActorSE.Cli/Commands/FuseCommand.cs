@@ -17,7 +17,8 @@ internal sealed class FuseCommand : ResultCommand
     {
         configPath = Positional(
             "CONFIG",
-            "A YAML file that names the case and the CSV files: measurements, smart_meters, and forecasts or history with weather."
+            "A YAML file that names the case and the CSV files: "
+                + "measurements, smart_meters, and forecasts or history with weather."
         );
         AddSettings(FusionConfig.SettingNames);
         Narrow("method", "gn-bp|wls", "Gauss-Newton belief propagation, or centralised least squares.");
@@ -29,7 +30,7 @@ internal sealed class FuseCommand : ResultCommand
             actorse fuse cases/fusion/simulated.yaml --bad-data --format csv
             """;
 
-    private static string[] ResultNames => [.. FusionTable.All.Select(table => table.Name), FusionTable.AlarmsName];
+    private static string[] ResultNames => [.. FusionTables.FileNames, ResultCsv.FindingsFile];
 
     public override async Task<int> RunAsync(Invocation invocation)
     {
@@ -38,12 +39,7 @@ internal sealed class FuseCommand : ResultCommand
         using OutputFolder? output = OpenFolder(invocation, ResultNames, config.Inputs);
         using var inputs = new FusionInputs(config, invocation.Cancellation);
         Logs.Warn(invocation, inputs.Warnings);
-        var results = new FusionResults(
-            config,
-            inputs,
-            output,
-            Format(invocation) == OutputFormat.Csv ? invocation.Terminal.Out : null
-        );
+        var results = new FusionResults(config, inputs, output, TableScreen(invocation));
         await using var fusion = new SeriesFusion(await engine.GetAsync(), inputs.Plan);
         await Progress.WhileCountingAsync(invocation, "snapshots", inputs.Times.Length, async onDone =>
         {
@@ -57,14 +53,15 @@ internal sealed class FuseCommand : ResultCommand
         });
 
         results.Close(invocation.Log);
+        var whole = new FusionSummary(results);
         Finish(
             invocation,
             output,
-            results.Summarise(Name, Setting.Describe(config.Settings, Settings)),
-            results.Text(),
+            whole.Json(Name, Setting.Describe(config.Settings, Settings)),
+            whole.Text(),
             null,
             summary => FusionReport.Of(results, summary)
         );
-        return results.ExitStatus;
+        return ExitStatus.Of(results.Totals.FailedHours == 0, results.Totals.IsComplete);
     }
 }

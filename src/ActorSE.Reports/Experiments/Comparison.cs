@@ -1,21 +1,15 @@
-using System.Text.Json.Nodes;
 using ActorSE.Estimation;
 using ActorSE.Estimation.Centres;
-using ActorSE.Formats.Results;
-using ActorSE.Formats.Text;
 using ActorSE.Inference;
 using ActorSE.Inference.Control;
+using ActorSE.Reports.Output;
 using MathNet.Numerics.Statistics;
+using static ActorSE.Estimation.ResultColumn;
 
 namespace ActorSE.Reports.Experiments;
 
 /// <summary>The settings that runs of a sweep share when only their seeds differ.</summary>
-internal sealed record Variant(string Graph, string Inner, double DelayMs, double Loss, string Schedule)
-{
-    public static readonly string[] Columns = ["graph", "inner", "delay_ms", "loss", "schedule"];
-
-    public CsvOutput Write(CsvOutput csv) => csv.Text(Graph).Text(Inner).Number(DelayMs).Number(Loss).Text(Schedule);
-}
+internal sealed record Variant(string Graph, string Inner, double DelayMs, double Loss, string Schedule);
 
 /// <summary>One run of a sweep, with no more kept than its tables and charts need.</summary>
 internal sealed record SweepRun(
@@ -56,17 +50,6 @@ internal sealed record SweepRun(
 /// <summary>The runs of one variant. Its figures are medians over those that converged.</summary>
 internal sealed record ComparisonRow(Variant Variant, SweepRun[] Trials)
 {
-    public static readonly string[] Columns =
-    [
-        "runs",
-        "convergence_rate",
-        "elapsed_ms",
-        "inner_iterations",
-        "messages",
-        "messages_between_areas",
-        "bytes_between_areas",
-    ];
-
     public double ConvergenceRate => Trials.Average(trial => trial.Converged ? 1.0 : 0);
 
     public double ElapsedMs => Median(trial => trial.ElapsedMs);
@@ -78,17 +61,6 @@ internal sealed record ComparisonRow(Variant Variant, SweepRun[] Trials)
     public double MessagesBetweenAreas => Median(trial => trial.Traffic.TotalMessages);
 
     public double BytesBetweenAreas => Median(trial => trial.Traffic.TotalBytes);
-
-    public double[] Figures =>
-        [
-            Trials.Length,
-            ConvergenceRate,
-            Math.Round(ElapsedMs, 3),
-            Rounds,
-            Messages,
-            MessagesBetweenAreas,
-            BytesBetweenAreas,
-        ];
 
     private double Median(Func<SweepRun, double> figure) =>
         Trials.Where(trial => trial.Converged).Select(figure).Median();
@@ -116,84 +88,69 @@ internal sealed class Comparison(SweepRun[] trials)
     [.. trials.GroupBy(trial => trial.Variant).Select(group => new ComparisonRow(group.Key, [.. group]))];
 
     /// <summary>The table for people, under <see cref="Headings"/>.</summary>
-    public IEnumerable<string[]> Cells =>
-        Rows.Select(row =>
-        {
-            string IfAny(string text) => row.ConvergenceRate > 0 ? text : "-";
-            (string graph, string inner, double delay, double loss, string schedule) = row.Variant;
-            return new[]
-            {
-                graph,
-                inner,
-                $"{delay:0.##} ms",
-                $"{100 * loss:0.#}%",
-                schedule,
-                $"{row.Trials.Count(trial => trial.Converged)}/{row.Trials.Length}",
-                IfAny(Output.Readable.Duration(row.ElapsedMs)),
-                IfAny($"{row.Rounds:N0}"),
-                IfAny($"{row.Messages:N0}"),
-                IfAny($"{row.MessagesBetweenAreas:N0}"),
-                IfAny(Output.Readable.Bytes(row.BytesBetweenAreas)),
-            };
-        });
+    public IEnumerable<string[]> Cells => Rows.Select(CellsOf);
 
-    public JsonArray Json =>
+    /// <summary>compare.csv: a row for each variant.</summary>
+    public ResultTable VariantTable =>
+        new(
+            "compare",
+            Rows.Length,
+            [
+                .. VariantColumns(row => Rows[row].Variant),
+                Integer("runs", row => Rows[row].Trials.Length),
+                Number("convergence_rate", row => Rows[row].ConvergenceRate),
+                Number("elapsed_ms", row => Math.Round(Rows[row].ElapsedMs, 3)),
+                Number("inner_iterations", row => Rows[row].Rounds),
+                Number("messages", row => Rows[row].Messages),
+                Number("messages_between_areas", row => Rows[row].MessagesBetweenAreas),
+                Number("bytes_between_areas", row => Rows[row].BytesBetweenAreas),
+            ]
+        );
+
+    /// <summary>runs.csv: a row for each variant and seed.</summary>
+    public ResultTable RunTable =>
+        new(
+            "runs",
+            trials.Length,
+            [
+                .. VariantColumns(row => trials[row].Variant),
+                Integer("seed", row => trials[row].Seed),
+                Flag("converged", row => trials[row].Converged),
+                Number("elapsed_ms", row => Math.Round(trials[row].ElapsedMs, 3)),
+                Integer("inner_iterations", row => trials[row].Rounds),
+                Integer("messages", row => trials[row].Messages),
+                Integer("messages_between_areas", row => trials[row].Traffic.TotalMessages),
+                Integer("bytes_between_areas", row => trials[row].Traffic.TotalBytes),
+                Integer("messages_lost", row => trials[row].Traffic.Lost),
+            ]
+        );
+
+    private static ResultColumn[] VariantColumns(Func<int, Variant> read) =>
         [
-            .. Rows.Select(row => new JsonObject(
-                Variant
-                    .Columns.Concat(ComparisonRow.Columns)
-                    .Zip(
-                        [
-                            row.Variant.Graph,
-                            row.Variant.Inner,
-                            row.Variant.DelayMs,
-                            row.Variant.Loss,
-                            row.Variant.Schedule,
-                            .. row.Figures.Select(Summary.Number),
-                        ],
-                        KeyValuePair.Create
-                    )
-            )),
+            Text("graph", row => read(row).Graph),
+            Text("inner", row => read(row).Inner),
+            Number("delay_ms", row => read(row).DelayMs),
+            Number("loss", row => read(row).Loss),
+            Text("schedule", row => read(row).Schedule),
         ];
 
-    public void WriteRows(TextWriter writer)
+    private static string[] CellsOf(ComparisonRow row)
     {
-        var csv = new CsvOutput(writer);
-        csv.Header(Variant.Columns).Header(ComparisonRow.Columns).EndRow();
-        foreach (ComparisonRow row in Rows)
-        {
-            row.Figures.Aggregate(row.Variant.Write(csv), (cells, figure) => cells.Number(figure)).EndRow();
-        }
-    }
-
-    public void WriteTrials(TextWriter writer)
-    {
-        var csv = new CsvOutput(writer);
-        csv.Header(Variant.Columns)
-            .Header(
-                "seed",
-                "converged",
-                "elapsed_ms",
-                "inner_iterations",
-                "messages",
-                "messages_between_areas",
-                "bytes_between_areas",
-                "messages_lost"
-            )
-            .EndRow();
-        foreach (SweepRun trial in trials)
-        {
-            trial
-                .Variant.Write(csv)
-                .Integer(trial.Seed)
-                .Text(trial.Converged ? "true" : "false")
-                .Number(Math.Round(trial.ElapsedMs, 3))
-                .Integer(trial.Rounds)
-                .Integer(trial.Messages)
-                .Integer(trial.Traffic.TotalMessages)
-                .Integer(trial.Traffic.TotalBytes)
-                .Integer(trial.Traffic.Lost)
-                .EndRow();
-        }
+        string IfAnyConverged(string text) => row.ConvergenceRate > 0 ? text : "-";
+        Variant variant = row.Variant;
+        return
+        [
+            variant.Graph,
+            variant.Inner,
+            $"{variant.DelayMs:0.##} ms",
+            $"{100 * variant.Loss:0.#}%",
+            variant.Schedule,
+            $"{row.Trials.Count(trial => trial.Converged)}/{row.Trials.Length}",
+            IfAnyConverged(Readable.Duration(row.ElapsedMs)),
+            IfAnyConverged($"{row.Rounds:N0}"),
+            IfAnyConverged($"{row.Messages:N0}"),
+            IfAnyConverged($"{row.MessagesBetweenAreas:N0}"),
+            IfAnyConverged(Readable.Bytes(row.BytesBetweenAreas)),
+        ];
     }
 }

@@ -8,25 +8,30 @@ using static ActorSE.Estimation.ResultColumn;
 namespace ActorSE.Reports.Output;
 
 /// <summary>Writes the results of a series as they come, and keeps only totals and the last estimate.</summary>
-/// <param name="output">The result folder, if any.</param>
-/// <param name="screen">Where to print the main table, if anywhere.</param>
-/// <param name="log">Told of each snapshot's news.</param>
-internal sealed class SeriesResults(OutputFolder? output, TextWriter? screen, ILogger log)
+internal sealed class SeriesResults
 {
     public const string FileName = "snapshots.csv";
 
-    // Past this many, snapshots.csv and findings.csv are the place to look.
-    private const int MostListed = 100;
-
-    private readonly SeriesTables tables = new(output, screen);
+    private readonly ILogger log;
+    private readonly SeriesTables tables;
+    private readonly SeriesFindings findings;
     private readonly SeriesTotals totals = new();
     private readonly Dictionary<SnapshotStatus, int> counts = [];
-    private readonly JsonArray troubles = [];
     private IReadOnlyList<string> lastWarnings = [];
     private InputException? firstError;
 
     // The last estimate that converged or, until there is one, the last of any kind.
     private (string Time, INetworkEstimate Estimate)? shown;
+
+    /// <param name="output">The result folder, if any.</param>
+    /// <param name="screen">Where to print the main table, if anywhere.</param>
+    /// <param name="log">Told of each snapshot's warnings and failure.</param>
+    public SeriesResults(OutputFolder? output, TextWriter? screen, ILogger log)
+    {
+        this.log = log;
+        tables = new SeriesTables(output, screen);
+        findings = new SeriesFindings(tables);
+    }
 
     private enum SnapshotStatus
     {
@@ -54,14 +59,8 @@ internal sealed class SeriesResults(OutputFolder? output, TextWriter? screen, IL
     {
         // What was said of the last snapshot is not said again.
         RunFigures run = estimate.Run;
-        RunLog.Report(
-            log,
-            run with
-            {
-                Findings = [.. run.Findings.Where(finding => !lastWarnings.Contains(finding.Message))],
-            },
-            $"Snapshot {time}: "
-        );
+        Finding[] news = [.. run.Findings.Where(finding => !lastWarnings.Contains(finding.Message))];
+        RunLog.Report(log, run with { Findings = news }, $"Snapshot {time}: ");
         lastWarnings = run.Warnings;
 
         tables.Print(estimate.Tables[0], time);
@@ -70,7 +69,7 @@ internal sealed class SeriesResults(OutputFolder? output, TextWriter? screen, IL
             tables.Write(table, time);
         }
 
-        tables.Write(ResultCsv.TableOf(run.Findings), time);
+        findings.Add(time, run.Findings);
         totals.Add(time, estimate);
         if (estimate.Converged || shown?.Estimate.Converged != true)
         {
@@ -97,7 +96,7 @@ internal sealed class SeriesResults(OutputFolder? output, TextWriter? screen, IL
         summary["time"] = time;
         summary["converged"] = !counts.ContainsKey(SnapshotStatus.NotConverged);
         summary["snapshots"] = Count;
-        summary["troubled_snapshots"] = troubles;
+        findings.AddTo(summary);
         totals.AddTo(summary);
 
         string[] remarks = [.. totals.Remarks(Count)];
@@ -132,17 +131,9 @@ internal sealed class SeriesResults(OutputFolder? output, TextWriter? screen, IL
     private void Note(string time, SnapshotStatus status, INetworkEstimate? estimate, string message)
     {
         counts[status] = counts.GetValueOrDefault(status) + 1;
-        if (status != SnapshotStatus.Ok && troubles.Count < MostListed)
+        if (status != SnapshotStatus.Ok)
         {
-            troubles.Add(
-                (JsonNode)
-                    new JsonObject
-                    {
-                        ["time"] = time,
-                        ["status"] = Names.Of(status),
-                        ["message"] = message,
-                    }
-            );
+            findings.AddTrouble(time, Names.Of(status), message);
         }
 
         RunFigures? run = estimate?.Run;

@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using ActorSE.Formats.Fusion;
 using ActorSE.Fusion.Series;
 using ActorSE.Reports.Output;
 
@@ -33,8 +32,8 @@ internal sealed class FusionReport(FusionResults results)
                 Page.Tiles(
                     ("Buses", $"{buses.Length:N0}"),
                     ("Snapshots", $"{times.Count:N0}"),
-                    ("Demand", FusionResults.InWords(results.Energy(Quantity.Demand))),
-                    ("Solar", FusionResults.InWords(results.Energy(Quantity.Solar))),
+                    ("Demand", FusionSummary.InWords(results.Energy(Quantity.Demand))),
+                    ("Solar", FusionSummary.InWords(results.Energy(Quantity.Solar))),
                     ("Alarms", $"{results.Episodes.Count:N0}")
                 ),
                 Alarms(),
@@ -82,11 +81,11 @@ internal sealed class FusionReport(FusionResults results)
                 : Page.Notice("warn", "No reading is checked by another, so nothing could be tested.");
         }
 
-        var strongest = results.Episodes.OrderByDescending(episode => episode.Strongest.Strength).Take(MostRows);
+        var strongest = results.StrongestEpisodes.Take(MostRows);
         Html table = Page.Table(["first", "last", "source", "bus", "score", "finding"], strongest.Select(AlarmRow));
         return Page.Section(
             "Sources that disagree",
-            $"The strongest first; {FusionTable.AlarmsName} has all. A score is in standard deviations. "
+            "The strongest first; alarms.csv has all. A score is in standard deviations. "
                 + $"Noise alone should raise at most {results.Config.FalseAlarmsPerDay} alarms a day.",
             Html.Of($"<div class=\"prose\">{table}</div>")
         );
@@ -154,7 +153,7 @@ internal sealed class FusionReport(FusionResults results)
         return Page.Section(
             "Buses",
             "Those with alarms first, then by solar energy. "
-                + $"Charts of {charted} follow; {FusionTable.Buses.Name} has every figure.",
+                + $"Charts of {charted} follow; buses.csv has every figure.",
             Page.Table(headings, buses.Take(MostRows).Select(BusRow))
         );
     }

@@ -1,3 +1,4 @@
+using System.Text.Json.Nodes;
 using ActorSE.Estimation;
 using ActorSE.Formats;
 using ActorSE.Power;
@@ -184,6 +185,12 @@ public sealed class SeriesTests : IDisposable
         Assert.All([result.Out, File.ReadAllText(scratch["out/report.html"])], text => Assert.Contains(remark, text));
         Assert.Contains($"\"poor_fit_snapshots\": {poor},", File.ReadAllText(scratch["out/summary.json"]));
         Assert.Equal(poor, Table.Read(scratch["out/snapshots.csv"]).Count(row => row.Number("chi_squared_p") < 0.01));
+
+        var row = Assert.Single(Table.Read(scratch["out/findings.csv"]), row => row["kind"] == "bad_meter");
+        Assert.Equal(("1", "m1", removes), (row["time"], row["meters"], bool.Parse(row["applied"])));
+        JsonNode summary = JsonNode.Parse(File.ReadAllText(scratch["out/summary.json"]));
+        JsonNode finding = Assert.Single(summary["findings"].AsArray(), item => (string)item["kind"] == "bad_meter");
+        Assert.Equal(("1", "m1"), ((string)finding["time"], (string)finding["meters"][0]));
     }
 
     [Fact]

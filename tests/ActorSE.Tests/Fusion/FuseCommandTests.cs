@@ -54,6 +54,19 @@ public sealed class FuseCommandTests : IDisposable
         );
         Assert.All(alarms.Skip(1), alarm => Assert.Equal(("smart-meter", "4"), (alarm["source"], alarm["bus"])));
         Assert.Equal("solar", Assert.Single(alarms, alarm => alarm["test"] == "drift")["quantity"]);
+
+        JsonArray findings = JsonNode.Parse(File.ReadAllText(scratch["summary.json"]))["findings"].AsArray();
+        Assert.Equal(
+            (alarms[0]["first"], "bad_meter", "p13"),
+            ((string)findings[0]["time"], (string)findings[0]["kind"], (string)findings[0]["meters"][0])
+        );
+        JsonNode drift = findings.First(finding => (string)finding["kind"] == "drift");
+        Assert.Equal((4, -1), ((int)drift["bus"], Math.Sign((double)drift["value"])));
+        Assert.Equal(
+            findings.Select(finding => $"{finding["time"]} {finding["kind"]}"),
+            Table.Read(scratch["findings.csv"]).Select(row => $"{row["time"]} {row["kind"]}")
+        );
+
         string page = File.ReadAllText(scratch["report.html"]);
         Assert.All(["simulated", "aria-label=\"Bus 4 solar\"", "95% band", "keeps reading too low"], text =>
             Assert.Contains(text, page)

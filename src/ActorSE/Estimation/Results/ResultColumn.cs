@@ -12,6 +12,10 @@ internal abstract record ResultColumn(string Name)
     public static ResultColumn Deviation(string name, Func<int, double> read) =>
         new NumberColumn(name, read, Precision.Short);
 
+    /// <summary>A test's statistic or its limit, which is read only for its size.</summary>
+    public static ResultColumn Score(string name, Func<int, double> read) =>
+        new NumberColumn(name, read, Precision.Rough);
+
     /// <summary>A number that must read back as just the same.</summary>
     public static ResultColumn Exact(string name, Func<int, double> read) =>
         new NumberColumn(name, read, Precision.Exact);
@@ -19,6 +23,9 @@ internal abstract record ResultColumn(string Name)
     public static ResultColumn Integer(string name, Func<int, long?> read) => new IntegerColumn(name, read);
 
     public static ResultColumn Text(string name, Func<int, string?> read) => new TextColumn(name, read);
+
+    public static ResultColumn Flag(string name, Func<int, bool> read) =>
+        new TextColumn(name, row => read(row) ? "true" : "false");
 
     /// <summary>The cell, or null if it is empty.</summary>
     public abstract object? ValueAt(int row);
@@ -29,6 +36,7 @@ internal enum Precision
 {
     Usual,
     Short,
+    Rough,
     Exact,
 }
 

@@ -11,6 +11,8 @@ public static class ResultCsv
     /// <summary>More digits of a deviation would be noise.</summary>
     internal const int DeviationDigits = 7;
 
+    private const int ScoreDigits = 4;
+
     internal const string BusesFile = "buses.csv";
     internal const string MetersFile = "measurements.csv";
     internal const string TraceFile = "trace.csv";
@@ -33,8 +35,8 @@ public static class ResultCsv
             Path.GetFileNameWithoutExtension(FindingsFile),
             findings.Count,
             ResultColumn.Text("kind", row => ResultJson.NameOf(findings[row].Kind)),
-            ResultColumn.Text("applied", row => findings[row].Applied ? "true" : "false"),
-            ResultColumn.Text("meters", row => string.Join(' ', findings[row].Meters)),
+            Flag("applied", row => findings[row].Applied),
+            ResultColumn.Text("meters", row => string.Join("; ", findings[row].Meters)),
             Integer("bus", row => findings[row].Bus),
             Integer("branch", row => findings[row].Branch),
             ResultColumn.Text("node", row => findings[row].Node),
@@ -73,6 +75,7 @@ public static class ResultCsv
         {
             NumberColumn { Precision: Precision.Usual } numbers => csv.Number(numbers.Read(row)),
             NumberColumn { Precision: Precision.Short } numbers => csv.Number(numbers.Read(row), DeviationDigits),
+            NumberColumn { Precision: Precision.Rough } numbers => csv.Number(numbers.Read(row), ScoreDigits),
             NumberColumn numbers => csv.Exact(numbers.Read(row)),
             IntegerColumn integers => csv.Integer(integers.Read(row)),
             _ => csv.Text(((TextColumn)column).Read(row)),

@@ -56,6 +56,9 @@ internal sealed record ReadingFit(
     Measurement? Meter = null
 )
 {
+    /// <summary>How results name it. Only the grid's meters have ids of their own.</summary>
+    public string Id => Meter?.Id ?? Channel.ToString();
+
     public double Estimate => Value - Residual.Value;
 
     /// <summary>The reading minus what all the others say that it should be.</summary>

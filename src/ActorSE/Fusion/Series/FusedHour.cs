@@ -1,5 +1,6 @@
+using ActorSE.Estimation;
 using ActorSE.Inference;
-using ActorSE.Power.Results;
+using ActorSE.Power;
 
 namespace ActorSE.Fusion.Series;
 
@@ -78,34 +79,37 @@ internal sealed record FusedHour(
     /// <summary>More readings disagree than the hourly test had rounds to name.</summary>
     public bool HasUnnamedErrors { get; init; }
 
-    public HourStatus Status =>
-        !Result.Converged || VoltageFailure is not null ? HourStatus.NotConverged
-        : Input.Error is not null ? HourStatus.BadInput
-        : Array.TrueForAll(Buses, bus => StatusOf(bus) == SplitStatus.Ok) ? HourStatus.Ok
-        : HourStatus.Incomplete;
+    public HourStatus Status
+    {
+        get
+        {
+            if (!Result.Converged || VoltageFailure is not null)
+            {
+                return HourStatus.NotConverged;
+            }
+
+            if (Input.Error is not null)
+            {
+                return HourStatus.BadInput;
+            }
+
+            bool isComplete = Array.TrueForAll(Buses, bus => StatusOf(bus) == SplitStatus.Ok);
+            return isComplete ? HourStatus.Ok : HourStatus.Incomplete;
+        }
+    }
 
     /// <summary>What is wrong with the hour, if anything.</summary>
-    public string? Trouble =>
-        Status switch
-        {
-            HourStatus.NotConverged => Result.Failure
-                ?? $"{VoltageFailure} Of the grid's meters, demand and solar rest on those of active injection alone. At buses with no meters, even rough readings of q help.",
-            HourStatus.BadInput => $"The grid's meters are left out. {Input.Error!.Message}",
-            HourStatus.Incomplete =>
-                $"Nothing determines demand or solar at bus {Spelling.List(Buses.Where(bus => StatusOf(bus) != SplitStatus.Ok).Select(bus => bus.Bus))}.",
-            _ when ImplausibleBuses is [_, ..] odd =>
-                $"The voltage is outside 0.5 to 1.5 p.u. at bus {Spelling.List(odd)}, so the estimate means little. Check the units: a column in kW ends in _kw.",
-            _ => HasUnnamedErrors
-                ? "More readings disagree than the test could name. Check the units, signs and deviations of whole files."
-                : null,
-        };
+    public Finding? Trouble => HourFindings.TroubleOf(this);
 
-    private int[] ImplausibleBuses =>
-        [
-            .. Buses
-                .Select(bus => bus.Bus)
-                .Where(bus => GridDiagnosis.IsImplausible(Model.VoltageOf(bus, Result).Magnitude.Value)),
-        ];
+    public MeterStatus StatusOf(ReadingFit fit)
+    {
+        if (Removed.Contains(fit.Channel))
+        {
+            return MeterStatus.Removed;
+        }
+
+        return double.IsNaN(fit.Residual.Value) ? MeterStatus.Ignored : MeterStatus.Used;
+    }
 
     public SplitStatus StatusOf(BusSplit bus) =>
         (Result.Converged, bus.Demand.IsKnown, bus.Solar.IsKnown) switch
