@@ -54,7 +54,7 @@ internal abstract class ScenarioCommand : ResultCommand
         Presentation presentation =
             experiment.Series.Count == 1
                 ? described.Present(Name, watch.Elapsed)
-                : described.Present(Name, BeginSeries(invocation, output));
+                : described.Present(Name, watch.Elapsed, BeginSeries(invocation, output));
         return Publish(invocation, output, presentation);
     }
 

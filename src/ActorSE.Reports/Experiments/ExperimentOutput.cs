@@ -45,7 +45,7 @@ internal sealed record ExperimentOutput(
         return Extend(Presentation.Of(estimate, ContextOf(command)));
     }
 
-    public Presentation Present(string command, SeriesResults results)
+    public Presentation Present(string command, TimeSpan solveTime, SeriesResults results)
     {
         foreach ((int index, Snapshot snapshot) in Experiment.Series.Index())
         {
@@ -63,7 +63,7 @@ internal sealed record ExperimentOutput(
             }
         }
 
-        return Extend(results.Present(ContextOf(command)));
+        return Extend(results.Present(ContextOf(command), solveTime));
     }
 
     private static IEnumerable<int> SilentSitesOf(TrialSetup setup) => setup.Areas.SelectMany(area => area.SilentSites);

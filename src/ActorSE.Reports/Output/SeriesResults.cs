@@ -88,8 +88,10 @@ internal sealed class SeriesResults
     }
 
     /// <summary>The summary and the report of the series, which show its last estimate.</summary>
+    /// <param name="context">The command and its settings.</param>
+    /// <param name="wholeTime">The time of the whole series, where its snapshots were not timed one by one.</param>
     /// <exception cref="InputException">No snapshot could be read.</exception>
-    public Presentation Present(RunContext context)
+    public Presentation Present(RunContext context, TimeSpan? wholeTime = null)
     {
         (string time, INetworkEstimate estimate) = shown ?? throw firstError!;
         JsonObject summary = Summary.Of(context.Command, estimate, context.Described);
@@ -97,15 +99,14 @@ internal sealed class SeriesResults
         summary["converged"] = !counts.ContainsKey(SnapshotStatus.NotConverged);
         summary["snapshots"] = Count;
         findings.AddTo(summary);
+        double solveMs = wholeTime?.TotalMilliseconds ?? totals.SolveMs;
         totals.AddTo(summary);
+        summary["solve_ms"] = Math.Round(solveMs, 3);
 
         string[] remarks = [.. totals.Remarks(Count)];
         string tally = string.Join(", ", counts.Select(kind => $"{kind.Value:N0} {Names.Of(kind.Key)}"));
         string text =
-            SummaryText.Line(
-                "Snapshots",
-                $"{Count:N0} in {Readable.Duration(totals.SolveMs)}: {tally}. Below is {time}."
-            )
+            SummaryText.Line("Snapshots", $"{Count:N0} in {Readable.Duration(solveMs)}: {tally}. Below is {time}.")
             + string.Concat(remarks.Select(remark => SummaryText.Line("", remark)))
             + SummaryText.Of(estimate, context.Settings);
         string[] notices =
@@ -137,6 +138,7 @@ internal sealed class SeriesResults
         }
 
         RunFigures? run = estimate?.Run;
+        double solveMs = run?.SolveTime > TimeSpan.Zero ? run.SolveTime.TotalMilliseconds : double.NaN;
         var row = new ResultTable(
             "snapshots",
             rowCount: 1,
@@ -146,7 +148,7 @@ internal sealed class SeriesResults
             Deviation("chi_squared_p", _ => run?.ChiSquaredP ?? double.NaN),
             Integer("outer_iterations", _ => run?.Steps),
             Integer("inner_iterations", _ => run?.Rounds),
-            Number("solve_ms", _ => Math.Round(run?.SolveTime.TotalMilliseconds ?? double.NaN, 3)),
+            Number("solve_ms", _ => Math.Round(solveMs, 3)),
             Integer("buses_ok", _ => estimate?.View.KnownSites),
             Integer("missing_readings", _ => estimate?.View.MissingReadings),
             Text("removed", _ => string.Join(' ', run?.RemovedIds ?? [])),

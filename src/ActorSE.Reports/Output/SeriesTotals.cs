@@ -53,9 +53,9 @@ internal sealed class SeriesTotals
         summary["inner_iterations"] = rounds;
         summary["messages"] = messages;
         summary["missing_readings"] = missingReadings;
-        summary["solve_ms"] = Math.Round(SolveMs, 3);
-        summary["first_solve_ms"] = Math.Round(firstMs, 3);
-        summary["next_solve_ms"] = solved > 1 ? Math.Round((SolveMs - firstMs) / (solved - 1), 3) : null;
+        bool areTimed = SolveMs > 0;
+        summary["first_solve_ms"] = areTimed ? Math.Round(firstMs, 3) : null;
+        summary["next_solve_ms"] = areTimed && solved > 1 ? Math.Round((SolveMs - firstMs) / (solved - 1), 3) : null;
         summary["removed"] = Summary.List(removed);
         summary["poor_fit_snapshots"] = poorFits;
         summary["worst_fit_time"] = worstFit?.Time;

@@ -27,8 +27,7 @@ internal static class SummaryText
             ? ""
             : $", {Plural.Count(run.Rounds, "round")}, {Plural.Count(run.Messages, "message")}";
         string verdict = run.Converged ? "yes" : "NO";
-        string effort = $"{Plural.Count(run.Steps, "step")}{messages}, {run.SolveTime.TotalMilliseconds:N0} ms";
-        yield return ("Converged", $"{verdict}: {effort}");
+        yield return ("Converged", $"{verdict}: {Plural.Count(run.Steps, "step")}{messages}{TimeOf(run)}");
         if (run.Traffic is { } traffic)
         {
             string lost = traffic.Lost > 0 ? $"; {traffic.Lost:N0} lost" : "";
@@ -85,4 +84,8 @@ internal static class SummaryText
                 .OrderByDescending(kind => kind.Value)
                 .Select(kind => FormattableString.Invariant($"{kind.Value:N0} {kind.Key}"))
         );
+
+    // The snapshots of a scenario are not timed one by one.
+    private static string TimeOf(RunFigures run) =>
+        run.SolveTime > TimeSpan.Zero ? $", {run.SolveTime.TotalMilliseconds:N0} ms" : "";
 }

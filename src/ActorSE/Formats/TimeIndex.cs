@@ -65,17 +65,32 @@ internal sealed class TimeIndex
         OrderedDictionary<string, int> counts = [];
         int? firstLineWithout = null;
         string? last = null;
+        Dictionary<string, int> notes = [];
 
         // Without times there is no pass, and so no telling.
         MayHaveSettings = timeColumn < 0;
         while (timeColumn >= 0 && table.ReadAnyWidth())
         {
             string text = TimeOf(table, timeColumn);
+            if (table.Cell(typeColumn).IsEmpty && text.Length > 0 && !text.Any(char.IsDigit))
+            {
+                notes.TryAdd(text, table.Line);
+            }
+
             counts[text] = counts.GetValueOrDefault(text) + 1;
             firstLineWithout ??= text.Length == 0 ? table.Line : null;
             stretches += text == last ? 0 : 1;
             last = text;
             MayHaveSettings = MayHaveSettings || format.IsSetting(table.Cell(typeColumn));
+        }
+
+        // A time alone stands for a snapshot in which nothing came, but one without a digit is more likely a note.
+        foreach ((string text, int line) in notes.Where(note => counts[note.Key] == 1).Take(1))
+        {
+            Warnings.Add(
+                $"{file.Name}, line {line}: {Spelling.Quote(text)} is taken for the time of a snapshot, and names no "
+                    + "meter. If it is not a time, delete the line."
+            );
         }
 
         return firstLineWithout is not null && counts.Count > 1

@@ -15,6 +15,19 @@ public sealed class SeriesTests : IDisposable
 
     public void Dispose() => scratch.Dispose();
 
+    [Fact]
+    public async Task A_note_below_the_rows_is_not_taken_for_a_snapshot_in_silence()
+    {
+        string[] lines = [.. await Series(2), "End of export"];
+        CliResult result = await Actorse.Run(
+            "estimate",
+            Case,
+            "--measurements",
+            scratch.Write("s.csv", string.Join('\n', lines))
+        );
+        Assert.Contains($"line {lines.Length}: \"End of export\" is taken", result.Error, StringComparison.Ordinal);
+    }
+
     [Theory]
     [InlineData("tree", false)]
     [InlineData("tree", true)]

@@ -52,17 +52,18 @@ public sealed class FailoverTests(ITestOutputHelper output) : IDisposable
         Task<TimeSpan> Publish(ReferenceSet set, int count) =>
             Member.Until(() => members.Take(count).All(member => Matches(member.Latest, set)), members);
 
-        // The first to start founds the cluster, and so holds the singleton.
+        // The first to start founds the cluster, and so holds the singleton. On a busy machine area 1 may found one too
+        // before it has heard of that, and the singleton is then its own once the two have merged.
         Start(2);
         await Member.Until(async () => await Seats() is [3], members);
         Start(1);
         Start(0);
         await Publish(full, 3);
-        await Member.Until(() => members.All(member => (int)member.Latest["coordinator_area"] == 3), members);
 
-        foreach (string role in (string[])["with", "without"])
+        for (int kill = 0; kill < 2; kill++)
         {
-            await Member.Until(IsOneCluster, members);
+            await Member.Until(IsLedFromTheSeat, members);
+            string role = await Seats() is [3] ? "with" : "without";
             Kill(2);
             output.WriteLine(
                 $"Killed area 3 {role} the coordinator: survivors published after {await Publish(lost, 2)}."
@@ -219,6 +220,11 @@ public sealed class FailoverTests(ITestOutputHelper output) : IDisposable
                 .Where(status => (bool?)status?["holds_singleton"] == true)
                 .Select(status => (int)status["area"]),
         ];
+
+    private async Task<bool> IsLedFromTheSeat() =>
+        await IsOneCluster()
+        && await Seats() is [int seat]
+        && members.All(member => (int)member.Latest["coordinator_area"] == seat);
 
     private async Task<bool> IsOneCluster() =>
         (await Statuses()).All(status => status?["cluster_areas"].AsArray().Count == 3) && await Seats() is [_];

@@ -60,8 +60,8 @@ public static class Same
                 break;
             case (JsonValue wanted, JsonValue got) when IsNumber(wanted) && IsNumber(got):
                 double share = IsShort(place) ? ShortShare : 0;
-                double allowed = Tolerance + (share * Math.Abs((double)wanted));
-                Assert.True(Math.Abs((double)wanted - (double)got) <= allowed, Difference());
+                double allowed = Tolerance + (share * Math.Abs(NumberOf(wanted)));
+                Assert.True(Math.Abs(NumberOf(wanted) - NumberOf(got)) <= allowed, Difference());
                 break;
             default:
                 Assert.True(expected?.ToString() == actual?.ToString(), Difference());
@@ -72,6 +72,8 @@ public static class Same
     public static bool IsDeviation(string column) => column.Contains("_sd", StringComparison.Ordinal);
 
     private static bool IsNumber(JsonValue value) => value.GetValueKind() == JsonValueKind.Number;
+
+    private static double NumberOf(JsonValue value) => double.Parse(value.ToJsonString(), CultureInfo.InvariantCulture);
 
     private static bool IsShort(string place) =>
         IsDeviation(place)

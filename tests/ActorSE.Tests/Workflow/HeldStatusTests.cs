@@ -114,6 +114,19 @@ public class HeldStatusTests
         Grids.AssertSameVoltages(Estimator.Estimate(Opened, Readings("--", 'o', 1)), (Estimate)inAreas.Estimate);
     }
 
+    [Fact]
+    public void A_posted_status_is_current_as_long_as_the_readings_that_it_came_with()
+    {
+        Measurement[] OfArea1(string signs) => [.. Readings(signs, 'o', 0).Where(meter => Model.AreaOf(meter) == 1)];
+        var feed = new PostedFeed(Model, 1);
+        long ReportedIn(long snapshot) => Assert.Single(feed.Take(snapshot, null).Settings).Snapshot;
+
+        feed.Post(OfArea1("0-"));
+        Assert.Equal((7, 8), (ReportedIn(7), ReportedIn(8)));
+        feed.Post(OfArea1("--"));
+        Assert.Equal((8, 8), (ReportedIn(9), ReportedIn(10)));
+    }
+
     private static Measurement[] Readings(string signs, char state, int time)
     {
         List<Measurement> meters = [.. (state == 'c' ? Closed : Opened).Meters(seed: time, noise: 0.5)];

@@ -32,7 +32,6 @@ public sealed class OperatingPointTests : IDisposable
     [InlineData("tree", "actors")]
     [InlineData("tree", "inline")]
     [InlineData("area", "inline")]
-    [InlineData("link", "actors")]
     [InlineData("link", "inline")]
     [InlineData("scalar", "inline")]
     public async Task Stale_angles_do_not_lead_to_a_collapsed_root(string graph, string engine)

@@ -1,4 +1,5 @@
 using System.Text;
+using System.Text.Json.Nodes;
 using ActorSE.Tests.Support;
 
 namespace ActorSE.Tests.Workflow;
@@ -40,6 +41,7 @@ public sealed class PipeSeriesTests : IDisposable
                 "measurements.csv",
                 "findings.csv"
             );
+            Assert.True((double)JsonNode.Parse(File.ReadAllText(scratch[$"{host}/summary.json"]))["solve_ms"] > 0);
         }
     }
 
