@@ -80,6 +80,9 @@ internal sealed class WireSerializer(ExtendedActorSystem system) : Akka.Serializ
                 typeof(Report),
                 typeof(Progress),
                 typeof(Stage),
+                typeof(Anchoring),
+                typeof(StepOrders),
+                typeof(StepSums),
             },
             .. new[] { typeof(int), typeof(double), typeof(byte), typeof(string) },
         ];

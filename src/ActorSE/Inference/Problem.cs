@@ -45,6 +45,12 @@ internal sealed record Problem
     /// </summary>
     public bool HasSharpBends { get; init; }
 
+    /// <summary>
+    /// The Jacobians are the true derivatives, a term has as many rows at every stage after the start, and the rows
+    /// need not all hold. Newton's method can then take over where Gauss-Newton falters.
+    /// </summary>
+    public bool AllowsNewton { get; init; }
+
     /// <summary>The largest change to any variable over which a linearisation is trusted.</summary>
     public double StepLimit { get; init; } = double.PositiveInfinity;
 

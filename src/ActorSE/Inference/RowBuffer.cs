@@ -1,5 +1,10 @@
 namespace ActorSE.Inference;
 
+/// <summary>How a row's residual counts.</summary>
+/// <param name="IsConstraint">It must be zero.</param>
+/// <param name="HuberLimit">The weighted residual beyond which its cost grows only linearly.</param>
+internal readonly record struct RowLoss(bool IsConstraint, double HuberLimit);
+
 /// <summary>Sparse rows as a term writes them. Reused, so that linearising allocates nothing.</summary>
 internal sealed class RowBuffer
 {
@@ -16,7 +21,9 @@ internal sealed class RowBuffer
     private double[] residuals = new double[InitialRows];
     private int[] columns = new int[InitialEntries];
     private double[] values = new double[InitialEntries];
+    private RowLoss[] losses = new RowLoss[InitialRows];
     private int entries;
+    private bool keepsLosses;
 
     public int Count { get; private set; }
 
@@ -30,6 +37,15 @@ internal sealed class RowBuffer
         rows.Count = 0;
         rows.entries = 0;
         rows.Cost = 0;
+        rows.keepsLosses = false;
+        return rows;
+    }
+
+    /// <summary>The same, for a caller that applies each row's loss itself. No row is weighed down.</summary>
+    public static RowBuffer BorrowWithLosses()
+    {
+        RowBuffer rows = Borrow();
+        rows.keepsLosses = true;
         return rows;
     }
 
@@ -66,15 +82,20 @@ internal sealed class RowBuffer
             Cost += size * size;
         }
 
-        if (size > huberLimit && !isConstraint)
-        {
-            weight *= Math.Sqrt(huberLimit / size);
-        }
-
         if (Count == residuals.Length)
         {
             Array.Resize(ref residuals, 2 * Count);
             Array.Resize(ref starts, (2 * Count) + 1);
+            Array.Resize(ref losses, 2 * Count);
+        }
+
+        if (keepsLosses)
+        {
+            losses[Count] = new RowLoss(isConstraint, huberLimit);
+        }
+        else if (size > huberLimit && !isConstraint)
+        {
+            weight *= Math.Sqrt(huberLimit / size);
         }
 
         foreach (ref double value in values.AsSpan(starts[Count]..entries))
@@ -94,6 +115,30 @@ internal sealed class RowBuffer
             column = positions[column];
         }
     }
+
+    /// <summary>Multiplies a row's entries, and not its residual.</summary>
+    public void Scale(int row, double factor)
+    {
+        foreach (ref double value in values.AsSpan(starts[row]..starts[row + 1]))
+        {
+            value *= factor;
+        }
+    }
+
+    /// <summary>The product of a row with a dense vector.</summary>
+    public double Times(int row, ReadOnlySpan<double> vector)
+    {
+        double sum = 0;
+        for (int entry = starts[row]; entry < starts[row + 1]; entry++)
+        {
+            sum += values[entry] * vector[columns[entry]];
+        }
+
+        return sum;
+    }
+
+    /// <summary>Known only after <see cref="BorrowWithLosses"/>.</summary>
+    public RowLoss LossOf(int row) => losses[row];
 
     public double Residual(int row) => residuals[row];
 

@@ -86,7 +86,7 @@ internal sealed class Solver(IEngine engine) : IAsyncDisposable
     {
         CentralSolver.Solve(begin.Problem, options, recorder, cancellation);
         Solution central = recorder.Solution;
-        if (central.Failure is not null || !begin.WantsVariances)
+        if (central.Failure is not null || !begin.WantsVariances || central.Variances.Length > 0)
         {
             return new Attempt(central);
         }

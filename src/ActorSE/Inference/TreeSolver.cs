@@ -13,11 +13,15 @@ internal static class TreeSolver
         CancellationToken cancellation
     )
     {
-        SolverOptions onTree = options with { Graph = GraphKind.Tree, Schedule = Schedule.Sync };
-        var run = new Run(problem, FactorGraph.Build(problem, GraphKind.Tree), onTree);
         var recorder = new Recorder();
-        var begin = new Begin(problem, recorder) { WantsVariances = withVariances };
-        new InlineEngine.Deployment(run).Solve(begin, cancellation);
+        Solve(options, new Begin(problem, recorder) { WantsVariances = withVariances }, cancellation);
         return recorder.Solution;
+    }
+
+    public static void Solve(SolverOptions options, Begin begin, CancellationToken cancellation)
+    {
+        SolverOptions onTree = options with { Graph = GraphKind.Tree, Schedule = Schedule.Sync };
+        var run = new Run(begin.Problem, FactorGraph.Build(begin.Problem, GraphKind.Tree), onTree);
+        new InlineEngine.Deployment(run).Solve(begin, cancellation);
     }
 }

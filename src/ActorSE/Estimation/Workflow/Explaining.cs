@@ -23,6 +23,12 @@ internal sealed class Explaining(Fit plain, Hypothesis? lastError)
 
     public IEnumerable<Step> Run() => Steps.InTurn(FindContradictions, FindSystematicError);
 
+    // A run that ran out of steps at a low WRSS has shown that the file fits as it is.
+    private static bool CameClose(Fit fit) =>
+        fit.Converged
+            ? fit.MisfitRatio <= VeryPoor
+            : fit.Solution.LowestCost <= VeryPoor * Math.Max(1, fit.DegreesOfFreedom);
+
     private Step Rough(params Hypothesis[] hypotheses) =>
         new(plain.Trial.With(hypotheses) with { Mode = TrialMode.Rough, Start = null, IsAside = true });
 
@@ -43,7 +49,7 @@ internal sealed class Explaining(Fit plain, Hypothesis? lastError)
     {
         Hypothesis[] mistakes = plain.Offers(HypothesisKind.SystematicError);
         bool isLocal = plain.Converged && plain.Suspects.Length < WidespreadShare * plain.MeterCount;
-        if (Contradictions.Length > 0 || mistakes.Length == 0 || isLocal || plain.MisfitRatio <= VeryPoor)
+        if (Contradictions.Length > 0 || mistakes.Length == 0 || isLocal || CameClose(plain))
         {
             yield break;
         }
@@ -53,7 +59,7 @@ internal sealed class Explaining(Fit plain, Hypothesis? lastError)
             // A run that failed only for want of rounds or steps fits well when given them.
             Step unchanged = Rough();
             yield return unchanged;
-            if (unchanged.Fit.MisfitRatio <= VeryPoor)
+            if (CameClose(unchanged.Fit))
             {
                 yield break;
             }

@@ -13,11 +13,12 @@ internal static class CentralSolver
         CancellationToken cancellation
     )
     {
-        var outer = new OuterLoop(problem, options, canKeepGain: true);
+        var outer = new OuterLoop(problem, options, isExact: true);
         var columns = new ColumnMap(problem);
         ILinearSystem system = problem.IsStiff ? new AugmentedSystem(columns) : new NormalEquations(columns);
-        double[] state = [.. problem.Start],
-            step = new double[columns.Variables.Length];
+        double[] state = [.. problem.Start];
+        double[] anchor = [.. problem.Start];
+        double[] step = new double[columns.Variables.Length];
         var progress = new Progress();
         while (!outer.Converged && outer.Failure is null)
         {
@@ -37,13 +38,24 @@ internal static class CentralSolver
             }
 
             outer.Conclude(progress, isAccurate: true);
-            for (int column = 0; column < step.Length; column++)
-            {
-                state[columns.Variables[column]] += outer.StepLength * step[column];
-            }
+            Move(outer.Plan, step, columns, state, anchor);
 
             observer.Checked(new Checkpoint(outer.Steps, stage, Rounds: 0, Messages: 0, progress, columns.Mask(state)));
+            if (outer is { Plan.Orders: not null, Failure: null })
+            {
+                // Newton's method needs to know whether the Hessian is positive, which elimination by cliques tells.
+                Problem rest = problem with { Start = state, Stages = [.. problem.Stages.SkipWhile(Precedes)] };
+                SolverOptions left = options with { MaxOuter = options.MaxOuter - outer.Steps };
+                TreeSolver.Solve(
+                    left,
+                    new Begin(rest, new Sequel(observer, outer.Steps)) { TracesValues = true },
+                    cancellation
+                );
+                return;
+            }
         }
+
+        bool Precedes(Stage stage) => stage != outer.Stage;
 
         if (outer.Converged)
         {
@@ -51,7 +63,25 @@ internal static class CentralSolver
         }
 
         double[] result = outer.Converged ? columns.Mask(state) : [.. state.Select(_ => double.NaN)];
-        observer.Finished(new Solution(outer.Failure, result, progress.Cost, outer.Steps, Rounds: 0, Messages: 0));
+        var solution = new Solution(outer.Failure, result, progress.Cost, outer.Steps, Rounds: 0, Messages: 0);
+        observer.Finished(solution with { LowestCost = outer.LowestCost });
+    }
+
+    private static void Move(StepPlan plan, double[] step, ColumnMap columns, double[] state, double[] anchor)
+    {
+        if (plan.Anchoring == Anchoring.Set)
+        {
+            state.CopyTo(anchor, 0);
+        }
+        else if (plan.Anchoring == Anchoring.Return)
+        {
+            anchor.CopyTo(state, 0);
+        }
+
+        for (int column = 0; column < step.Length; column++)
+        {
+            state[columns.Variables[column]] += plan.Length * step[column];
+        }
     }
 
     private static double Linearise(
@@ -91,6 +121,18 @@ internal static class CentralSolver
         }
 
         return cost;
+    }
+
+    /// <summary>Passes on a solve by cliques as the later steps of a centralised one, which has no messages.</summary>
+    private sealed class Sequel(IRunObserver observer, int stepsBefore) : IRunObserver
+    {
+        public void Checked(Checkpoint checkpoint) =>
+            observer.Checked(checkpoint with { Step = stepsBefore + checkpoint.Step, Rounds = 0, Messages = 0 });
+
+        public void Converged() => observer.Converged();
+
+        public void Finished(Solution solution) =>
+            observer.Finished(solution with { Steps = stepsBefore + solution.Steps, Rounds = 0, Messages = 0 });
     }
 }
 

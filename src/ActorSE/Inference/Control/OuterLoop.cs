@@ -6,7 +6,11 @@ namespace ActorSE.Inference.Control;
 /// <summary>
 /// The Gauss-Newton loop: which model comes next, how far to step, and when to stop. Every solver uses it.
 /// </summary>
-internal sealed class OuterLoop(Problem problem, SolverOptions options, bool canKeepGain, bool hasGain = false)
+/// <param name="problem">Of which it reads the stages and the traits.</param>
+/// <param name="options">The tolerance and the limit on steps.</param>
+/// <param name="isExact">Each step is solved exactly, by factors that can be kept.</param>
+/// <param name="hasGain">The factors of an earlier solve are still good.</param>
+internal sealed class OuterLoop(Problem problem, SolverOptions options, bool isExact, bool hasGain = false)
 {
     // Steps this small mean that the rows left out of the approach will behave.
     private const double CloseEnough = 1e-2;
@@ -24,8 +28,10 @@ internal sealed class OuterLoop(Problem problem, SolverOptions options, bool can
     // Far below the tolerance the ratio of two steps is noise, so what remains counts as at most this many steps.
     private const double MostStepsRemaining = 100;
 
-    private readonly bool mayKeepGain = canKeepGain && problem is { IsStiff: false, HasSteadyWeights: true };
+    private readonly bool mayKeepGain = isExact && problem is { IsStiff: false, HasSteadyWeights: true };
     private readonly Relaxation relaxation = new(problem.HasSharpBends);
+    private Watchdog watchdog = new(problem.StepLimit);
+    private TrustRegion? trustRegion;
     private bool hasGoodGain = hasGain;
     private int stageIndex;
     private double lastSize = double.PositiveInfinity;
@@ -38,15 +44,18 @@ internal sealed class OuterLoop(Problem problem, SolverOptions options, bool can
 
     public Stage Stage => Converged ? Stage.Readout : problem.Stages[stageIndex];
 
-    /// <summary>The share of the last step to take.</summary>
-    public double StepLength { get; private set; }
+    /// <summary>What to do with the last step, and how to find the next.</summary>
+    public StepPlan Plan { get; private set; }
 
     /// <summary>
     /// The next step reuses the last factorisation. It ends at the same optimum, since the gradient is always fresh.
     /// </summary>
-    public bool KeepsGain => mayKeepGain && hasGoodGain && Stage == Stage.Exact;
+    public bool KeepsGain => mayKeepGain && hasGoodGain && Stage == Stage.Exact && Plan.Orders is null;
 
     public bool Converged { get; private set; } = problem.Stages[0] == Stage.Readout;
+
+    /// <summary>The lowest cost of the true model so far.</summary>
+    public double LowestCost { get; private set; } = double.PositiveInfinity;
 
     /// <summary>Why the loop gave up, if it did.</summary>
     public string? Failure { get; private set; }
@@ -58,6 +67,7 @@ internal sealed class OuterLoop(Problem problem, SolverOptions options, bool can
     {
         Stage stage = Stage;
         double size = progress.StepSize;
+        bool keptGain = KeepsGain;
         hasGoodGain = LeavesGoodGain(size);
         Steps++;
         if (stage != Stage.Start)
@@ -71,15 +81,24 @@ internal sealed class OuterLoop(Problem problem, SolverOptions options, bool can
             return;
         }
 
-        StepLength = stage == Stage.Start ? 1 : ChooseStepLength(progress, isAccurate);
-        if (stage == Stage.Exact && isAccurate && (Remaining(size) <= options.Tolerance || IsJitter(size)))
+        if (stage == Stage.Exact)
         {
+            LowestCost = Math.Min(LowestCost, progress.Cost);
+        }
+
+        // A damped step is short whether or not the optimum is near.
+        bool wasNewton = trustRegion is not null;
+        Plan = stage == Stage.Start ? new StepPlan(Length: 1) : PlanStep(progress, isAccurate, keptGain);
+        bool showsDistance = wasNewton ? trustRegion!.IsPure : isAccurate;
+        if (stage == Stage.Exact && showsDistance && (Remaining(size) <= options.Tolerance || IsJitter(size)))
+        {
+            Plan = new StepPlan(Plan.Orders is null ? Plan.Length : 1);
             Finish(progress.Uninformed);
             return;
         }
 
         lastSize = size;
-        bool endsApproach = stage == Stage.Approach && isAccurate && size < CloseEnough;
+        bool endsApproach = stage == Stage.Approach && isAccurate && size < CloseEnough && Plan.Length > 0;
         if (stage == Stage.Start || endsApproach)
         {
             BeginNextStage();
@@ -102,6 +121,28 @@ internal sealed class OuterLoop(Problem problem, SolverOptions options, bool can
         return Stage == Stage.Exact && contractsWell && !followsLinearStart;
     }
 
+    private StepPlan PlanStep(in Progress progress, bool isAccurate, bool keptGain)
+    {
+        if (trustRegion is not null)
+        {
+            return trustRegion.Next(progress);
+        }
+
+        if (!isExact || !problem.AllowsNewton)
+        {
+            return new StepPlan(ChooseStepLength(progress, isAccurate));
+        }
+
+        if (watchdog.Objects(progress, lastSize, keptGain))
+        {
+            trustRegion = new TrustRegion(watchdog.Radius, problem.StepLimit);
+            return trustRegion.Begin(length: 0, watchdog.IsAtBest ? Anchoring.Keep : Anchoring.Return);
+        }
+
+        double length = Math.Min(1, problem.StepLimit / Math.Max(progress.StepSize, double.Epsilon));
+        return new StepPlan(length, watchdog.IsAtBest ? Anchoring.Set : Anchoring.Keep);
+    }
+
     private double ChooseStepLength(in Progress progress, bool isAccurate)
     {
         // A huge step from unsettled messages is noise, and is left until they have settled.
@@ -118,6 +159,12 @@ internal sealed class OuterLoop(Problem problem, SolverOptions options, bool can
         stageIndex++;
         lastSize = double.PositiveInfinity;
         relaxation.Forget();
+        watchdog = new Watchdog(problem.StepLimit);
+        if (trustRegion is not null)
+        {
+            trustRegion = new TrustRegion(CloseEnough, problem.StepLimit);
+            Plan = trustRegion.Begin(Plan.Length, Anchoring.Keep);
+        }
     }
 
     private void Finish(int uninformed)

@@ -11,6 +11,9 @@ namespace ActorSE.Inference.Control;
 /// <param name="Messages">Messages between graph nodes.</param>
 internal sealed record Solution(string? Failure, double[] State, double Cost, int Steps, long Rounds, long Messages)
 {
+    /// <summary>The lowest cost of the true model at any state on the way, even if the solve then failed.</summary>
+    public double LowestCost { get; init; } = double.PositiveInfinity;
+
     public double[] Variances { get; init; } = [];
 
     public double[] Readouts { get; init; } = [];

@@ -74,13 +74,15 @@ internal sealed class Solve(Run run, Begin begin, int firstStep)
         var command = new Command(
             firstStep + outer.Steps,
             outer.Stage,
-            outer.StepLength,
+            outer.Plan.Length,
             Rounds: batch,
             WantsValues: outer.Converged || begin.TracesValues,
             WantsVariances: outer.Converged && begin.WantsVariances
         )
         {
             KeepsGain = outer.KeepsGain,
+            Anchoring = outer.Plan.Anchoring,
+            Orders = outer.Plan.Orders,
             WantsReadouts = begin.WantsReadouts,
         };
         for (int hub = 0; hub < run.Hubs.Length; hub++)
@@ -152,6 +154,7 @@ internal sealed class Solve(Run run, Begin begin, int firstStep)
             {
                 Failure = outer.Failure,
                 Cost = cost,
+                LowestCost = outer.LowestCost,
                 Steps = outer.Steps,
                 Rounds = Rounds,
                 Messages = messages,

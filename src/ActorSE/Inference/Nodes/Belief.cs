@@ -59,6 +59,9 @@ internal sealed record Belief : Message
     /// </summary>
     public Span<double> AsPrecisionTimesMean() => Numbers;
 
+    /// <summary>The second half, after the Gaussian: inward on a tree, in a step of Newton's method.</summary>
+    public Span<double> AsCurvature() => Numbers[(Length / 2)..];
+
     /// <summary>The mean of a separator's step: outward on a tree.</summary>
     public Span<double> AsMean() => Numbers;
 

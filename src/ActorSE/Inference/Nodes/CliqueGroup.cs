@@ -1,6 +1,7 @@
 using System.Buffers;
 using ActorSE.Inference.Algebra;
 using ActorSE.Inference.Graphs;
+using ActorSE.Inference.Newton;
 
 namespace ActorSE.Inference.Nodes;
 
@@ -16,6 +17,7 @@ internal sealed class CliqueGroup
     private readonly CliqueStorage storage;
     private readonly CliqueTerms terms;
     private Problem problem;
+    private NewtonCliques? newton;
 
     public CliqueGroup(Problem problem, Clique[] cliques, int sides)
     {
@@ -43,6 +45,9 @@ internal sealed class CliqueGroup
     /// <summary>The variables of the last separator, at the point of linearisation.</summary>
     public Span<double> SeparatorState => storage.State(last)[cliques[last].Pivots..];
 
+    /// <summary>What a step of Newton's method leaves on the last separator, beside the marginal.</summary>
+    public ReadOnlySpan<double> SeparatorCurvature => newton!.Remainder(last);
+
     private bool HasProbe => sides == PackedGaussian.WithProbe;
 
     private int EliminatedCount => cliques.Sum(clique => clique.Pivots);
@@ -54,11 +59,25 @@ internal sealed class CliqueGroup
     public void Load(Problem next)
     {
         problem = next;
+        newton = null;
         storage.ClearStep();
         for (int i = 0; i < cliques.Length; i++)
         {
             Kernels.Gather(next.Start, cliques[i].Variables, storage.State(i));
             terms.Load(next, i);
+        }
+    }
+
+    /// <summary>On a tree, moves to where a step begins, and makes ready for its method.</summary>
+    public void Begin(Command command)
+    {
+        storage.Apply(command.Anchoring);
+        Kernels.AddScaled(SeparatorState, command.StepLength, SeparatorMean(Side.Step));
+        Advance(command.StepLength);
+        if (command.Orders is { } orders)
+        {
+            newton ??= new NewtonCliques(cliques, terms, storage);
+            newton.Begin(orders, command.Stage);
         }
     }
 
@@ -77,7 +96,7 @@ internal sealed class CliqueGroup
     /// <summary>Linearises and eliminates some cliques. The last of all writes <paramref name="marginal"/>.</summary>
     public Progress Collect(Range part, Stage stage, ReadOnlySpan<Belief?> inputs, PackedGaussian marginal)
     {
-        var progress = new Progress();
+        var progress = new Progress { Sums = newton is not null && stage != Stage.Readout ? new StepSums() : null };
         Workspace workspace = Workspace.Of(problem.IsStiff);
         int end = part.End.GetOffset(cliques.Length);
         for (int i = part.Start.Value; i < end; i++)
@@ -85,16 +104,28 @@ internal sealed class CliqueGroup
             Clique clique = cliques[i];
             workspace.Reset(clique.Size, sides);
             AddMessages(clique, inputs, workspace);
-            progress.Cost += terms.AddRows(i, stage, storage.State(i), workspace, HasProbe);
+            if (progress.Sums is null)
+            {
+                progress.Cost += terms.AddRows(i, stage, storage.State(i), workspace, HasProbe);
+                newton?.AddFolds(i, workspace);
+            }
+            else
+            {
+                progress.Cost += newton!.AddRows(i, workspace, progress.Sums);
+            }
 
             int uninformed = workspace.Eliminate(clique.Pivots);
+            workspace.CopyConditional(clique.Pivots, storage.Conditional(i));
+            workspace.CopyTo(i == last ? marginal : storage.Marginal(i));
+            if (progress.Sums is not null)
+            {
+                uninformed = newton!.Eliminate(i, inputs, progress.Sums);
+            }
+
             if (uninformed >= 0)
             {
                 progress.Uninformed = Math.Max(progress.Uninformed, clique.Variables[uninformed]);
             }
-
-            workspace.CopyConditional(clique.Pivots, storage.Conditional(i));
-            workspace.CopyTo(i == last ? marginal : storage.Marginal(i));
         }
 
         return progress;
@@ -142,6 +173,11 @@ internal sealed class CliqueGroup
             for (int k = 0; k < pivots.Length; k++)
             {
                 progress.Observe(pivots[k], step[k]);
+            }
+
+            if (progress.Sums is not null)
+            {
+                newton!.Follow(i, progress.Sums);
             }
 
             if (HasProbe)

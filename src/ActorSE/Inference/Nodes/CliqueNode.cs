@@ -51,8 +51,7 @@ internal sealed class CliqueNode(NodeContext context, Clique[] cliques, Edge[] c
 
     private void BeginStep(Command next, IPost post)
     {
-        Kernels.AddScaled(group.SeparatorState, next.StepLength, group.SeparatorMean(Side.Step));
-        group.Advance(next.StepLength);
+        group.Begin(next);
         command = next;
         round = 0;
         sentComplete = false;
@@ -127,13 +126,19 @@ internal sealed class CliqueNode(NodeContext context, Clique[] cliques, Edge[] c
             return gradient;
         }
 
-        Belief marginal = Belief.Reuse(ref spare, PackedGaussian.Length(size, PackedGaussian.StepOnly));
+        int length = PackedGaussian.Length(size, PackedGaussian.StepOnly);
+        Belief marginal = Belief.Reuse(ref spare, current.Orders is null ? length : 2 * length);
         progress = group.Collect(
             group.Dependent,
             current.Stage,
             inputs,
             marginal.AsGaussian(size, PackedGaussian.StepOnly)
         );
+        if (current.Orders is not null)
+        {
+            group.SeparatorCurvature.CopyTo(marginal.AsCurvature());
+        }
+
         return marginal;
     }
 

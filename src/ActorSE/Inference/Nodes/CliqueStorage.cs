@@ -19,6 +19,7 @@ internal sealed class CliqueStorage
     private readonly double[] conditionals;
     private readonly double[] marginals;
     private double[]? gradients;
+    private double[]? anchor;
 
     /// <param name="cliques">Children first.</param>
     /// <param name="sides">The number of right-hand sides.</param>
@@ -63,6 +64,20 @@ internal sealed class CliqueStorage
     /// <summary>What a clique tells its parent of its separator. It lasts until the parent has taken it.</summary>
     public PackedGaussian Marginal(int clique) =>
         new(marginals.AsSpan(marginalStarts[clique]), cliques[clique].SeparatorSize, sides);
+
+    /// <summary>Remembers the state, or goes back to the one remembered.</summary>
+    public void Apply(Anchoring anchoring)
+    {
+        if (anchoring == Anchoring.Set)
+        {
+            anchor ??= GC.AllocateUninitializedArray<double>(state.Length);
+            state.CopyTo(anchor, 0);
+        }
+        else if (anchoring == Anchoring.Return)
+        {
+            anchor!.CopyTo(state, 0);
+        }
+    }
 
     public void ClearStep() => Array.Clear(means[(int)Side.Step]);
 

@@ -22,6 +22,8 @@ internal sealed class CliqueTerms
         terms = new Term[starts[^1]];
     }
 
+    public Term At(int clique, int term) => terms[starts[clique] + term];
+
     public int CountReadouts() => terms.Sum(term => term.ReadoutCount);
 
     /// <summary>Takes a clique's terms from a problem, and keeps those that differ only in their readings.</summary>
@@ -45,7 +47,7 @@ internal sealed class CliqueTerms
         int[] variables = cliques[clique].Variables;
         for (int term = 0; term < cliques[clique].Terms.Length; term++)
         {
-            RowBuffer rows = Evaluate(stage, clique, term, state);
+            RowBuffer rows = Evaluate(stage, clique, term, state, RowBuffer.Borrow());
             cost += rows.Cost;
             for (int row = 0; row < rows.Count; row++)
             {
@@ -74,7 +76,8 @@ internal sealed class CliqueTerms
     }
 
     /// <summary>The gradients of a term's readouts, with columns as positions in the clique.</summary>
-    public RowBuffer Readouts(int clique, int term, ReadOnlySpan<double> state) => Evaluate(null, clique, term, state);
+    public RowBuffer Readouts(int clique, int term, ReadOnlySpan<double> state) =>
+        Evaluate(null, clique, term, state, RowBuffer.Borrow());
 
     // The residual that a row would have if the probe's answer were the step.
     private static double ProbeResidual(int[] variables, ReadOnlySpan<int> columns, ReadOnlySpan<double> values)
@@ -88,14 +91,13 @@ internal sealed class CliqueTerms
         return residual;
     }
 
-    // A term's rows at a stage, or its readouts if there is none, with columns as positions in the clique.
-    private RowBuffer Evaluate(Stage? stage, int clique, int term, ReadOnlySpan<double> state)
+    /// <summary>A term's rows at a stage, or its readouts if there is none, with columns as in the clique.</summary>
+    public RowBuffer Evaluate(Stage? stage, int clique, int term, ReadOnlySpan<double> state, RowBuffer rows)
     {
         ReadOnlySpan<int> positions = cliques[clique].Terms[term].Positions;
         int size = positions.Length;
         Span<double> termState = size <= Kernels.MostOnStack ? stackalloc double[size] : new double[size];
         Kernels.Gather(state, positions, termState);
-        RowBuffer rows = RowBuffer.Borrow();
         if (stage is { } model)
         {
             terms[starts[clique] + term].Linearise(model, termState, rows);

@@ -40,6 +40,12 @@ internal sealed record Command(
 
     /// <summary>With the variances, give those of the terms' readouts.</summary>
     public bool WantsReadouts { get; init; } = true;
+
+    /// <summary>On a tree, what to do about the best state before moving.</summary>
+    public Anchoring Anchoring { get; init; }
+
+    /// <summary>On a tree, asks for a step of Newton's method.</summary>
+    public StepOrders? Orders { get; init; }
 }
 
 /// <summary>The answer to a <see cref="Command"/>, from a node or from a whole area.</summary>
@@ -58,7 +64,10 @@ internal sealed record Report(int Slot, Progress Progress) : Message
     public bool IsResult { get; init; }
 
     // Values sent before the result serve only the trace, and a deployment leaves them out.
-    public override long Bytes => HeaderBytes + ProgressBytes + (IsResult ? sizeof(double) * NumberCount : 0);
+    public override long Bytes =>
+        HeaderBytes + ProgressBytes + SumBytes + (IsResult ? sizeof(double) * NumberCount : 0);
+
+    private int SumBytes => Progress.Sums is null ? 0 : StepSums.Bytes;
 
     private long NumberCount => Values.Length + Variances.Length + Readouts.Length;
 }

@@ -32,6 +32,9 @@ internal record struct Progress()
     /// <summary>The fewest times that any node has sent since the last report.</summary>
     public int Rounds { get; set; } = NoRounds;
 
+    /// <summary>What a step of Newton's method adds.</summary>
+    public StepSums? Sums { get; set; }
+
     public void Observe(int variable, double step)
     {
         // Written so that a NaN wins and stays.
@@ -51,6 +54,7 @@ internal record struct Progress()
         Change = Math.Max(Change, other.Change);
         ProbeError = Math.Max(ProbeError, other.ProbeError);
         Uninformed = Math.Max(Uninformed, other.Uninformed);
+        Sums = StepSums.Join(Sums, other.Sums);
         Messages += other.Messages;
         Rounds = Math.Min(Rounds, other.Rounds);
     }

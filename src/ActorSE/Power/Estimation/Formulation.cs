@@ -218,6 +218,7 @@ internal sealed class Formulation
             IsAngle = Layout.IsPeriodic,
             InvertsRows = Options.IsApproximate && isAc,
             HasSteadyWeights = Options.HuberLimit is null,
+            AllowsNewton = DegreesOfFreedom > 0 && Options.Graph != GraphKind.Flow,
             IsStiff = isStiff,
             StepLimit = isAc ? LongestAcStep : double.PositiveInfinity,
             Describe = Layout.Describe,
