@@ -19,6 +19,7 @@ internal sealed class Analysis
 
     private readonly IReadOnlyList<Measurement> meters;
     private readonly Observability observability;
+    private readonly List<MeterGap> gaps;
     private readonly GraphSize[] graphs;
 
     public Analysis(
@@ -30,6 +31,7 @@ internal sealed class Analysis
     {
         this.meters = [.. meters.Where(meter => !meter.Type.IsSetting())];
         observability = Observability.Analyze(grid, meters, options);
+        gaps = MeterGaps.Of(observability.Formulation);
         Areas = options.Areas ?? Areas.Single(grid);
         graphs = [.. Enum.GetValues<GraphKind>().Where(kind => Applies(kind, options)).Select(Measure)];
         Convergence = new ConvergenceAnalysis(observability.Formulation, cancellation);
@@ -63,6 +65,7 @@ internal sealed class Analysis
             ("Grid", DescribeGrid()),
             ("Meters", DescribeMeters()),
             ("Observable", DescribeBuses()),
+            .. gaps.Select(gap => ("Missing", gap.Message)),
             ("Islands", DescribeIslands()),
             ("Critical", observability.CriticalMeters.Count == 0 ? "no meter" : $"meter {Spelling.List(CriticalIds)}"),
             ("To add", Wanted.Count == 0 ? "nothing" : Spelling.List(Wanted.Select(Describe))),
@@ -79,9 +82,8 @@ internal sealed class Analysis
         + "\nOn the scalar graph:\n"
         + string.Concat(Convergence.Findings.Select(finding => SummaryText.Line(finding.Label, finding.Text)));
 
-    public JsonObject Summarise(string command)
+    public void Extend(JsonObject summary)
     {
-        JsonObject summary = Summary.Begin(command);
         summary["case"] = Grid.Name;
         summary["observable"] = observability.IsObservable;
         summary["meters_used"] = observability.UsedMeters.Count;
@@ -89,6 +91,7 @@ internal sealed class Analysis
         summary["unknowns"] = observability.Unknowns;
         summary["unobservable_buses"] = Summary.List(BusesWith(BusStatus.Unobservable));
         summary["isolated_buses"] = Summary.List(BusesWith(BusStatus.Isolated));
+        summary["missing_meters"] = new JsonArray([.. gaps.Select(ToJson)]);
         summary["islands"] = new JsonArray([.. observability.Islands.Select(island => Summary.List(island))]);
         summary["critical_meters"] = Summary.List(CriticalIds);
         summary["suggested_meters"] = new JsonArray([.. Wanted.Select(ToJson)]);
@@ -96,7 +99,6 @@ internal sealed class Analysis
             graphs.Select(graph => KeyValuePair.Create(graph.Name, (JsonNode?)ToJson(graph)))
         );
         Convergence.Extend(summary);
-        return summary;
     }
 
     public void WriteBuses(TextWriter writer)
@@ -135,6 +137,15 @@ internal sealed class Analysis
             ["type"] = meter.Type.Code(),
             ["bus"] = meter.Bus,
             ["branch"] = meter.Branch,
+        };
+
+    private static JsonObject ToJson(MeterGap gap) =>
+        new()
+        {
+            ["type"] = gap.Type.Code(),
+            ["absent"] = gap.IsAbsent,
+            ["buses"] = Summary.List(gap.Buses),
+            ["message"] = gap.Message,
         };
 
     private static JsonObject ToJson(GraphSize graph) =>

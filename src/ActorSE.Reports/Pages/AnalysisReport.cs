@@ -6,7 +6,11 @@ namespace ActorSE.Reports.Pages;
 /// <summary>report.html for `analyze`.</summary>
 internal static class AnalysisReport
 {
-    public static string Of(Analysis analysis)
+    /// <summary>For a placement of PMUs on a grid that has no meters.</summary>
+    public static string Of(PmuAdvice pmus, Areas areas) =>
+        Page.Of(pmus.Placement.Grid.Name, "actorse analyze: where to place PMUs", PmuSection(pmus, areas));
+
+    public static string Of(Analysis analysis, PmuAdvice? pmus)
     {
         MapSite[] sites = [.. analysis.Grid.Buses.Zip(analysis.Statuses, SiteOf)];
         return Page.Of(
@@ -20,12 +24,9 @@ internal static class AnalysisReport
             Page.Section(
                 "The grid",
                 "Filled buses are observable.",
-                new NetworkMap(
-                    analysis.Grid.Topology.Neighbours,
-                    analysis.Areas.IndexOfBus,
-                    analysis.Areas.Numbers
-                ).Draw(sites, null, "")
+                MapOf(analysis.Grid, analysis.Areas).Draw(sites, null, "", MapMarks.None)
             ),
+            pmus is null ? Html.Empty : PmuSection(pmus, analysis.Areas),
             Page.Section(
                 "Graphs",
                 "Belief propagation is exact on a graph with no loops.",
@@ -37,6 +38,26 @@ internal static class AnalysisReport
                     + "The nearer to 1, the more rounds they need.",
                 LabelledLines(analysis.Convergence.Findings)
             )
+        );
+    }
+
+    private static NetworkMap MapOf(Grid grid, Areas areas) =>
+        new(grid.Topology.Neighbours, areas.IndexOfBus, areas.Numbers);
+
+    private static Html PmuSection(PmuAdvice pmus, Areas areas)
+    {
+        Grid grid = pmus.Placement.Grid;
+        BusStatus StatusOf(int bus) => grid.Topology.IsIsolated[bus] ? BusStatus.Isolated : BusStatus.Ok;
+        MapSite[] sites = [.. grid.Buses.Select((bus, index) => SiteOf(bus, StatusOf(index)))];
+        MapMark[] marks =
+        [
+            .. pmus.Placement.Buses.Select(bus => new MapMark(grid.IndexOf(bus), null, "Place a PMU here.")),
+        ];
+        return Page.Section(
+            "PMUs",
+            "A PMU reads the voltage phasor of its bus, and the current phasor in every branch there.",
+            LabelledLines(pmus.Findings),
+            MapOf(grid, areas).Draw(sites, null, "", new MapMarks("PMU", marks))
         );
     }
 

@@ -32,7 +32,11 @@ internal static class EstimateReport
             Html.Join(notices.Select(notice => Page.Notice("warn", notice))),
             RunReport.Findings(estimate.Run),
             RunReport.Figures(estimate.Run, view.Meters.Any(), experiment),
-            Page.Section($"The {view.NetworkNoun}", mapNote, ResultMap.Draw(ResultMap.Create(view), view)),
+            Page.Section(
+                $"The {view.NetworkNoun}",
+                mapNote,
+                ResultMap.Draw(ResultMap.Create(view), view, estimate.Findings)
+            ),
             RunReport.Convergence(estimate.Run, view.ErrorUnit, experiment),
             Profiles(estimate.Run, view),
             Residuals(view),

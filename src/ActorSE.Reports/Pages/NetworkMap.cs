@@ -60,7 +60,7 @@ internal sealed class NetworkMap
 
     private double Radius => Math.Clamp(65 / Math.Sqrt(places.Length), 1.5, 8);
 
-    public Html Draw(MapSite[] sites, string? quantity, string format)
+    public Html Draw(MapSite[] sites, string? quantity, string format, MapMarks marks)
     {
         double[] values = [.. sites.Select(site => site.Value).Where(double.IsFinite).DefaultIfEmpty()];
         double low = values.Min();
@@ -76,8 +76,9 @@ internal sealed class NetworkMap
             $"""
             <svg class="map" viewBox="0 0 {Width} {height:0}" role="img" aria-label="The network by area">
             <g stroke-width="{linkWidth:0.#}">{Links(sites)}</g>
-            <g stroke-width="{outlineWidth}">{Dots(sites, low, high)}</g>{Labels(sites)}{AreaNames()}</svg>
-            <p class="legend">{ramp}{Keys(sites)}</p>
+            <g stroke-width="{outlineWidth}">{Dots(sites, marks, low, high)}</g>
+            {marks.Draw(sites, places, Radius)}{Labels(sites)}{AreaNames()}</svg>
+            <p class="legend">{ramp}{Keys(sites)}{marks.Keys()}</p>
             """
         );
     }
@@ -97,13 +98,13 @@ internal sealed class NetworkMap
     }
 
     /// <summary>The sites, grouped by shade to keep the page small.</summary>
-    private IEnumerable<Html> Dots(MapSite[] sites, double low, double high)
+    private IEnumerable<Html> Dots(MapSite[] sites, MapMarks marks, double low, double high)
     {
         double range = Math.Max(high - low, 1e-12);
         int ShadeOf(int site) =>
             double.IsFinite(sites[site].Value) ? (int)((Shades - 0.01) * (sites[site].Value - low) / range) : NoShade;
 
-        foreach (IGrouping<int, int> shade in Shown(sites).GroupBy(ShadeOf).OrderBy(shade => shade.Key))
+        foreach (IGrouping<int, int> shade in Shown(sites, marks).GroupBy(ShadeOf).OrderBy(shade => shade.Key))
         {
             // OxyPlot writes a colour as #aarrggbb.
             string rgb = Ramp.Colors[Math.Max(shade.Key, 0)].ToString()[3..];
@@ -111,7 +112,7 @@ internal sealed class NetworkMap
         }
     }
 
-    private IEnumerable<int> Shown(MapSite[] sites)
+    private IEnumerable<int> Shown(MapSite[] sites, MapMarks marks)
     {
         IEnumerable<int> all = Enumerable.Range(0, sites.Length);
         if (sites.Length <= MostTooltips)
@@ -120,9 +121,10 @@ internal sealed class NetworkMap
         }
 
         // Most dots would lie under others, so one with an estimate and one without are kept in each small square.
+        // A marked site is always kept.
         const int SquareSide = 3;
         (int, int) Square(int site) => ((int)(places[site].X / SquareSide), (int)(places[site].Y / SquareSide));
-        return all.DistinctBy(site => (Square(site), double.IsNaN(sites[site].Value)));
+        return all.DistinctBy(site => (Square(site), double.IsNaN(sites[site].Value))).Union(marks.Sites);
     }
 
     private Html Dot(int index, MapSite site)

@@ -12,12 +12,33 @@ internal static class ResultMap
         return new NetworkMap(view.Neighbours, areas.AreaOf, areas.Numbers);
     }
 
-    public static Html Draw(NetworkMap map, ResultView view)
+    public static Html Draw(NetworkMap map, ResultView view, IReadOnlyList<Finding> findings)
     {
         static MapSite OnMap(SiteView site) =>
             new(site.Label, site.Value, site.Description + (site.IsLost ? "; meters lost" : ""), site.IsLost);
 
         MapSite[] sites = [.. Enumerable.Range(0, view.SiteCount).Select(view.Site).Select(OnMap)];
-        return map.Draw(sites, view.MapScale.Quantity, view.MapScale.Format);
+        List<MapMark> marks = [];
+        foreach (Finding finding in findings)
+        {
+            marks.AddRange(MarksOf(view, finding, isAlternative: false));
+            marks.AddRange(finding.Alternatives.SelectMany(rival => MarksOf(view, rival, isAlternative: true)));
+        }
+
+        return map.Draw(sites, view.MapScale.Quantity, view.MapScale.Format, new MapMarks("finding", marks));
+    }
+
+    private static IEnumerable<MapMark> MarksOf(ResultView view, Finding finding, bool isAlternative)
+    {
+        string tooltip = isAlternative ? $"Alternative: {finding.Message}" : finding.Message;
+        if (view.SiteOf(finding) is { } site)
+        {
+            yield return new MapMark(site, null, tooltip, isAlternative);
+        }
+
+        if (view.LinkOf(finding) is (int from, int to))
+        {
+            yield return new MapMark(from, to, tooltip, isAlternative);
+        }
     }
 }

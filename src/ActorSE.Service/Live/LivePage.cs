@@ -53,7 +53,7 @@ internal sealed class LivePage(ClusterMember member, LiveState state, MemberHeal
         if (latest is not null && shown != version)
         {
             ResultView view = latest.Estimate.View;
-            parts["map"] = ResultMap.Draw(MapOf(view), view).Markup;
+            parts["map"] = ResultMap.Draw(MapOf(view), view, latest.Estimate.Findings).Markup;
         }
 
         return new JsonObject { ["version"] = version, ["parts"] = parts };

@@ -6,7 +6,7 @@ public enum BusStatus
     /// <summary>It has.</summary>
     Ok,
 
-    /// <summary>The meters do not determine it.</summary>
+    /// <summary>The meters do not determine it. If it has a voltmeter, it still has a magnitude.</summary>
     Unobservable,
 
     /// <summary>No live branch reaches it or, in a power flow, no generator.</summary>
@@ -49,7 +49,11 @@ public sealed record BusEstimate(
     double AngleDeviation,
     double ActiveInjection,
     double ReactiveInjection
-);
+)
+{
+    /// <summary>It is unobservable, but a voltmeter gives its magnitude.</summary>
+    internal bool HasOnlyMagnitude => Status == BusStatus.Unobservable && !double.IsNaN(Magnitude);
+}
 
 /// <summary>What enters a branch at one end.</summary>
 /// <param name="Active">In MW.</param>

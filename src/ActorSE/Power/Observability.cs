@@ -17,7 +17,9 @@ public sealed class Observability
         var advice = new PlacementAdvice(Formulation);
         Statuses = [.. Enumerable.Range(0, grid.Buses.Count).Select(Formulation.StatusOf)];
         Islands = Array.ConvertAll(advice.Islands, island => Array.ConvertAll(island, bus => grid.Buses[bus].Number));
-        UsedMeters = [.. meters.Where((_, meter) => Formulation.Observability.IsUsed[meter])];
+        HashSet<int> lone = [.. advice.LoneVoltmetersByNode.SelectMany(node => node)];
+        UsedMeters = [.. meters.Where((_, meter) => Formulation.Observability.IsUsed[meter] || lone.Contains(meter))];
+        Unknowns = Formulation.Unknowns + advice.LoneVoltmetersByNode.Length;
         CriticalMeters = Array.ConvertAll(advice.Critical, meter => meters[meter]);
         SuggestedMeters = [.. advice.Wanted.Select((meter, k) => meter.ToMeasurement(grid, $"new{k + 1}"))];
     }
@@ -38,7 +40,7 @@ public sealed class Observability
     public IReadOnlyList<Measurement> UsedMeters { get; }
 
     /// <summary>How many variables they determine.</summary>
-    public int Unknowns => Formulation.Unknowns;
+    public int Unknowns { get; }
 
     /// <summary>The meters that no other meter checks, so that an error in one cannot be seen.</summary>
     public IReadOnlyList<Measurement> CriticalMeters { get; }

@@ -82,7 +82,7 @@ public sealed class DenseEstimator
                 );
         return meter.Type switch
         {
-            MeterType.VoltageMagnitude => voltage.Magnitude,
+            MeterType.VoltageMagnitude => state[(2 * grid.IndexOf(meter.Bus)) + 1],
             MeterType.VoltageAngle => double.RadiansToDegrees(voltage.Phase),
             MeterType.ActivePower => (voltage * Complex.Conjugate(current)).Real * grid.BaseMva,
             MeterType.ReactivePower => (voltage * Complex.Conjugate(current)).Imaginary * grid.BaseMva,

@@ -51,6 +51,35 @@ internal sealed class ModularMatrix
         return vector;
     }
 
+    /// <summary>
+    /// For each of some columns that is free, the columns that move with it while the other free ones are held still.
+    /// </summary>
+    /// <param name="columns">They include every free column of the rows.</param>
+    public IEnumerable<List<int>> NullSupports(IEnumerable<int> columns)
+    {
+        Dictionary<int, List<int>> supports = [];
+        Dictionary<int, (int Column, ulong Value)[]> inFreeColumns = [];
+        foreach (int free in columns.Where(column => !pivotOf.ContainsKey(column)))
+        {
+            supports[free] = [free];
+            inFreeColumns[free] = [(free, 1)];
+        }
+
+        foreach ((int column, Dictionary<int, ulong> value) in Enumerable.Reverse(pivots))
+        {
+            IEnumerable<(int, ulong)> terms = value.SelectMany(entry =>
+                inFreeColumns[entry.Key].Select(free => (free.Column, Modular.Multiply(entry.Value, free.Value)))
+            );
+            inFreeColumns[column] = Modular.Collect(terms);
+            foreach ((int free, _) in inFreeColumns[column])
+            {
+                supports[free].Add(column);
+            }
+        }
+
+        return supports.Values;
+    }
+
     /// <summary>Adds a row if it does not follow from those before.</summary>
     public bool TryAdd(IEnumerable<(int Column, ulong Value)> entries)
     {

@@ -98,21 +98,21 @@ internal sealed class Placement(PotentialNetwork network)
         return helpful;
     }
 
-    private IEnumerable<IEnumerable<(int Column, ulong Value)>> FlowRows() =>
-        LosslessFlows.Select(IEnumerable<(int, ulong)> (flow) => [(network.ColumnOfFlow(flow.Link), 1)]);
-
-    // The balances, with one unknown potential for each island.
-    private StructuralDeterminacy DetermineIslands(Func<int, int> islandOf)
+    /// <summary>The balances and the lossless flows, with one unknown potential for each island.</summary>
+    public IEnumerable<IEnumerable<(int Column, ulong Value)>> RowsBetween(Func<int, int> islandOf)
     {
         bool SaysMore(int site) =>
             network.HasLosslessLink(site) || network.Neighbours[site].Any(other => islandOf(other) != islandOf(site));
 
         IEnumerable<int> sites = Balances.Select(balance => balance.Site).Where(SaysMore);
-        return new StructuralDeterminacy(
-            sites.Select(site => network.Outflow(site, islandOf)).Concat(FlowRows()),
-            network.ColumnCount
-        );
+        return sites.Select(site => network.Outflow(site, islandOf)).Concat(FlowRows());
     }
+
+    private IEnumerable<IEnumerable<(int Column, ulong Value)>> FlowRows() =>
+        LosslessFlows.Select(IEnumerable<(int, ulong)> (flow) => [(network.ColumnOfFlow(flow.Link), 1)]);
+
+    private StructuralDeterminacy DetermineIslands(Func<int, int> islandOf) =>
+        new(RowsBetween(islandOf), network.ColumnCount);
 
     // How many islands but its own a site's neighbours are in: 0, 1, or 2 for more.
     private int OtherIslands(int site, DisjointSets islands)

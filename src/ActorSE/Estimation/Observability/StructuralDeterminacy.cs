@@ -12,11 +12,16 @@ internal sealed class StructuralDeterminacy : Determinacy
     /// <param name="rows">The equations. A column may come more than once in a row.</param>
     /// <param name="columnCount">How many unknowns there are.</param>
     public StructuralDeterminacy(IEnumerable<IEnumerable<(int Column, ulong Value)>> rows, int columnCount)
-        : base(new bool[columnCount])
+        : this([.. rows.Select(Modular.Collect)], new bool[columnCount]) { }
+
+    /// <param name="rows">The equations, each as <see cref="Modular.Collect"/> gives it.</param>
+    /// <param name="known">For each column, whether it is determined already.</param>
+    public StructuralDeterminacy((int Column, ulong Value)[][] rows, bool[] known)
+        : base(known)
     {
-        matrix = new ModularMatrix(StrikeOff([.. rows.Select(Modular.Collect)]));
-        nullVector = matrix.RandomNullVector(columnCount);
-        for (int column = 0; column < columnCount; column++)
+        matrix = new ModularMatrix(StrikeOff(rows));
+        nullVector = matrix.RandomNullVector(known.Length);
+        for (int column = 0; column < known.Length; column++)
         {
             if (IsDetermined[column])
             {
@@ -47,6 +52,12 @@ internal sealed class StructuralDeterminacy : Determinacy
     /// <summary>Whether a combination of unknowns is determined, as it can be where they are not.</summary>
     public bool Determines(IEnumerable<(int Column, ulong Value)> combination) =>
         Modular.Product(combination, nullVector) == 0;
+
+    /// <summary>
+    /// A basis of the directions that no row sees, each as the unknowns that move. None has an unknown to spare.
+    /// </summary>
+    public IEnumerable<List<int>> FreeDirections() =>
+        matrix.NullSupports(Enumerable.Range(0, IsDetermined.Length).Where(column => !IsDetermined[column]));
 
     /// <summary>Two unknowns have the same signature exactly if their difference is determined.</summary>
     public ulong SignatureOf(int column) => nullVector[column];

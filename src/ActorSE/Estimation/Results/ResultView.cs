@@ -65,6 +65,12 @@ internal abstract class ResultView
 
     public abstract SiteView Site(int site);
 
+    /// <summary>The site that a finding is about, if any.</summary>
+    public abstract int? SiteOf(Finding finding);
+
+    /// <summary>The ends of the link that a finding is about, if any. It need not conduct.</summary>
+    public abstract (int From, int To)? LinkOf(Finding finding);
+
     /// <summary>Adds the keys that only this physics has.</summary>
     public abstract void Extend(JsonObject summary);
 

@@ -66,6 +66,9 @@ internal enum RemarkKind
 
     /// <summary>It reads next to nothing, and counts as reading zero.</summary>
     TakenAsZero,
+
+    /// <summary>It gives one quantity of a site that has no estimate otherwise.</summary>
+    StandsAlone,
 }
 
 /// <summary>Something about one meter that only its own area can know.</summary>
@@ -79,4 +82,10 @@ internal sealed record MeterRemark(RemarkKind Kind, string Subject, string Detai
 
     /// <summary>A figure whose meaning the network model gives, or NaN.</summary>
     public double Value { get; init; } = double.NaN;
+
+    /// <summary>For a meter that stands alone, the standard deviation of that figure.</summary>
+    public double Deviation { get; init; } = double.NaN;
+
+    /// <summary>For a meter that stands alone, its site.</summary>
+    public int Site { get; init; }
 }

@@ -104,6 +104,14 @@ internal sealed class PipeView(PipeEstimate state) : ResultView
         return new SiteView(node.Id, pressure, $"{node.Kind} {node.Id}: {value}", state.LostNodes?[site] == true);
     }
 
+    public override int? SiteOf(Finding finding) => finding.Node is { } id ? network.FindNode(id) : null;
+
+    public override (int From, int To)? LinkOf(Finding finding)
+    {
+        PipeLink? link = finding.Link is { } id ? network.Links[network.FindLink(id)] : null;
+        return link is null ? null : (link.From, link.To);
+    }
+
     public override void Extend(JsonObject summary)
     {
         summary["medium"] = medium.Name;

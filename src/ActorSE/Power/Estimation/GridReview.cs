@@ -26,7 +26,7 @@ internal sealed class GridReview(GridModel model, GridTrial posed, Solution solu
             WasWarm = formulation.IsWarm,
             Suspects = Converged ? Suspects() : [],
             Offers = [.. Offers()],
-            Remarks = Converged ? [.. MeterRemarks(), .. BrokenZeroInjections()] : [],
+            Remarks = Converged ? [.. MeterRemarks(), .. BrokenZeroInjections(), .. LoneVoltmeters.Remarks(posed)] : [],
         };
 
     private IEnumerable<Hypothesis> Offers()

@@ -157,7 +157,8 @@ internal sealed class ObservabilityAnalysis
         }
     }
 
-    private Placement Place(Potential potential)
+    /// <summary>Where the meters in use stand, without any reference.</summary>
+    public Placement Place(Potential potential)
     {
         // Room for a flow and a voltage everywhere, so that the lists of a large grid seldom grow.
         var placement = new Placement(topology.Network);

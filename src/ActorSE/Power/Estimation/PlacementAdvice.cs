@@ -24,7 +24,12 @@ internal sealed class PlacementAdvice
             prunes: false
         );
         Islands = FindIslands(unpruned.Angles());
-        Critical = FindCritical(formulation);
+        int[] voltmeters = LoneVoltmeters.Among(formulation, Enumerable.Range(0, formulation.MeterCount));
+        LoneVoltmetersByNode = [.. voltmeters.GroupBy(meter => topology.NodeOf(formulation.Readings[meter].Bus))];
+        IEnumerable<int> soleVoltmeters = LoneVoltmetersByNode
+            .Where(node => node.Count() == 1)
+            .Select(node => node.First());
+        Critical = [.. FindCritical(formulation).Concat(soleVoltmeters).Order()];
         Wanted = [.. WantedFlows(unpruned.Angles())];
         if (formulation.Options.Model == PowerModel.Ac)
         {
@@ -35,11 +40,17 @@ internal sealed class PlacementAdvice
     /// <summary>The largest first: sets of buses whose angles the meters tie together.</summary>
     public int[][] Islands { get; }
 
+    /// <summary>The voltmeters of the nodes that have a magnitude and no angle.</summary>
+    public IGrouping<int, int>[] LoneVoltmetersByNode { get; }
+
     /// <summary>The meters that no other meter checks, so that an error in one cannot be seen.</summary>
     public int[] Critical { get; }
 
     /// <summary>Further meters that make every bus observable. Each raises the rank, so no fewer will do.</summary>
     public Reading[] Wanted { get; }
+
+    /// <summary>A meter that is only planned.</summary>
+    public static Reading Unread(MeterType type, int bus, int end) => new(type, bus, end, double.NaN, double.NaN);
 
     private static int[] FindCritical(Formulation formulation)
     {
@@ -55,8 +66,6 @@ internal sealed class PlacementAdvice
         critical.UnionWith(partners);
         return [.. critical.Where(meter => meter < formulation.MeterCount)];
     }
-
-    private static Reading Unread(MeterType type, int bus, int end) => new(type, bus, end, double.NaN, double.NaN);
 
     private int[][] FindIslands(Placement angles)
     {

@@ -140,16 +140,22 @@ internal sealed class GridDiagnosis(GridModel model, GridTrial trial, Conclusion
 
         if (With(BusStatus.Unobservable) is [_, ..] dark)
         {
-            yield return new Finding(
-                FindingKind.Unobservable,
-                $"The meters do not determine bus {Spelling.List(dark)}.{ObservabilityAdvice()}"
-            );
+            string message = $"The meters do not determine bus {Spelling.List(dark)}.{MagnitudesOnly(estimate)}";
+            yield return new Finding(FindingKind.Unobservable, message + ObservabilityAdvice());
         }
 
         if (With(BusStatus.Isolated) is [_, ..] cutOff)
         {
             yield return new Finding(FindingKind.Isolated, $"No live branch reaches bus {Spelling.List(cutOff)}.");
         }
+    }
+
+    private static string MagnitudesOnly(Estimate estimate)
+    {
+        BusEstimate[] buses = [.. estimate.Buses.Where(bus => bus.HasOnlyMagnitude)];
+        return buses.Length == 0
+            ? ""
+            : $" Bus {Spelling.List(buses.Select(bus => bus.Number))} has only the magnitude that its voltmeter reads.";
     }
 
     private string ObservabilityAdvice()
@@ -159,7 +165,8 @@ internal sealed class GridDiagnosis(GridModel model, GridTrial trial, Conclusion
             return " The flow graph needs a flow meter in every loop: add some, or use another graph.";
         }
 
-        return formulation.Lost is null ? " The analyze command says which meters to add." : "";
+        string missing = string.Concat(MeterGaps.Of(formulation).Select(gap => $" {gap.Message}"));
+        return formulation.Lost is null ? $"{missing} The analyze command says which meters to add." : missing;
     }
 
     private IEnumerable<Finding> OfAmmeters()

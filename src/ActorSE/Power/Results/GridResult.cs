@@ -39,6 +39,7 @@ internal static class GridResult
             meters.Count == 0 ? [] : trial.Own.Meters,
             conclusion.Solution
         );
+        estimate = LoneVoltmeters.AddTo(estimate, trial, conclusion.Verdict.Remarks);
         return estimate with
         {
             Measurements = WithSettings(estimate, meters),

@@ -111,7 +111,21 @@ internal sealed class GridView(Estimate estimate) : ResultView
             found.Status == BusStatus.Ok
                 ? Invariant($"{found.Magnitude:F4} p.u., {found.Angle:F2}°")
                 : Names.Of(found.Status);
+        if (found.HasOnlyMagnitude)
+        {
+            string magnitude = Invariant($"{found.Magnitude:F4} p.u. by its voltmeter");
+            return new SiteView(label, double.NaN, $"{title}: {state}; {magnitude}", isLost);
+        }
+
         return new SiteView(label, IsAc ? found.Magnitude : found.Angle, $"{title}: {state}", isLost);
+    }
+
+    public override int? SiteOf(Finding finding) => finding.Bus is { } number ? grid.IndexOf(number) : null;
+
+    public override (int From, int To)? LinkOf(Finding finding)
+    {
+        Branch? branch = finding.Branch is { } number ? grid.Branches[number - 1] : null;
+        return branch is null ? null : (grid.IndexOf(branch.From), grid.IndexOf(branch.To));
     }
 
     public override void Extend(JsonObject summary)
