@@ -19,6 +19,9 @@ internal sealed class MapMarks(string noun, IReadOnlyList<MapMark> marks)
     // How far a mark reaches beyond a dot.
     private const double Clearance = 4;
 
+    // The most of its length that a band gives up at each end.
+    private const double MostInset = 0.3;
+
     public static MapMarks None { get; } = new("", []);
 
     /// <summary>The sites that have a mark, or are at the end of one.</summary>
@@ -57,12 +60,7 @@ internal sealed class MapMarks(string noun, IReadOnlyList<MapMark> marks)
             double reach = radius + Clearance;
             if (first.FarSite is { } far)
             {
-                Html ends = Html.Of(
-                    $"x1=\"{at.X:0.#}\" y1=\"{at.Y:0.#}\" x2=\"{places[far].X:0.#}\" y2=\"{places[far].Y:0.#}\""
-                );
-                yield return Html.Of(
-                    $"<line class=\"{classes}\" {ends} stroke-width=\"{reach + Clearance:0.#}\">{Title(lines)}</line>\n"
-                );
+                yield return Band(at, places[far], reach, classes, Title(lines));
             }
             else
             {
@@ -72,6 +70,16 @@ internal sealed class MapMarks(string noun, IReadOnlyList<MapMark> marks)
                 yield return Html.Of($"<rect class=\"{classes}\" {corner} {size}>{title}</rect>\n");
             }
         }
+    }
+
+    // It stops short of the dots, so that they keep their colours.
+    private static Html Band(Vector2 from, Vector2 to, double reach, string classes, Html title)
+    {
+        float share = (float)Math.Min(MostInset, 1.5 * reach / Vector2.Distance(from, to));
+        Vector2 start = Vector2.Lerp(from, to, share);
+        Vector2 end = Vector2.Lerp(to, from, share);
+        Html ends = Html.Of($"x1=\"{start.X:0.#}\" y1=\"{start.Y:0.#}\" x2=\"{end.X:0.#}\" y2=\"{end.Y:0.#}\"");
+        return Html.Of($"<line class=\"{classes}\" {ends} stroke-width=\"{reach:0.#}\">{title}</line>\n");
     }
 
     // The same for parallel links, whichever way they point.

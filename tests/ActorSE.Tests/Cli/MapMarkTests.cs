@@ -34,7 +34,8 @@ public class MapMarkTests
 
         XElement band = Assert.Single(map.Descendants("line"));
         Assert.Equal("mark alternative", (string)band.Attribute("class"));
-        Assert.Equal((Number(Dot(1), "cx"), Number(Dot(2), "cy")), (Number(band, "x1"), Number(band, "y2")));
+        Assert.Equal(Number(Dot(1), "cx") + Number(Dot(2), "cx"), Number(band, "x1") + Number(band, "x2"), 0.3);
+        Assert.Equal(Number(Dot(1), "cy") + Number(Dot(2), "cy"), Number(band, "y1") + Number(band, "y2"), 0.3);
         Assert.Contains("alternative", map.Element("p").Value);
     }
 

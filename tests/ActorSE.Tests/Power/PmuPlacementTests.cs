@@ -125,6 +125,22 @@ public class PmuPlacementTests
         Assert.True(Observability.Analyze(lattice, [.. placement.Meters.Select(Planned)]).IsObservable);
     }
 
+    [DataFact]
+    public void Blind_spots_that_span_a_large_grid_are_closed_too()
+    {
+        Grid grid = Matpower.Read(Paths.Data("matpower", "case2869pegase.m"));
+        MeterType[] powers = [MeterType.ActivePower, MeterType.ReactivePower];
+        IEnumerable<Bus> metered = grid.Buses.Where((_, index) => index % 40 != 0);
+        Measurement[] meters =
+        [
+            .. metered.SelectMany(bus => powers.Select(type => new Measurement("", type, bus.Number, 0, 1))),
+        ];
+
+        var placement = PmuPlacement.Search(grid, meters, new(), workLimit: 0, default);
+        Assert.InRange(placement.Buses.Count, placement.LowerBound, grid.Buses.Count / 40);
+        Assert.True(Observability.Analyze(grid, [.. meters, .. placement.Meters.Select(Planned)]).IsObservable);
+    }
+
     [Fact]
     public async Task Analyze_places_PMUs_with_or_without_meters()
     {

@@ -15,23 +15,24 @@ internal sealed class CoverReduction
     private readonly List<int>[] columnsOf;
     private readonly List<int>[] rowsOf;
 
-    private readonly Queue<int> changedRows;
-    private readonly Queue<int> changedColumns;
+    private readonly Agenda changedRows;
+    private readonly Agenda changedColumns;
 
     public CoverReduction(CoverMatrix matrix)
     {
         names = matrix.Names;
         columnsOf = Array.ConvertAll(matrix.ColumnsOf, columns => columns.ToList());
         rowsOf = Array.ConvertAll(matrix.RowsOf, rows => rows.ToList());
-        changedRows = new Queue<int>(Enumerable.Range(0, columnsOf.Length));
-        changedColumns = new Queue<int>(Enumerable.Range(0, rowsOf.Length));
+        changedRows = new Agenda(columnsOf.Length);
+        changedColumns = new Agenda(rowsOf.Length);
         while (changedRows.Count + changedColumns.Count > 0)
         {
-            if (changedRows.TryDequeue(out int row))
+            while (changedRows.Count > 0)
             {
-                ExamineRow(row);
+                ExamineRow(changedRows.Dequeue());
             }
-            else
+
+            while (changedColumns.Count > 0)
             {
                 ExamineColumn(changedColumns.Dequeue());
             }
@@ -62,7 +63,7 @@ internal sealed class CoverReduction
         whole.Count >= part.Count && part.TrueForAll(entry => whole.BinarySearch(entry) >= 0);
 
     // Empties a row or a column, and takes it out of the columns or rows that cross it.
-    private static void Remove(int line, List<int>[] lines, List<int>[] crossing, Queue<int> changedCrossing)
+    private static void Remove(int line, List<int>[] lines, List<int>[] crossing, Agenda changedCrossing)
     {
         foreach (int other in lines[line])
         {
@@ -108,6 +109,31 @@ internal sealed class CoverReduction
         if (columnsOf[shortest].Exists(other => other != column && Includes(rowsOf[other], rows)))
         {
             Remove(column, rowsOf, columnsOf, changedRows);
+        }
+    }
+
+    /// <summary>The rows or the columns that are to be examined, each at most once. At first it has them all.</summary>
+    private sealed class Agenda(int count)
+    {
+        private readonly Queue<int> queue = new(Enumerable.Range(0, count));
+        private readonly bool[] isDone = new bool[count];
+
+        public int Count => queue.Count;
+
+        public void Enqueue(int line)
+        {
+            if (isDone[line])
+            {
+                isDone[line] = false;
+                queue.Enqueue(line);
+            }
+        }
+
+        public int Dequeue()
+        {
+            int line = queue.Dequeue();
+            isDone[line] = true;
+            return line;
         }
     }
 }

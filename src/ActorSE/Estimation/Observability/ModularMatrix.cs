@@ -55,7 +55,8 @@ internal sealed class ModularMatrix
     /// For each of some columns that is free, the columns that move with it while the other free ones are held still.
     /// </summary>
     /// <param name="columns">They include every free column of the rows.</param>
-    public IEnumerable<List<int>> NullSupports(IEnumerable<int> columns)
+    /// <param name="most">A list that grows longer than this is left unfinished, which bounds the work.</param>
+    public IEnumerable<List<int>> NullSupports(IEnumerable<int> columns, int most)
     {
         Dictionary<int, List<int>> supports = [];
         Dictionary<int, (int Column, ulong Value)[]> inFreeColumns = [];
@@ -67,10 +68,10 @@ internal sealed class ModularMatrix
 
         foreach ((int column, Dictionary<int, ulong> value) in Enumerable.Reverse(pivots))
         {
-            IEnumerable<(int, ulong)> terms = value.SelectMany(entry =>
+            IEnumerable<(int Free, ulong Value)> terms = value.SelectMany(entry =>
                 inFreeColumns[entry.Key].Select(free => (free.Column, Modular.Multiply(entry.Value, free.Value)))
             );
-            inFreeColumns[column] = Modular.Collect(terms);
+            inFreeColumns[column] = Modular.Collect(terms.Where(term => supports[term.Free].Count <= most));
             foreach ((int free, _) in inFreeColumns[column])
             {
                 supports[free].Add(column);

@@ -24,7 +24,8 @@ internal sealed class ProbeSearch(BlindSpots[] potentials, int siteCount, Cancel
     /// <summary>The sites of the probes. The first round is always finished, whatever the limit.</summary>
     public Cover Run(long workLimit)
     {
-        var best = new Cover(Complete([]), LowerBound: 0);
+        int[] first = Complete([]);
+        var best = new Cover(first, LowerBound: Math.Min(first.Length, 1));
         do
         {
             Cover ofKnownSpots = covers.Solve(spots, (long)(RoundShare * workLimit));
@@ -37,18 +38,23 @@ internal sealed class ProbeSearch(BlindSpots[] potentials, int siteCount, Cancel
     // Adds probes until no blind spot is left, and keeps the spots that it meets.
     private int[] Complete(int[] probes)
     {
-        for (int[][] left = SpotsLeftBy(probes); left.Length > 0; left = SpotsLeftBy(probes))
+        while (true)
         {
+            checks += potentials.Length;
+            Unseen[] unseen = Array.ConvertAll(potentials, potential => potential.LeftBy(probes));
+            int[][] left = [.. unseen.SelectMany(part => part.Spots)];
             spots.AddRange(left);
-            probes = [.. probes, .. covers.Solve(left, allowance: 0).Columns];
+
+            // Guesses come first: they break large spots up, and may see the small ones too.
+            int[] guesses = unseen.MaxBy(part => part.Guesses.Length)!.Guesses;
+            IEnumerable<int[]> stillLeft = left.Where(spot => !spot.AsSpan().ContainsAny(guesses));
+            int[] added = [.. guesses, .. covers.Solve(stillLeft, allowance: 0).Columns];
+            if (added.Length == 0)
+            {
+                return probes;
+            }
+
+            probes = [.. probes, .. added];
         }
-
-        return probes;
-    }
-
-    private int[][] SpotsLeftBy(int[] probes)
-    {
-        checks += potentials.Length;
-        return [.. potentials.SelectMany(potential => potential.LeftBy(probes))];
     }
 }

@@ -56,8 +56,9 @@ internal sealed class StructuralDeterminacy : Determinacy
     /// <summary>
     /// A basis of the directions that no row sees, each as the unknowns that move. None has an unknown to spare.
     /// </summary>
-    public IEnumerable<List<int>> FreeDirections() =>
-        matrix.NullSupports(Enumerable.Range(0, IsDetermined.Length).Where(column => !IsDetermined[column]));
+    /// <param name="most">A list of more unknowns than this is unfinished.</param>
+    public IEnumerable<List<int>> FreeDirections(int most) =>
+        matrix.NullSupports(Enumerable.Range(0, IsDetermined.Length).Where(column => !IsDetermined[column]), most);
 
     /// <summary>Two unknowns have the same signature exactly if their difference is determined.</summary>
     public ulong SignatureOf(int column) => nullVector[column];

@@ -155,7 +155,7 @@ internal sealed class GridDiagnosis(GridModel model, GridTrial trial, Conclusion
         BusEstimate[] buses = [.. estimate.Buses.Where(bus => bus.HasOnlyMagnitude)];
         return buses.Length == 0
             ? ""
-            : $" Bus {Spelling.List(buses.Select(bus => bus.Number))} has only the magnitude that its voltmeter reads.";
+            : $" At bus {Spelling.List(buses.Select(bus => bus.Number))}, a voltmeter gives the magnitude alone.";
     }
 
     private string ObservabilityAdvice()
