@@ -39,8 +39,8 @@ internal sealed record SweepRun(
             options.Seed,
             run.Converged,
             result.ElapsedMs,
-            run.Rounds,
-            run.Messages,
+            result.TotalEffort.Rounds,
+            result.TotalEffort.Messages,
             result.Traffic,
             [.. run.Trace.Select(point => (point.TimeMs, point.Error))]
         );

@@ -61,7 +61,7 @@ internal sealed class FusionResults
                 (string time, HourStatus status, string message) = kind.First();
                 int repeats = kind.Count() - 1;
                 string again = repeats > 0 ? $", and {Plural.Count(repeats, "more time")}" : "";
-                string verdict = status == HourStatus.NotConverged ? "Not converged. " : "";
+                string verdict = status == HourStatus.NotConverged ? "No estimate. " : "";
                 yield return (status, $"At {time}{again}: {verdict}{message}");
             }
         }

@@ -15,7 +15,7 @@ internal static class RunLog
 
         if (!run.Converged)
         {
-            log.Error("{Prefix:l}Not converged. {Failure:l}", prefix, run.Failure);
+            log.Error("{Prefix:l}No estimate. {Failure:l}", prefix, run.Failure);
         }
     }
 }

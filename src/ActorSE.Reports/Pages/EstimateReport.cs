@@ -49,7 +49,7 @@ internal static class EstimateReport
     {
         if (!run.Converged)
         {
-            return Page.Notice("bad", $"Not converged. {run.Failure}");
+            return Page.Notice("bad", $"No estimate. {run.Failure}");
         }
 
         int dark = view.SiteCount - view.KnownSites;

@@ -19,8 +19,10 @@ internal static class PublicationJson
         json["coordinator_area"] = publication.CoordinatorArea;
         json["removed_count"] = estimate.Run.RemovedIds.Count;
 
-        // A summary counts a table's rows under its name. Here the rows themselves stand there, and the meters stay at
-        // home.
+        // A pipe network's assumptions are counted among its meters, of which a member publishes none.
+        json.Remove("assumptions");
+
+        // A summary counts a table's rows under its name. Here the rows themselves stand there, except the meters.
         foreach (ResultTable table in estimate.Tables)
         {
             json.Remove(table.Name);

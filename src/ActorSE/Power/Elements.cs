@@ -108,6 +108,10 @@ public sealed record Branch(int From, int To, double Resistance, double Reactanc
 
     /// <summary>The apparent power that it may carry for long, in MVA, or NaN for no limit.</summary>
     public double RatingMva { get; init; } = double.NaN;
+
+    /// <summary>Every admittance to ground: the charging, and the shunts at both ends.</summary>
+    internal double[] Shunts() =>
+        [Charging, FromShuntConductance, FromShuntSusceptance, ToShuntConductance, ToShuntSusceptance];
 }
 
 /// <summary>A generator. Only a power flow and the search for zero injections use it.</summary>

@@ -21,8 +21,7 @@ public sealed record Estimate : INetworkEstimate
 
     /// <summary>
     /// Whether the state is within tolerance of the optimum, or of where an approximate method ends. If not, there are
-    /// no
-    /// buses, branches or measurements.
+    /// no buses, branches or measurements.
     /// </summary>
     public bool Converged => Run.Converged;
 

@@ -42,6 +42,9 @@ public enum MeterType
 /// <param name="Sigma">Its standard deviation; 0 makes an exact constraint. A status or tap needs none.</param>
 public sealed record Measurement(string Id, MeterType Type, int Bus, double Value, double Sigma) : IMeter
 {
+    /// <summary>The remedy for a meter that lacks its branch, whether it came from a file or from code.</summary>
+    internal const string AskForBranch = "Give its branch; a file may give to_bus instead.";
+
     /// <summary>The branch, counted from 1, of a meter that reads from its bus into a branch.</summary>
     public int? Branch { get; init; }
 
@@ -62,7 +65,7 @@ public sealed record Measurement(string Id, MeterType Type, int Bus, double Valu
         meter.BusIndexIn(grid);
         if (meter.Branch is not { } number)
         {
-            throw new InputException($"a {meter.Type.Code()} belongs to a branch. Give to_bus or branch.");
+            throw new InputException($"a {meter.Type.Code()} belongs to a branch. {AskForBranch}");
         }
 
         Branch branch = meter.BranchIn(grid, number);

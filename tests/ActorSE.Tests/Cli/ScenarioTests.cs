@@ -128,6 +128,24 @@ public sealed class ScenarioTests : IDisposable
         Assert.Matches(warning, result.Error);
     }
 
+    [Fact]
+    public async Task Compare_counts_the_work_of_a_whole_series()
+    {
+        string grid = Paths.Case("ieee14.m");
+        await Actorse.Run("measure", grid, "--snapshots", "3", "--output", scratch["series.csv"]);
+        string scenario = scratch.Write(
+            "series.yaml",
+            $"case: {grid}\nmeasurements: {scratch["series.csv"]}\nareas: 3\nseed: 1\nschedule: sync"
+        );
+        CliResult whole = await Actorse.Run("simulate", scenario, "--format", "json");
+        CliResult compared = await Actorse.Run("compare", scenario, "--seeds", "1", "--format", "csv");
+        var sync = Table.Parse(compared.Out).Single(row => row["schedule"] == "sync");
+        foreach (string key in (string[])["inner_iterations", "messages", "elapsed_ms", "messages_between_areas"])
+        {
+            Assert.Equal((key, (double)whole.Json[key]), (key, sync.Number(key)));
+        }
+    }
+
     private string Scenario(string keys) =>
         scratch.Write(
             "s.yaml",

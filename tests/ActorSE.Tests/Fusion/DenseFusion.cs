@@ -7,8 +7,7 @@ namespace ActorSE.Tests.Fusion;
 
 /// <summary>
 /// One hour by textbook Gauss-Newton from a flat start, sharing no code with the product's fusion. The unknowns are the
-/// voltages
-/// and the solar powers. Each demand is solar minus injection, so the balance needs no row and no weight.
+/// voltages and the solar powers. Each demand is solar minus injection, so the balance needs no row and no weight.
 /// </summary>
 internal sealed class DenseFusion
 {

@@ -244,6 +244,22 @@ public class PipeEstimationTests
     }
 
     [Fact]
+    public void An_overruled_status_row_is_not_blamed_on_the_file()
+    {
+        PipeNetwork network = Pumped("Open");
+        var stopped = new PipeMeter("s", PipeQuantity.Status, network.FindNode("a"), network.FindLink("u"), 0, 0);
+        PipeEstimate state = network.Estimate(
+            [.. PipeMeterSimulator.Simulate(network, 1, 1, noise: 0), stopped],
+            new()
+        );
+        Assert.Contains(
+            "Pump u is taken as running, since the meters fit that far better. "
+                + "It was given as stopped, so check its status.",
+            state.Run.Warnings
+        );
+    }
+
+    [Fact]
     public void No_single_wrong_meter_is_taken_for_a_stopped_pump()
     {
         PipeNetwork network = Pumped("Open");

@@ -79,6 +79,17 @@ public sealed class PipeSeriesTests : IDisposable
         }
     }
 
+    [Fact]
+    public async Task A_member_gives_no_count_of_the_assumptions_that_it_cannot_see()
+    {
+        await using var nodes = new LoopbackNodes(Paths.Case("water.inp"), "--areas", "3");
+        await Run("split", Paths.Case("water.inp"), "--measurements", Paths.Case("water-leak.csv"), "--areas", "3");
+        await nodes.PostAsync(scratch["split"]);
+        JsonObject published = (await nodes.ResultAsync(1)).AsObject();
+        Assert.NotEmpty(published["nodes"].AsArray());
+        Assert.False(published.ContainsKey("assumptions"));
+    }
+
     // The last pressure of the last snapshot reads a fifth too much.
     private static string[] WithOneGrossError(string[] lines)
     {

@@ -32,6 +32,9 @@ public sealed class ExperimentResult
 
     internal Traffic Traffic { get; }
 
+    /// <summary>The work of every snapshot together, over the same span as the time and the traffic.</summary>
+    internal Effort TotalEffort => record.Efforts.Values.Aggregate(default(Effort), (sum, effort) => sum + effort);
+
     /// <summary>The last outcome, or null if no area was left or none agreed on one.</summary>
     internal SnapshotOutcome? Outcome => record.Final;
 

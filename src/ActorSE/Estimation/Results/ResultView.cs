@@ -98,7 +98,7 @@ internal readonly record struct SiteView(string Label, double Value, string Desc
 
 /// <summary>One meter in a summary or a report.</summary>
 /// <param name="Id">Its id.</param>
-/// <param name="Status">used, removed, lost, ignored, missing or assumed.</param>
+/// <param name="Status">used, removed, lost, ignored, missing, assumed or <see cref="Setting"/>.</param>
 /// <param name="Reading">What it read.</param>
 /// <param name="Estimate">What it should have read.</param>
 /// <param name="Deviations">Its signed residual in standard deviations, or NaN if that means nothing.</param>
@@ -113,6 +113,9 @@ internal readonly record struct MeterView(
 )
 {
     public const string Missing = "missing";
+
+    /// <summary>A status or tap in use. It changes the model and is not fitted, so it is no used meter.</summary>
+    public const string Setting = "applied as status or tap";
 
     public bool IsRemoved => Status == "removed";
 }

@@ -56,9 +56,10 @@ internal sealed class PipeDiagnosis(PipeModel model, PipeTrial trial, Conclusion
 
     private static Finding OfPump(PipeLink pump)
     {
+        static string State(bool isOpen) => isOpen ? "running" : "stopped";
         string message =
-            $"Pump {pump.Id} is taken as {(pump.IsOpen ? "running" : "stopped")}, against the file, "
-            + "since the meters fit that far better. Check its status.";
+            $"Pump {pump.Id} is taken as {State(pump.IsOpen)}, since the meters fit that far better. "
+            + $"It was given as {State(!pump.IsOpen)}, so check its status.";
         return new Finding(FindingKind.WrongStatus, message)
         {
             Link = pump.Id,

@@ -126,6 +126,7 @@ internal sealed class PipeView(PipeEstimate state) : ResultView
         {
             { Meter.IsAssumed: true, Status: FitStatus.Used } => "assumed",
             { Meter.Value: double.NaN } => MeterView.Missing,
+            { Meter.IsSetting: true, Status: FitStatus.Used } => MeterView.Setting,
             _ => Names.Of(fit.Status),
         };
 

@@ -52,14 +52,10 @@ internal static class GridFingerprint
             branch.To,
             branch.Resistance,
             branch.Reactance,
-            branch.Charging,
             branch.Tap,
             branch.Shift,
             branch.InService ? 1 : 0,
             branch.IsSwitch ? 1 : 0,
-            branch.FromShuntConductance,
-            branch.FromShuntSusceptance,
-            branch.ToShuntConductance,
-            branch.ToShuntSusceptance,
+            .. branch.Shunts(),
         ];
 }

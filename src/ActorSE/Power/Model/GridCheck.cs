@@ -74,14 +74,7 @@ internal static class GridCheck
             return $"branch {number} joins bus {branch.From} to itself. Correct one end, or take it out of service.";
         }
 
-        ReadOnlySpan<double> shunts =
-        [
-            branch.Charging,
-            branch.FromShuntConductance,
-            branch.FromShuntSusceptance,
-            branch.ToShuntConductance,
-            branch.ToShuntSusceptance,
-        ];
+        ReadOnlySpan<double> shunts = branch.Shunts();
         if (!AreFinite(branch.Resistance, branch.Reactance, branch.Tap, branch.Shift) || !AreFinite(shunts))
         {
             return $"branch {number} has an impedance, tap or shift that is not a finite number. "

@@ -129,7 +129,7 @@ internal readonly record struct Reading(MeterType Type, int Bus, int End, double
         if (meter.Branch is not { } number)
         {
             return kind.Place == MeterPlace.Branch
-                ? throw new InputException($"a meter of type {kind.Code} sits on a branch. Give to_bus or branch.")
+                ? throw new InputException($"a meter of type {kind.Code} sits on a branch. {Measurement.AskForBranch}")
                 : -1;
         }
 

@@ -136,6 +136,14 @@ internal sealed class GridView(Estimate estimate) : ResultView
         summary["measurements"] = Counts(estimate.Measurements.Select(fit => fit.Status));
     }
 
+    private static string StatusOf(MeasurementEstimate fit) =>
+        fit switch
+        {
+            { Measurement.Value: double.NaN } => MeterView.Missing,
+            { Status: MeterStatus.Used } when fit.Measurement.Type.IsSetting() => MeterView.Setting,
+            _ => Names.Of(fit.Status),
+        };
+
     private static MeterView View(MeasurementEstimate fit)
     {
         Measurement meter = fit.Measurement;
@@ -147,7 +155,7 @@ internal sealed class GridView(Estimate estimate) : ResultView
         bool isCompared = fit.Status is MeterStatus.Used or MeterStatus.Removed && !meter.Type.IsSetting();
         return new MeterView(
             meter.Id,
-            double.IsNaN(meter.Value) ? MeterView.Missing : Names.Of(fit.Status),
+            StatusOf(fit),
             meter.Value,
             fit.Estimate,
             isCompared ? deviations : double.NaN,
