@@ -51,6 +51,12 @@ internal sealed record Problem
     /// </summary>
     public bool AllowsNewton { get; init; }
 
+    /// <summary>
+    /// The sum of the weighted residuals' sizes is minimised, on a tree. The terms' own loss serves only to come near,
+    /// and for the variances.
+    /// </summary>
+    public bool MinimisesAbsoluteValues { get; init; }
+
     /// <summary>The largest change to any variable over which a linearisation is trusted.</summary>
     public double StepLimit { get; init; } = double.PositiveInfinity;
 

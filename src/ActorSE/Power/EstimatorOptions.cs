@@ -59,6 +59,9 @@ public readonly record struct Voltage(double Magnitude, double Angle);
 /// <summary>How a grid's state is estimated.</summary>
 public sealed record EstimatorOptions : SolverOptions
 {
+    // In sigmas: for least absolute value, a meter further off than this counts less in the deviations.
+    private const double OutlierLimit = 3;
+
     /// <summary>The equations.</summary>
     public PowerModel Model { get; init; } = PowerModel.Ac;
 
@@ -91,6 +94,15 @@ public sealed record EstimatorOptions : SolverOptions
     /// </summary>
     public double? HuberLimit { get; init; }
 
+    /// <summary>
+    /// Minimise the sum of the residuals' sizes in sigmas, and not of their squares. It needs the tree graph. The
+    /// deviations are those of least squares at that state, and understate the scatter by up to about a fifth.
+    /// </summary>
+    public bool LeastAbsoluteValue { get; init; }
+
+    /// <summary>The residual, in sigmas, beyond which a meter's row is weighed down, if there is one.</summary>
+    internal double? RobustLimit => LeastAbsoluteValue ? OutlierLimit : HuberLimit;
+
     /// <summary>The answer is not the least-squares optimum.</summary>
     internal bool IsApproximate =>
         Graph == GraphKind.Flow || this is { Method: Method.AcBp, Model: PowerModel.Ac, Graph: GraphKind.Scalar };
@@ -122,6 +134,23 @@ public sealed record EstimatorOptions : SolverOptions
         Require(
             Method != Method.AcBp || HuberLimit is null,
             "The method ac-bp has no Huber loss. Use gn-bp, or leave the loss out."
+        );
+        if (LeastAbsoluteValue)
+        {
+            ValidateLeastAbsoluteValue();
+        }
+    }
+
+    private void ValidateLeastAbsoluteValue()
+    {
+        Require(HuberLimit is null, "The loss lav and a Huber loss are alternatives. Choose one.");
+        Require(!BadData, "Removing bad data and the loss lav are alternatives. Choose one.");
+        string method = Method == Method.Wls ? "wls" : "ac-bp";
+        Require(Method == Method.GnBp, $"The method {method} has no loss lav. Use gn-bp, or leave the loss out.");
+        Require(
+            Graph == GraphKind.Tree,
+            $"The loss lav needs exact steps, which the {Graph.ToString().ToLowerInvariant()} graph does not give. "
+                + "Use --graph tree, in any number of areas, or --loss huber."
         );
     }
 

@@ -11,7 +11,7 @@ public enum SparseKind
     /// <summary>Single meters of any kind, anywhere.</summary>
     Scattered,
 
-    /// <summary>Every injection, with pairs of flows and voltmeters here and there. Empty buses are nearly exact.</summary>
+    /// <summary>Pairs of active and reactive meters, and voltmeters. Empty buses are nearly exact.</summary>
     Scada,
 
     /// <summary>One voltmeter, a guess at every load, and ammeters.</summary>
@@ -42,8 +42,8 @@ internal sealed class SparseSets(Grid grid)
         List<Reading> meters = kind switch
         {
             SparseKind.Scattered => simulator.Place(MeterPlan.Random, truth, redundancy),
-            SparseKind.Scada => Fill(Injections(share: 0.02, floor: 0.005, empty: 1e-4), ScadaSpares(), redundancy),
-            _ => Fill(Injections(share: 0.3, floor: 0, empty: 1e-6), Ammeters(), redundancy),
+            SparseKind.Scada => Fill(SpanningPairs(seed), ScadaSpares(), redundancy),
+            _ => Fill(GuessedLoads(), Ammeters(), redundancy),
         };
         return simulator.Read(meters, truth);
 
@@ -51,7 +51,7 @@ internal sealed class SparseSets(Grid grid)
         {
             foreach ((_, Reading[] group) in spares.Index().OrderBy(spare => Hashed.Bits(seed, -101, spare.Index)))
             {
-                if (given.Count < wanted * ((2 * grid.Buses.Count) - 1))
+                if (given.Count < wanted * ((2 * grid.Buses.Count) - 1) && !given.Contains(group[0]))
                 {
                     given.AddRange(group);
                 }
@@ -61,16 +61,23 @@ internal sealed class SparseSets(Grid grid)
         }
     }
 
-    // Sigmas are in p.u.: a share of the true value above a floor, or that of an empty bus.
-    private List<Reading> Injections(double share, double floor, double empty)
+    // Each branch of a spanning tree gets its flows, or the injections at the bus that it reaches. That is observable.
+    private List<Reading> SpanningPairs(int seed)
     {
         List<Reading> meters = [Voltmeter(0)];
-        for (int bus = 0; bus < grid.Buses.Count; bus++)
+        HashSet<int> reached = [0];
+        var queue = new Queue<int>(reached);
+        while (queue.TryDequeue(out int bus))
         {
-            bool isEmpty = truth.Injection(bus).Magnitude < 1e-8;
-            foreach (MeterType type in (MeterType[])[MeterType.ActivePower, MeterType.ReactivePower])
+            foreach (int end in grid.Topology.EndsAt[bus])
             {
-                meters.Add(Meter(type, bus, end: -1, share, isEmpty ? empty : Math.Max(floor, empty)));
+                int far = grid.Topology.Ends[end].Far;
+                if (reached.Add(far))
+                {
+                    queue.Enqueue(far);
+                    bool hasFlows = Hashed.Uniform(seed, -102, far) < 0.4;
+                    meters.AddRange(hasFlows ? ScadaPair(bus, end) : ScadaPair(far, end: -1));
+                }
             }
         }
 
@@ -82,16 +89,23 @@ internal sealed class SparseSets(Grid grid)
         for (int bus = 0; bus < grid.Buses.Count; bus++)
         {
             yield return [Voltmeter(bus)];
-            foreach (int end in grid.Topology.EndsAt[bus])
+            foreach (int end in grid.Topology.EndsAt[bus].Prepend(-1))
             {
-                yield return
-                [
-                    Meter(MeterType.ActivePower, bus, end, share: 0.02, floor: 0.005),
-                    Meter(MeterType.ReactivePower, bus, end, share: 0.02, floor: 0.005),
-                ];
+                yield return ScadaPair(bus, end);
             }
         }
     }
+
+    private Reading[] ScadaPair(int bus, int end) =>
+        Pair(bus, end, share: 0.02, floor: end < 0 && IsEmpty(bus) ? 1e-4 : 0.005);
+
+    private List<Reading> GuessedLoads() =>
+        [Voltmeter(0), .. grid.Buses.SelectMany((_, bus) => Pair(bus, end: -1, share: 0.3, floor: 1e-6))];
+
+    private bool IsEmpty(int bus) => truth.Injection(bus).Magnitude < 1e-8;
+
+    private Reading[] Pair(int bus, int end, double share, double floor) =>
+        [Meter(MeterType.ActivePower, bus, end, share, floor), Meter(MeterType.ReactivePower, bus, end, share, floor)];
 
     private IEnumerable<Reading[]> Ammeters()
     {
@@ -106,6 +120,7 @@ internal sealed class SparseSets(Grid grid)
 
     private static Reading Voltmeter(int bus) => new(MeterType.VoltageMagnitude, bus, -1, 0, 0.004);
 
+    // The sigma, in p.u., is a share of the true value above a floor.
     private Reading Meter(MeterType type, int bus, int end, double share, double floor)
     {
         var meter = new Reading(type, bus, end, 0, floor);

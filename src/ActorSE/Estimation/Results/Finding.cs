@@ -47,7 +47,7 @@ public enum FindingKind
     /// <summary>A bus other than the case's own reference holds the angle.</summary>
     Reference,
 
-    /// <summary>The method gives something near the optimum, and not the optimum.</summary>
+    /// <summary>The method gives something near the least-squares optimum, and not that optimum.</summary>
     Approximate,
 
     /// <summary>The model leaves out or changes something that its file has.</summary>

@@ -106,6 +106,11 @@ internal sealed record RunSettings
             throw NotFor(network.Name, "a pipe network", "model, start, reference and ac-bp");
         }
 
+        if (Options.LeastAbsoluteValue)
+        {
+            throw new InputException($"{network.Name} is a pipe network, which has no loss lav. Use --loss huber.");
+        }
+
         bool needsAreas = UsesCaseAreas || Options.Graph == GraphKind.Area;
         return new PipeOptions(Options)
         {

@@ -1,7 +1,6 @@
 using System.Text.Json.Nodes;
 using ActorSE.Inference;
 using ActorSE.Power;
-using static System.FormattableString;
 
 namespace ActorSE.Formats.Settings;
 
@@ -96,10 +95,10 @@ internal static class SettingList
         );
         yield return Option(
             "loss",
-            "squares|huber|huber:K",
-            "huber weighs down residuals beyond K sigmas (3), and removes nothing.",
-            (options, text) => options with { HuberLimit = SettingValues.Loss(text) },
-            options => options.HuberLimit is { } limit ? Invariant($"huber:{limit}") : "squares"
+            "squares|huber|huber:K|lav",
+            "huber weighs down residuals beyond K sigmas (3); lav is least absolute value. Neither removes a meter.",
+            SettingValues.WithLoss,
+            options => SettingValues.LossOf(options)
         );
         yield return Option(
                 "zero-injections",

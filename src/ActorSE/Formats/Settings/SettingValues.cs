@@ -70,16 +70,32 @@ internal static class SettingValues
             ),
         };
 
-    /// <summary>The limit of a Huber loss, or null for least squares.</summary>
-    public static double? Loss(string text) =>
+    /// <summary>The options with another loss function.</summary>
+    public static EstimatorOptions WithLoss(EstimatorOptions options, string text) =>
+        options with
+        {
+            HuberLimit = HuberLimit(text),
+            LeastAbsoluteValue = text.Trim().Equals("lav", StringComparison.OrdinalIgnoreCase),
+        };
+
+    public static string LossOf(EstimatorOptions options) =>
+        options switch
+        {
+            { LeastAbsoluteValue: true } => "lav",
+            { HuberLimit: { } limit } => FormattableString.Invariant($"huber:{limit}"),
+            _ => "squares",
+        };
+
+    private static double? HuberLimit(string text) =>
         text.ToLowerInvariant().Split(':', StringSplitOptions.TrimEntries) switch
         {
-            ["squares"] => null,
+            ["squares" or "lav"] => null,
             ["huber"] => UsualHuberLimit,
             ["huber", string limit] => Number(limit),
             _ => throw new InputException(
                 $"{Spelling.Quote(text)} is not a loss function. "
-                    + "Use squares, huber, or huber:K with a limit such as 3. Message loss belongs under between_areas."
+                    + "Use squares, lav, huber, or huber:K with a limit such as 3. "
+                    + "Message loss belongs under between_areas."
             ),
         };
 

@@ -21,6 +21,10 @@ internal sealed class OuterLoop(Problem problem, SolverOptions options, bool isE
     // Steps with an old gain matrix go on only while each is at most this share of the one before.
     private const double GoodContraction = 0.2;
 
+    // Least absolute value takes over after a step this small, or after so many steps of the true model.
+    private const double NearEnough = 1e-3;
+    private const int MostStepsToComeNear = 25;
+
     // AC-BP only jitters once its steps are this small, and each is over this share of the one before.
     private const double JitterSize = 1e-5;
     private const double JitterContraction = 0.5;
@@ -29,9 +33,12 @@ internal sealed class OuterLoop(Problem problem, SolverOptions options, bool isE
     private const double MostStepsRemaining = 100;
 
     private readonly bool mayKeepGain = isExact && problem is { IsStiff: false, HasSteadyWeights: true };
-    private readonly Relaxation relaxation = new(problem.HasSharpBends);
+    private readonly Relaxation relaxation = new(problem.HasSharpBends, limitsGrowth: problem.AllowsNewton);
     private Watchdog watchdog = new(problem.StepLimit);
     private TrustRegion? trustRegion;
+    private InteriorPoint? interiorPoint;
+    private int exactSteps;
+    private double costBeforeStart = double.PositiveInfinity;
     private bool hasGoodGain = hasGain;
     private int stageIndex;
     private double lastSize = double.PositiveInfinity;
@@ -84,24 +91,33 @@ internal sealed class OuterLoop(Problem problem, SolverOptions options, bool isE
         if (stage == Stage.Exact)
         {
             LowestCost = Math.Min(LowestCost, progress.Cost);
+            exactSteps++;
         }
 
         // A damped step is short whether or not the optimum is near.
         bool wasNewton = trustRegion is not null;
-        Plan = stage == Stage.Start ? new StepPlan(Length: 1) : PlanStep(progress, isAccurate, keptGain);
+        Plan = stage == Stage.Start ? LeaveStart(progress) : PlanStep(progress, isAccurate, keptGain);
         bool showsDistance = wasNewton ? trustRegion!.IsPure : isAccurate;
-        if (stage == Stage.Exact && showsDistance && (Remaining(size) <= options.Tolerance || IsJitter(size)))
+        bool isNear = stage == Stage.Exact && showsDistance && (Remaining(size) <= options.Tolerance || IsJitter(size));
+        if (problem.MinimisesAbsoluteValues ? interiorPoint is { HasArrived: true } : isNear)
         {
             Plan = new StepPlan(Plan.Orders is null ? Plan.Length : 1);
             Finish(progress.Uninformed);
             return;
         }
 
-        lastSize = size;
+        lastSize = Plan is { Anchoring: Anchoring.Return, Orders: null } ? double.PositiveInfinity : size;
         bool endsApproach = stage == Stage.Approach && isAccurate && size < CloseEnough && Plan.Length > 0;
         if (stage == Stage.Start || endsApproach)
         {
             BeginNextStage();
+        }
+
+        bool hasComeNear = stage == Stage.Exact && (size < NearEnough || exactSteps == MostStepsToComeNear);
+        if (problem.MinimisesAbsoluteValues && interiorPoint is null && hasComeNear)
+        {
+            interiorPoint = new InteriorPoint(options.Tolerance, problem.StepLimit);
+            Plan = interiorPoint.Begin(Plan);
         }
 
         if (Steps >= options.MaxOuter)
@@ -121,8 +137,19 @@ internal sealed class OuterLoop(Problem problem, SolverOptions options, bool isE
         return Stage == Stage.Exact && contractsWell && !followsLinearStart;
     }
 
+    private StepPlan LeaveStart(in Progress progress)
+    {
+        costBeforeStart = progress.Cost;
+        return new StepPlan(Length: 1, isExact ? Anchoring.Set : Anchoring.Keep);
+    }
+
     private StepPlan PlanStep(in Progress progress, bool isAccurate, bool keptGain)
     {
+        if (interiorPoint is not null)
+        {
+            return interiorPoint.Next(progress);
+        }
+
         if (trustRegion is not null)
         {
             return trustRegion.Next(progress);
@@ -131,6 +158,12 @@ internal sealed class OuterLoop(Problem problem, SolverOptions options, bool isE
         if (!isExact || !problem.AllowsNewton)
         {
             return new StepPlan(ChooseStepLength(progress, isAccurate));
+        }
+
+        // Where few meters fix the angles, the linear model's own error can throw them by radians.
+        if (NewtonSteps == 1 && progress.Cost > costBeforeStart && progress.StepSize > problem.StepLimit)
+        {
+            return new StepPlan(Length: 0, Anchoring.Return);
         }
 
         if (watchdog.Objects(progress, lastSize, keptGain))

@@ -6,8 +6,13 @@ namespace ActorSE.Inference.Control;
 /// The share of each step to take. Large residuals can make full steps overshoot for ever, where shorter ones settle.
 /// </summary>
 /// <param name="adapts">Once steps have stalled, fit the share to each of them.</param>
-internal sealed class Relaxation(bool adapts)
+/// <param name="limitsGrowth">A step far longer than the last move is a sign of a singular gain, and is cut.</param>
+internal sealed class Relaxation(bool adapts, bool limitsGrowth)
 {
+    // A move is at most this many times the last accurate one, unless it is below the least radius, in p.u. or radians.
+    private const double MostMoveGrowth = 3;
+    private const double LeastRadius = 1e-2;
+
     private const double LeastFixed = 0.25;
     private const double LeastFitted = 1e-3;
     private const double MostGrowth = 2;
@@ -19,6 +24,7 @@ internal sealed class Relaxation(bool adapts)
 
     private Progress? last;
     private double share = 1;
+    private double radius = double.PositiveInfinity;
     private int stalls;
     private bool hasStalled;
 
@@ -26,6 +32,7 @@ internal sealed class Relaxation(bool adapts)
     public void Forget()
     {
         last = null;
+        radius = double.PositiveInfinity;
         stalls = 0;
     }
 
@@ -45,7 +52,13 @@ internal sealed class Relaxation(bool adapts)
         }
 
         last = step;
-        return share;
+        double length = Math.Min(share, radius / step.StepSize);
+        if (limitsGrowth && isAccurate)
+        {
+            radius = Math.Max(LeastRadius, MostMoveGrowth * length * step.StepSize);
+        }
+
+        return length;
     }
 
     private static double Correction(in Progress before, in Progress step)

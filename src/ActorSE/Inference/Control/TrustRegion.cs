@@ -3,9 +3,9 @@ using ActorSE.Inference.Nodes;
 namespace ActorSE.Inference.Control;
 
 /// <summary>
-/// Steers Newton's method by damping. A state becomes the anchor if its merit is no worse than the last anchor's. A step
-/// that makes it worse gets a few more to mend that, since heavy rows and constraints suffer from any step along a
-/// curve. If they fail, the nodes return to the anchor and try a shorter one.
+/// Steers Newton's method by damping. A state becomes the anchor if its merit is no worse than the last anchor's. A
+/// step that makes it worse gets a few more to mend that, since heavy rows and constraints suffer from any step along
+/// a curve. If they fail, the nodes return to the anchor and try a shorter one.
 /// </summary>
 /// <param name="radius">The largest entry that a step may have, at first.</param>
 /// <param name="stepLimit">The most that it may grow to.</param>
@@ -18,9 +18,12 @@ internal sealed class TrustRegion(double radius, double stepLimit)
     // A step is cut to the radius, unless it is this many times too long. Then it is found again with more damping.
     private const double MostCut = 4;
 
-    // Damping falls by this factor after one good step, by its square after the next, and then ends.
-    private const double DampingFall = 8;
-    private const int GoodStepsToEndDamping = 3;
+    // The step of an indefinite Hessian says little about the damping that it needs, so that rises faster.
+    private const double LeastDampingRise = 2;
+    private const double IndefiniteDampingRise = 10;
+
+    // Damping ends when a step is under this share of the radius.
+    private const double UndampedShare = 1e-3;
 
     // A mending step under the first share of the step before is converging unaided. Over the second, it mends nothing.
     private const double ConvergingRatio = 0.3;
@@ -41,7 +44,6 @@ internal sealed class TrustRegion(double radius, double stepLimit)
     private double firstMove;
     private double lastMove;
     private int mendingSteps;
-    private int goodSteps;
 
     /// <summary>The step last judged is Newton's own, undamped, from the anchor, and leads to a minimum.</summary>
     public bool IsPure { get; private set; }
@@ -68,7 +70,7 @@ internal sealed class TrustRegion(double radius, double stepLimit)
 
     private static bool IsNoWorse(Found found, Found anchor)
     {
-        double penalty = PenaltyPerMultiplier * Math.Max(found.Sums.Multiplier, anchor.Sums.Multiplier);
+        double penalty = PenaltyPerMultiplier * anchor.Sums.Multiplier;
         double before = anchor.Merit(penalty);
         return found.Merit(penalty) <= before + (MeritNoise * (1 + before));
     }
@@ -78,12 +80,6 @@ internal sealed class TrustRegion(double radius, double stepLimit)
         if (firstMove > 0)
         {
             radius = Math.Min(Math.Max(radius, RadiusGrowth * firstMove), stepLimit);
-            goodSteps++;
-            damping = goodSteps < GoodStepsToEndDamping ? damping / Math.Pow(DampingFall, goodSteps) : 0;
-        }
-        else if (found.Size == 0)
-        {
-            damping = 0;
         }
 
         anchor = found;
@@ -93,7 +89,13 @@ internal sealed class TrustRegion(double radius, double stepLimit)
         {
             length = found.Size > MostCut * radius ? 0 : radius / found.Size;
             damping = found.DampingFor(radius / 2);
-            goodSteps = 0;
+        }
+        else
+        {
+            // Less damping lengthens a step at most in proportion, unless the cost curves downward along it.
+            double share = found.Size / radius;
+            double eased = Math.Max(share * found.Damping, found.DampingFor(radius));
+            damping = share < UndampedShare && !found.Sums.IsIndefinite ? 0 : eased;
         }
 
         firstMove = length * found.Size;
@@ -116,14 +118,19 @@ internal sealed class TrustRegion(double radius, double stepLimit)
         damping = to.DampingFor(radius / 2);
         anchor = null;
         firstMove = 0;
-        goodSteps = 0;
         return Begin(length: 0, Anchoring.Return);
     }
 
     private StepPlan Plan(double length, Anchoring anchoring, double withDamping, bool isFresh = false)
     {
         ordered = withDamping;
-        return new StepPlan(length, anchoring, new StepOrders { Damping = withDamping, IsFresh = isFresh });
+        var orders = new StepOrders
+        {
+            Damping = withDamping,
+            IsFresh = isFresh,
+            DualLength = length > 0 ? 1 : 0,
+        };
+        return new StepPlan(length, anchoring, orders);
     }
 
     /// <summary>A state, and the step that some damping gave there.</summary>
@@ -131,13 +138,15 @@ internal sealed class TrustRegion(double radius, double stepLimit)
     {
         public double Merit(double penalty) => Sums.Loss + (penalty * Sums.Violation);
 
-        /// <summary>The damping that would shorten the step to a size, if it kept its direction.</summary>
+        /// <summary>The damping that would bring the step to a size, if it kept its direction.</summary>
         public double DampingFor(double wanted)
         {
             // What the step gains by mending constraints says nothing of the curvature along it.
             double fall = Math.Min(Sums.ExpectedFall, Sums.Loss + 1);
-            double curvature = Math.Max(fall / Sums.SquaredLength, Damping);
-            return Damping + (curvature * ((Size / wanted) - 1));
+            double curvature = fall / Math.Max(Sums.SquaredLength, double.Epsilon);
+            double fitted = Damping + (curvature * ((Size / wanted) - 1));
+            double leastRise = Sums.IsIndefinite ? IndefiniteDampingRise : LeastDampingRise;
+            return Size > wanted ? Math.Max(fitted, leastRise * Damping) : fitted;
         }
     }
 }

@@ -11,9 +11,6 @@ internal static class Curvature
     // For central differences, in p.u. or radians. The current through a short line turns within some 1e-6.
     private const double Nudge = 1.0 / (1 << 27);
 
-    // A pivot that curves downward is turned over, and kept from zero by this share of what the rows give it.
-    private const double LeastTurnedShare = 1e-2;
-
     /// <summary>Adds the curvature of a term, from differences of its Jacobian. The state is restored.</summary>
     public static void AddTerm(
         Term term,
@@ -63,7 +60,7 @@ internal static class Curvature
     /// conditional of that sum. With s for the pivot's row of S and h = ρ₀² + s₀, the rest of S gains
     /// (s₀ρρᵀ - ρ₀(ρsᵀ + sρᵀ) - ssᵀ) / h. No ρρᵀ is ever subtracted, so heavy rows cancel nothing.
     /// </summary>
-    /// <returns>False if h was negative, and had to be turned over.</returns>
+    /// <returns>False if h was negative, and was replaced by a positive pivot.</returns>
     public static bool Eliminate(int pivot, PackedGaussian conditional, PackedGaussian curvature)
     {
         Span<double> root = conditional.Row(pivot).Cells;
@@ -74,8 +71,10 @@ internal static class Curvature
         bool curvesUp = whole >= 0;
         if (!curvesUp)
         {
-            whole = Math.Max(-whole, LeastTurnedShare * ofRows);
-            bend[0] = whole - ofRows;
+            // Keeping its ties to the other variables would make their pivots negative in turn, and ever larger.
+            curvature.Row(pivot).OffDiagonal.Clear();
+            bend[0] = -whole;
+            whole = ofRows + bend[0];
         }
 
         if (whole == 0)

@@ -25,15 +25,20 @@ internal sealed class NewtonCliques(Clique[] cliques, CliqueTerms terms, CliqueS
     public Span<double> Remainder(int clique) =>
         curvatures[clique].AsSpan(PackedGaussian.LengthOfRows(cliques[clique].Pivots, cliques[clique].Size, Sides));
 
-    public void Begin(StepOrders next, Stage ofStep)
+    public void Begin(StepOrders next, Stage ofStep, double stepLength)
     {
         orders = next;
 
         // Once there are multipliers, the true curvature replaces the rows that stand in for it.
-        stage = ofStep == Stage.Exact && !next.IsFresh ? Stage.Readout : ofStep;
+        bool hasMultipliers = !next.IsFresh || next.Barrier > 0;
+        stage = ofStep == Stage.Exact && hasMultipliers ? Stage.Readout : ofStep;
         if (next.IsFresh)
         {
             Array.ForEach(rowStates, Array.Clear);
+        }
+        else
+        {
+            AdvanceRows(stepLength, next.DualLength);
         }
     }
 
@@ -50,7 +55,7 @@ internal sealed class NewtonCliques(Clique[] cliques, CliqueTerms terms, CliqueS
             for (int row = 0; row < rows.Count; row++)
             {
                 ref RowState state = ref states[row];
-                state.Weigh(rows.Residual(row), rows.LossOf(row), sums);
+                state.Weigh(rows.Residual(row), rows.LossOf(row), orders.Barrier, sums);
                 double root = Math.Sqrt(state.Weight);
                 rows.Scale(row, root);
                 workspace.AddRow(rows.Columns(row), rows.Values(row), state.Pull / root, probe: 0);
@@ -81,7 +86,8 @@ internal sealed class NewtonCliques(Clique[] cliques, CliqueTerms terms, CliqueS
             curvature.Row(pivot).Precision[0] += orders.Damping;
             sums.IsIndefinite |= !Curvature.Eliminate(pivot, conditional, curvature);
             sums.ExpectedFall += row.PrecisionTimesMean * row.PrecisionTimesMean;
-            foldWeights[clique][pivot] = ofRows < FoldShare * row.Diagonal * row.Diagonal ? row.Diagonal : 0;
+            bool isFold = orders.Barrier == 0 && ofRows < FoldShare * row.Diagonal * row.Diagonal;
+            foldWeights[clique][pivot] = isFold ? row.Diagonal : 0;
             if (row.Diagonal == 0 && uninformed < 0)
             {
                 uninformed = pivot;
@@ -101,14 +107,14 @@ internal sealed class NewtonCliques(Clique[] cliques, CliqueTerms terms, CliqueS
             RowBuffer rows = Linearise(clique, term);
             for (int row = 0; row < rows.Count; row++)
             {
-                rowStates[clique][term]![row].Follow(rows.Times(row, step), rows.LossOf(row), sums);
+                rowStates[clique][term]![row].Follow(rows.Times(row, step), rows.LossOf(row), orders.Barrier, sums);
             }
         }
     }
 
     /// <summary>
-    /// Where noise leaves a meter's equation without a root, the optimum lies on a fold, and the gain matrix is singular
-    /// there. The curvature is then all that bounds the variance, so it is added as a row.
+    /// Where noise leaves a meter's equation without a root, the optimum lies on a fold, and the gain matrix is
+    /// singular there. The curvature is then all that bounds the variance, so it is added as a row.
     /// </summary>
     public void AddFolds(int clique, Workspace workspace)
     {
@@ -122,6 +128,17 @@ internal sealed class NewtonCliques(Clique[] cliques, CliqueTerms terms, CliqueS
     }
 
     private static double[] Allocate(Clique clique) => new double[PackedGaussian.Length(clique.Size, Sides)];
+
+    private void AdvanceRows(double primalLength, double dualLength)
+    {
+        foreach (RowState[]? ofTerm in rowStates.SelectMany(ofClique => ofClique))
+        {
+            foreach (ref RowState row in ofTerm.AsSpan())
+            {
+                row.Advance(primalLength, dualLength);
+            }
+        }
+    }
 
     private PackedGaussian CurvatureOf(int clique) => new(curvatures[clique], cliques[clique].Size, Sides);
 

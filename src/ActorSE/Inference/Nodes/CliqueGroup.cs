@@ -77,7 +77,7 @@ internal sealed class CliqueGroup
         if (command.Orders is { } orders)
         {
             newton ??= new NewtonCliques(cliques, terms, storage);
-            newton.Begin(orders, command.Stage);
+            newton.Begin(orders, command.Stage, command.StepLength);
         }
     }
 

@@ -20,12 +20,18 @@ internal sealed record StepOrders
 
     /// <summary>The multipliers of the last step say nothing about this one, so the rows start afresh.</summary>
     public bool IsFresh { get; init; }
+
+    /// <summary>Above zero, the step is one of the interior-point method for least absolute value.</summary>
+    public double Barrier { get; init; }
+
+    /// <summary>The share of their last step that the multipliers take.</summary>
+    public double DualLength { get; init; }
 }
 
 /// <summary>What some nodes have found in a step of Newton's method. It holds only sums and extremes.</summary>
 internal sealed record StepSums
 {
-    public const int Bytes = 48;
+    public const int Bytes = 72;
 
     /// <summary>The objective where the step began, without the constraints.</summary>
     public double Loss { get; set; }
@@ -45,6 +51,18 @@ internal sealed record StepSums
     /// <summary>The Hessian curves downward in some direction, so no minimum is here.</summary>
     public bool IsIndefinite { get; set; }
 
+    /// <summary>For least absolute value: the most that a residual's part falls, as a share of itself.</summary>
+    public double PrimalReach { get; set; }
+
+    /// <summary>The same for the multipliers.</summary>
+    public double DualReach { get; set; }
+
+    /// <summary>For least absolute value: the duality gap where the step began.</summary>
+    public double Gap { get; set; }
+
+    /// <summary>The number of bounds that the gap is summed over.</summary>
+    public int Bounds { get; set; }
+
     public static StepSums? Join(StepSums? one, StepSums? other)
     {
         if (one is null || other is null)
@@ -60,6 +78,10 @@ internal sealed record StepSums
             ExpectedFall = one.ExpectedFall + other.ExpectedFall,
             SquaredLength = one.SquaredLength + other.SquaredLength,
             IsIndefinite = one.IsIndefinite || other.IsIndefinite,
+            PrimalReach = Math.Max(one.PrimalReach, other.PrimalReach),
+            DualReach = Math.Max(one.DualReach, other.DualReach),
+            Gap = one.Gap + other.Gap,
+            Bounds = one.Bounds + other.Bounds,
         };
     }
 }

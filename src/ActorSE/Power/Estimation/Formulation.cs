@@ -195,7 +195,7 @@ internal sealed class Formulation
 
     private Problem Pose(int[] offsets, double[] start, bool isStiff)
     {
-        var metering = new Metering(Grid, Options.Model, Readings, Options.HuberLimit ?? double.PositiveInfinity)
+        var metering = new Metering(Grid, Options.Model, Readings, Options.RobustLimit ?? double.PositiveInfinity)
         {
             Layout = rows,
         };
@@ -217,9 +217,10 @@ internal sealed class Formulation
             RestsAtStart = Layout.IsAcOnly,
             IsAngle = Layout.IsPeriodic,
             InvertsRows = Options.IsApproximate && isAc,
-            HasSteadyWeights = Options.HuberLimit is null,
+            HasSteadyWeights = Options.RobustLimit is null,
+            MinimisesAbsoluteValues = Options.LeastAbsoluteValue,
             AllowsNewton = DegreesOfFreedom > 0 && Options.Graph != GraphKind.Flow,
-            IsStiff = isStiff,
+            IsStiff = isStiff || Options.LeastAbsoluteValue,
             StepLimit = isAc ? LongestAcStep : double.PositiveInfinity,
             Describe = Layout.Describe,
         };

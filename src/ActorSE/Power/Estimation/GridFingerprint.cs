@@ -28,7 +28,7 @@ internal static class GridFingerprint
                 options.BadData,
                 options.BadDataLimit,
                 options.ZeroInjections,
-                options.HuberLimit,
+                options.LeastAbsoluteValue ? "lav" : options.HuberLimit,
                 .. start,
             ]
         );

@@ -25,6 +25,7 @@ internal sealed class RootSearch(GridModel model, FlowConditions conditions, Sol
         Reference = ReferenceRule.Auto,
         ZeroInjections = false,
         HuberLimit = null,
+        LeastAbsoluteValue = false,
         BadData = false,
         Start = StartKind.Dc,
         StartVoltages = null,

@@ -11,6 +11,9 @@ internal static class Currents
     // Keeps the weight of a phasor's angle finite where its ammeter reads nothing.
     private const double SmallestPhasor = 1e-3;
 
+    // Below this share of its reading, a current's angle counts for less.
+    private const double FadingShare = 0.5;
+
     // Slighter curvature does no harm, and is left out so that the messages hold the true gain.
     private const double LeastCurvature = 0.25;
     private const double MostCurvature = 1e8;
@@ -47,6 +50,25 @@ internal static class Currents
                 Value = along.Value - reading,
                 ByAngle = -across.Value,
             };
+    }
+
+    /// <summary>
+    /// The misfit of a phasor's angle, fading to nothing as the current falls from half of its reading to zero.
+    /// A current near zero has any angle at no cost, so a wrong angle would draw the estimate into that singular point.
+    /// </summary>
+    public static Linearised Faded(in Linearised misfit, double magnitudeRead, in Terminal at)
+    {
+        Linearised magnitude = Magnitude(at);
+        double fadesBelow = FadingShare * magnitudeRead;
+        if (magnitude.Value >= fadesBelow)
+        {
+            return misfit;
+        }
+
+        // The factor t(2 - t) meets 1 without a kink.
+        double share = magnitude.Value / fadesBelow;
+        double slope = 2 * (1 - share) / fadesBelow;
+        return (share * (2 - share) * misfit) + (slope * misfit.Value * (magnitude with { Value = 0 }));
     }
 
     /// <summary>A row of no misfit that adds the curvature of an ammeter's cost across the current.</summary>

@@ -86,7 +86,13 @@ internal sealed record MeterKind(MeterType Type, string Code, MeterPlace Place, 
         }
 
         Linearised reads = Equation!(at);
-        return double.IsNaN(reads.Value) ? default : reads with { Value = -Residual(model, row.Value, reads.Value) };
+        if (double.IsNaN(reads.Value))
+        {
+            return default;
+        }
+
+        Linearised misfit = reads with { Value = -Residual(model, row.Value, reads.Value) };
+        return Phasor == PhasorPart.Angle && row.IsPaired ? Currents.Faded(misfit, row.Partner, at) : misfit;
     }
 
     /// <summary>Reading minus estimate, the short way round for an AC angle.</summary>

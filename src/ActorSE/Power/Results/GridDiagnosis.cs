@@ -22,6 +22,7 @@ internal sealed class GridDiagnosis(GridModel model, GridTrial trial, Conclusion
             { IsApproximate: true, Method: Method.AcBp } =>
                 "The start may have given AC-BP wrong roots: try a better --start, or --method gn-bp.",
             { HuberLimit: not null } => "The Huber loss has weighed the worst readings down.",
+            { LeastAbsoluteValue: true } => "Least absolute value leaves a gross error whole in its own residual.",
             { BadData: true } => "Check the sigmas and the case.",
             _ => "Try --bad-data, or check the sigmas and the case.",
         };
@@ -89,6 +90,17 @@ internal sealed class GridDiagnosis(GridModel model, GridTrial trial, Conclusion
                     ? "the flow graph ignores angle meters and the law round each loop"
                     : "AC-BP ends near the optimum only where the noise is low and the start is good";
             yield return new Finding(FindingKind.Approximate, $"This result is approximate: {why}.");
+        }
+
+        if (options.LeastAbsoluteValue)
+        {
+            yield return new Finding(
+                FindingKind.Approximate,
+                "This state has the least sum of absolute residuals. Its deviations are those of least squares with "
+                    + "gross errors weighed down, and the true scatter is up to about a quarter more. Its WRSS counts "
+                    + "every meter, gross errors too, and is above the least-squares minimum, so the chi-squared test "
+                    + "is too strict."
+            );
         }
     }
 
