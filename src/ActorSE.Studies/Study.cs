@@ -11,19 +11,19 @@ using ActorSE.Reports.Pages;
 
 namespace ActorSE.Studies;
 
-/// <summary>An experiment from one of the papers. All write their results in the same way.</summary>
+/// <summary>An experiment, usually from one of the papers. All write their results in the same way.</summary>
 internal abstract class Study(string name, string description) : ResultCommand(name, description)
 {
-    private static readonly string[] Headings = ["figure", "paper", "measured"];
-
-    /// <summary>The authors and title of the paper.</summary>
-    protected abstract string Source { get; }
+    /// <summary>The authors and title of the paper, or null for a study of our own, which has goals instead.</summary>
+    protected abstract string? Source { get; }
 
     /// <summary>The tables that it may write.</summary>
     protected abstract string[] ResultNames { get; }
 
     /// <summary>The default of --damping, in a study that takes it.</summary>
     protected virtual Damping? PaperDamping => null;
+
+    private string[] Headings => ["figure", Source is null ? "goal" : "paper", "measured"];
 
     public sealed override async Task<int> RunAsync(Invocation invocation)
     {
@@ -113,7 +113,7 @@ internal abstract class Study(string name, string description) : ResultCommand(n
 
     private string Describe(StudyResult result) =>
         SummaryText.Line("Study", $"{Name}: {result.Subject}")
-        + SummaryText.Line("Paper", Source)
+        + (Source is null ? "" : SummaryText.Line("Paper", Source))
         + string.Concat(result.Notes.Select(note => SummaryText.Line("Note", note)))
         + "\n"
         + Readable.Table(Headings, ClaimRows(result), alignsNumbers: false);
@@ -126,7 +126,7 @@ internal abstract class Study(string name, string description) : ResultCommand(n
             result.Subject,
             [
                 .. result.Notes.Select(note => Page.Notice("warn", note)),
-                Page.Section("Beside the paper", Source, claims),
+                Page.Section(Source is null ? "Beside the goals" : "Beside the paper", Source ?? "", claims),
                 .. result.Sections,
                 Page.Settings(summary["settings"]!.AsObject()),
             ]

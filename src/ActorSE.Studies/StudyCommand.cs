@@ -20,5 +20,6 @@ internal sealed class StudyCommand : Command
         Add(new ClusteringStudy());
         Add(new GasStudy());
         Add(new FusionStudy());
+        Add(new DiagnosisStudy());
     }
 }

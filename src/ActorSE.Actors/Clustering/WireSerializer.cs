@@ -72,6 +72,7 @@ internal sealed class WireSerializer(ExtendedActorSystem system) : Akka.Serializ
             .. new[] { typeof(Hypothesis), typeof(HypothesisKind), typeof(EquipmentSetting), typeof(SettingKind) },
             .. new[] { typeof(AreaReport), typeof(Suspect), typeof(MeterRemark), typeof(RemarkKind) },
             .. new[] { typeof(Conclusion), typeof(Solution), typeof(Verdict), typeof(Cause) },
+            .. new[] { typeof(FoundValue), typeof(RivalState) },
             .. new[]
             {
                 typeof(Message),

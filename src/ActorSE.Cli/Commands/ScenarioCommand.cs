@@ -22,7 +22,7 @@ internal abstract class ScenarioCommand : ResultCommand
             "A YAML file that names the case, the areas, the network's faults and the events."
         );
         AddSettings("model", "method", "graph", "schedule", "inner", "damping", "areas", "start", "reference");
-        AddSettings("bad-data", "bad-data-limit", "loss", "zero-injections");
+        AddSettings("bad-data", "bad-data-limit", "trust-model", "loss", "zero-injections");
         AddSettings("tolerance", "max-outer", "max-inner", "seed", "threads");
         NarrowToPropagation();
     }

@@ -1,3 +1,5 @@
+using MathNet.Numerics.Distributions;
+
 namespace ActorSE.Estimation;
 
 /// <summary>The largest normalised residual test, as far as it is the same for every physics.</summary>
@@ -11,6 +13,12 @@ internal static class NormalisedResidual
     /// </param>
     public static double Of(double residual, double leverage, double criticalShare) =>
         1 - leverage > criticalShare ? Math.Abs(residual) / Math.Sqrt(1 - leverage) : double.NaN;
+
+    /// <summary>The score that the worst of so many honest meters passes once in a thousand snapshots.</summary>
+    public static double OutlierLimit(int meters) => LimitOfLargest(meters, chance: 0.001);
+
+    /// <summary>The residual in sigmas that the worst of them passes at most once in twenty snapshots.</summary>
+    public static double WorthExamining(int meters) => LimitOfLargest(meters, chance: 0.05);
 
     /// <summary>Whether the workflow has a use for the scores of a solution.</summary>
     public static bool AreWanted(WorkflowPolicy policy, Inference.Control.Solution solution, int degreesOfFreedom) =>
@@ -36,6 +44,9 @@ internal static class NormalisedResidual
         notable.Sort((one, other) => other.Score.CompareTo(one.Score));
         return notable.Count == 0 && worst is { } only ? [only] : notable;
     }
+
+    private static double LimitOfLargest(int meters, double chance) =>
+        -Normal.InvCDF(0, 1, chance / (2 * Math.Max(meters, 1)));
 }
 
 /// <summary>A meter, by its index, and its normalised residual.</summary>

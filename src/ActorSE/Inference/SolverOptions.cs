@@ -91,6 +91,11 @@ public record SolverOptions
     /// <summary>The most Gauss-Newton steps.</summary>
     public int MaxOuter { get; init; } = 100;
 
+    /// <summary>
+    /// A solve that runs out of steps gives the state that it has reached. This is only for diagnosis.
+    /// </summary>
+    internal bool TakesLastState { get; init; }
+
     /// <summary>The most rounds in one step, or null to limit the messages of the whole run instead.</summary>
     public int? MaxInner { get; init; }
 

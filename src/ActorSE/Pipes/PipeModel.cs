@@ -50,6 +50,10 @@ public sealed class PipeModel : NetworkModel
             ScoreLimit = Options.BadDataLimit ?? WorkflowPolicy.UsualScoreLimit,
             FindsLinkStates = new LinkSwitching(Network).CanSwitch,
             RequestedIsExact = Options.HasExactBeliefs,
+            RequestedIsLeastSquares = Options.HuberLimit is null,
+
+            // Pumps start and stop all day, so that is likelier than a bad meter.
+            ModelHandicap = -5,
         };
 
     /// <summary>Starts a session, which estimates one snapshot after another and starts each from the last.</summary>

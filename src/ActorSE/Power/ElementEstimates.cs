@@ -53,6 +53,11 @@ public sealed record BusEstimate(
 {
     /// <summary>It is unobservable, but a voltmeter gives its magnitude.</summary>
     internal bool HasOnlyMagnitude => Status == BusStatus.Unobservable && !double.IsNaN(Magnitude);
+
+    /// <summary>
+    /// Another explanation of the bad data would give another voltage. The deviations are widened to cover that.
+    /// </summary>
+    public bool IsInDoubt { get; init; }
 }
 
 /// <summary>What enters a branch at one end.</summary>
@@ -73,7 +78,13 @@ public readonly record struct BranchFlow(
 /// <param name="Number">The branch's row in the case, from 1.</param>
 /// <param name="FromEnd">The flow at its from end.</param>
 /// <param name="ToEnd">The flow at its to end.</param>
-public sealed record BranchEstimate(int Number, BranchFlow FromEnd, BranchFlow ToEnd);
+public sealed record BranchEstimate(int Number, BranchFlow FromEnd, BranchFlow ToEnd)
+{
+    /// <summary>
+    /// Another explanation of the bad data would give another flow. The deviations are widened to cover that.
+    /// </summary>
+    public bool IsInDoubt { get; init; }
+}
 
 /// <summary>How a meter fits the estimate, in the meter's own unit.</summary>
 /// <param name="Measurement">The meter.</param>

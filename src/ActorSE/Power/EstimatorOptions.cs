@@ -80,8 +80,14 @@ public sealed record EstimatorOptions : SolverOptions
     /// <summary>What fixes the angles.</summary>
     public ReferenceRule Reference { get; init; } = ReferenceRule.Auto;
 
-    /// <summary>Remove gross errors, one at a time, by the largest normalised residual.</summary>
+    /// <summary>
+    /// Apply the causes of a poor fit, and do not just name them: remove bad meters, and correct wrong statuses, taps,
+    /// impedances and phasor offsets.
+    /// </summary>
     public bool BadData { get; init; }
+
+    /// <summary>Take the model as right, so that only meters are suspected.</summary>
+    public bool TrustModel { get; init; }
 
     /// <summary>The normalised residual above which a meter is removed.</summary>
     public double BadDataLimit { get; init; } = 4;

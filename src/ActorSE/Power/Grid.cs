@@ -99,4 +99,15 @@ public sealed class Grid
     /// <param name="branches">Every branch, in the same order and between the same buses.</param>
     /// <exception cref="InputException">They are not the same branches, or one is not valid.</exception>
     public Grid With(IEnumerable<Branch> branches) => new(this, [.. branches]);
+
+    /// <summary>
+    /// Whether a branch, by its place, may have a tap. A file need not mark one at its nominal ratio.
+    /// </summary>
+    internal bool IsTransformer(int index)
+    {
+        Branch branch = Branches[index];
+        bool joinsLevels = Buses[IndexOf(branch.From)].BaseKv != Buses[IndexOf(branch.To)].BaseKv;
+        bool looksLikeOne = branch is { Tap: not 1 } or { Shift: not 0 } or { Resistance: 0, Charging: 0 };
+        return !branch.IsSwitch && (joinsLevels || looksLikeOne);
+    }
 }

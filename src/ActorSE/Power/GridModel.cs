@@ -53,7 +53,13 @@ public sealed class GridModel : NetworkModel
             AppliesCauses = Options.BadData,
             ScoreLimit = Options.BadDataLimit,
             RequestedIsExact = IsCentral || Options.Graph == GraphKind.Tree,
+            RequestedIsLeastSquares = Options.RobustLimit is null,
             Explains = !Options.IsApproximate,
+            SolvesAlternatives = true,
+            ScreensFailures = true,
+
+            // Meters fail more often than a model is wrong.
+            ModelHandicap = 2,
         };
 
     /// <summary>Starts a session, which estimates one snapshot after another and starts each from the last.</summary>

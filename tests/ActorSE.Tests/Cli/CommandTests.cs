@@ -116,7 +116,7 @@ public sealed class CommandTests : IDisposable
         Assert.Equal((0, ""), (result.Status, result.Error));
         Assert.Contains("as actors", result.Out);
         Assert.Equal(
-            "bus,vm_pu,va_deg,vm_sd_pu,va_sd_deg,p_mw,q_mvar,area,status,id,name,vm_kv",
+            "bus,vm_pu,va_deg,vm_sd_pu,va_sd_deg,p_mw,q_mvar,area,status,id,name,vm_kv,in_doubt",
             File.ReadLines(scratch["out/buses.csv"]).First()
         );
         Assert.All(Table.Read(scratch["out/branches.csv"]), row =>

@@ -4,8 +4,7 @@ namespace ActorSE.Estimation;
 
 /// <summary>
 /// Turns the workflow's verdict into findings. It sees the verdict and the state but no reading, so every host gives
-/// the
-/// same. A network model derives from it for what only its physics can say.
+/// the same. A network model derives from it for what only its physics can say.
 /// </summary>
 internal abstract class Diagnosis(Conclusion conclusion, ElementNames names, WorkflowPolicy policy, int meterCount)
 {
@@ -13,7 +12,10 @@ internal abstract class Diagnosis(Conclusion conclusion, ElementNames names, Wor
     private const double ManyShare = 0.1;
     private const int ManyCount = 3;
 
-    private const int MostIgnoredListed = 4;
+    private const int MostMetersListed = 4;
+
+    // Of causes that are only named, the findings have all and the warnings the first few.
+    private const int MostNamedInWarnings = 5;
 
     protected Conclusion Conclusion => conclusion;
 
@@ -30,15 +32,35 @@ internal abstract class Diagnosis(Conclusion conclusion, ElementNames names, Wor
 
     private Verdict Verdict => conclusion.Verdict;
 
+    private ILookup<Hypothesis?, MeterRemark> RemovalRemarks =>
+        field ??= Remarks(RemarkKind.Removed).ToLookup(remark => remark.Hypothesis);
+
+    // The worst meter, unless it only echoes an error of the model that has been named.
+    private Suspect? Culprit =>
+        Array.Find(Verdict.Causes, cause => !cause.IsApplied)?.Hypothesis.Kind is null or HypothesisKind.BadMeter
+            ? Verdict.Worst
+            : null;
+
     private Cause[] Removals =>
-        Array.FindAll(Verdict.Causes, cause => cause is { IsApplied: true, Hypothesis.Kind: HypothesisKind.BadMeter });
+        field ??= Array.FindAll(Verdict.Causes, cause =>
+            cause is { IsApplied: true, Hypothesis.Kind: HypothesisKind.BadMeter }
+        );
 
     /// <summary>Whether so many meters went that they probably share one cause.</summary>
-    protected virtual bool HasManyErrors => Removals.Length >= Math.Max(ManyCount, ManyShare * meterCount);
+    protected virtual bool HasManyErrors => AreMany(Removals.Length, meterCount);
+
+    /// <summary>Whether so many of the meters are wrong that they probably share one cause.</summary>
+    public static bool AreMany(int wrong, int meters) => wrong >= Math.Max(ManyCount, ManyShare * meters);
+
+    /// <summary>The failure of a run with many readings that cannot be.</summary>
+    public static string ImpossibleReadings(string[] ids, int meters) =>
+        $"Of {meters} meters, {ids.Length} read what this network cannot give: "
+        + $"{Spelling.List(InOrder(ids), most: MostMetersListed)}. Check their units, or leave their values empty.";
 
     /// <summary>The failure of a run whose exact values cannot all hold.</summary>
     public static string Contradiction(IEnumerable<string> broken) =>
-        $"The exact values contradict each other: {Spelling.List(InOrder(broken.Distinct()))}. Correct them, or give them a sigma above 0.";
+        $"The exact values contradict each other: {Spelling.List(InOrder(broken.Distinct()))}. "
+        + "Correct them, or give them a sigma above 0.";
 
     /// <summary>Ids in an order that does not depend on the areas that they came from: m9 before m10.</summary>
     public static string[] InOrder(IEnumerable<string> ids) =>
@@ -48,7 +70,8 @@ internal abstract class Diagnosis(Conclusion conclusion, ElementNames names, Wor
     public RunFigures OfFailure(RunFigures figures)
     {
         Finding failure = Verdict.Refusal is { } refusal ? Refused(refusal) : NotConverged();
-        Finding[] reasons = [failure, .. OfSystematicError()];
+        IEnumerable<Finding> causes = Verdict.Causes.Where(cause => !cause.IsApplied).Take(1).Select(Describe);
+        Finding[] reasons = [failure, .. OfSystematicError(), .. causes];
         return figures with
         {
             Failure = string.Join(' ', reasons.Select(reason => reason.Message)),
@@ -65,6 +88,7 @@ internal abstract class Diagnosis(Conclusion conclusion, ElementNames names, Wor
             RemovedIds = InOrder(Remarks(RemarkKind.Removed).Select(remark => remark.Subject)),
             Findings =
             [
+                .. OfImpossibleReadings(),
                 .. OfCauses(figures),
                 .. OfModel,
                 .. ofState,
@@ -80,41 +104,27 @@ internal abstract class Diagnosis(Conclusion conclusion, ElementNames names, Wor
     protected virtual string DescribeSystematicError(Hypothesis error) =>
         throw new NotSupportedException("This network model offers no systematic errors.");
 
-    /// <summary>The finding for a cause. By default it is a meter.</summary>
+    /// <summary>An error of the model as a finding whose message is a clause, such as "link 5 is open".</summary>
+    protected virtual Finding DescribeModelError(FoundValue found) =>
+        throw new NotSupportedException("This network model suspects no parameters.");
+
+    /// <summary>The finding for a cause, with its alternatives.</summary>
     protected virtual Finding Describe(Cause cause)
     {
-        string id = cause.Hypothesis.MeterId;
-        Finding finding = BadMeter(cause.Hypothesis) with
+        Finding[] rivals = [.. AlternativesTo(cause).Select(AsClause)];
+        var wording = new CauseWording(cause, AsClause(cause.Hypothesis), rivals);
+        bool isPlainRemoval = cause is { IsApplied: true, Hypothesis.Kind: HypothesisKind.BadMeter };
+        bool isDealtWith = isPlainRemoval && (HasManyErrors || (rivals.Length == 0 && !cause.Hypothesis.IsFrozen));
+        return AsClause(cause.Hypothesis) with
         {
+            Message = wording.Message(RemarkOn(cause)?.Detail, policy.SolvesAlternatives),
             Applied = cause.IsApplied,
-            Alternatives = [.. AlternativesTo(cause).Select(BadMeter)],
-        };
-        if (!cause.IsApplied)
-        {
-            return finding with { IsWarning = false };
-        }
-
-        if (cause.Alternatives.Length == 0)
-        {
-            string message = Invariant($"Meter {id} was removed, being {cause.Score:0.#} deviations off.");
-            return finding with { Message = $"{message} {RemarkOn(cause)?.Detail}".TrimEnd(), IsWarning = false };
-        }
-
-        string rivals = Spelling.List(AlternativesTo(cause).Select(rival => rival.MeterId), "or");
-        return finding with
-        {
-            Message =
-                $"Meter {id} was removed, but the fault could as well be in meter {rivals}. "
-                + "The estimate would then be off by more than its deviations. Check these meters, or add some nearby.",
-            IsWarning = !HasManyErrors,
+            Alternatives = Array.ConvertAll(rivals, CauseWording.AsPossibility),
+            IsWarning = !isDealtWith,
         };
     }
 
-    protected Finding BadMeter(Hypothesis blame)
-    {
-        string message = $"Meter {blame.MeterId} at {names.SiteNoun} {names.OfSite(blame.Site)} may be wrong.";
-        return names.AtSite(new Finding(FindingKind.BadMeter, message) { Meters = [blame.MeterId] }, blame.Site);
-    }
+    protected Finding AsPossibility(Hypothesis rival) => CauseWording.AsPossibility(AsClause(rival));
 
     protected static IEnumerable<Hypothesis> AlternativesTo(Cause cause) =>
         cause
@@ -122,8 +132,7 @@ internal abstract class Diagnosis(Conclusion conclusion, ElementNames names, Wor
             .ThenBy(rival => rival.MeterId, StringComparer.Ordinal);
 
     /// <summary>What the area of a removed meter said of it.</summary>
-    protected MeterRemark? RemarkOn(Cause cause) =>
-        Array.Find(Verdict.Remarks, remark => remark.Hypothesis == cause.Hypothesis);
+    protected MeterRemark? RemarkOn(Cause cause) => RemovalRemarks[cause.Hypothesis].FirstOrDefault();
 
     protected IEnumerable<MeterRemark> Remarks(RemarkKind kind) => Verdict.Remarks.Where(remark => remark.Kind == kind);
 
@@ -137,24 +146,67 @@ internal abstract class Diagnosis(Conclusion conclusion, ElementNames names, Wor
 
     private Finding NotConverged()
     {
-        string message = $"{conclusion.Solution.Failure} {ConvergenceAdvice}";
-        string unscreened =
-            " No meter was removed, since residuals mean nothing without an estimate; --loss huber may cope.";
-        return new Finding(
-            FindingKind.NotConverged,
-            policy.AppliesCauses && Removals.Length == 0 ? message + unscreened : message
-        );
+        string advice = Verdict.Causes.Length > 0 && !policy.AppliesCauses ? "Try --bad-data." : ConvergenceAdvice;
+        string message = $"{conclusion.Solution.Failure} {advice}";
+        if (policy.AppliesCauses && Removals.Length == 0)
+        {
+            message += " No meter was removed, since no removal led to an estimate; --loss huber may cope.";
+        }
+
+        return new Finding(FindingKind.NotConverged, message);
+    }
+
+    private Finding AsClause(Hypothesis hypothesis)
+    {
+        if (hypothesis.Kind != HypothesisKind.BadMeter)
+        {
+            return DescribeModelError(Verdict.FoundValues.First(found => found.Hypothesis == hypothesis));
+        }
+
+        string meter = $"meter {hypothesis.MeterId} at {names.SiteNoun} {names.OfSite(hypothesis.Site)}";
+        Finding finding = hypothesis.IsFrozen
+            ? new Finding(FindingKind.Frozen, $"{meter} is frozen")
+            : new Finding(FindingKind.BadMeter, $"{meter} is wrong");
+        return names.AtSite(finding with { Meters = [hypothesis.MeterId] }, hypothesis.Site);
+    }
+
+    private IEnumerable<Finding> OfImpossibleReadings()
+    {
+        IEnumerable<MeterRemark> inOrder = Remarks(RemarkKind.Impossible)
+            .OrderBy(remark => (remark.Hypothesis!.Site, remark.Hypothesis.Index));
+        foreach (MeterRemark remark in inOrder)
+        {
+            string message =
+                Invariant($"Meter {remark.Subject} reads {remark.Value}, which this network cannot give. ")
+                + "It was left out. Check the meter, or leave its value empty when it has none.";
+            var finding = new Finding(FindingKind.BadMeter, message) { Meters = [remark.Subject], Applied = true };
+            yield return names.AtSite(finding, remark.Hypothesis!.Site);
+        }
     }
 
     private IEnumerable<Finding> OfCauses(RunFigures figures)
     {
-        IEnumerable<Cause> causes = Verdict.Causes;
-        if (figures.IsPoorFit && Verdict.Worst is { } worst)
+        int named = 0;
+        foreach (Cause cause in Verdict.Causes)
         {
-            causes = causes.Append(new Cause(worst.Hypothesis, worst.Score, IsApplied: false));
+            named += cause.IsApplied ? 0 : 1;
+
+            // The finding of a poor fit names a plain bad meter itself.
+            bool isInPoorFit =
+                figures.IsPoorFit
+                && cause is { IsApplied: false, Alternatives: [], Hypothesis.IsFrozen: false }
+                && cause.Hypothesis == Culprit?.Hypothesis;
+            Finding finding = Describe(cause);
+            yield return isInPoorFit || named > MostNamedInWarnings ? finding with { IsWarning = false } : finding;
         }
 
-        return causes.Select(Describe);
+        if (figures.IsPoorFit && named == 0 && Culprit is { } worst)
+        {
+            yield return Describe(new Cause(worst.Hypothesis, worst.Score, IsApplied: false)) with
+            {
+                IsWarning = false,
+            };
+        }
     }
 
     private IEnumerable<Finding> OfDisputedSettings()
@@ -179,7 +231,7 @@ internal abstract class Diagnosis(Conclusion conclusion, ElementNames names, Wor
         foreach (IGrouping<string, string> reason in byReason.OrderBy(reason => reason.Key, StringComparer.Ordinal))
         {
             string[] ids = InOrder(reason);
-            string message = $"Meter {Spelling.List(ids, most: MostIgnoredListed)} ignored: {reason.Key}.";
+            string message = $"Meter {Spelling.List(ids, most: MostMetersListed)} ignored: {reason.Key}.";
             yield return new Finding(FindingKind.IgnoredMeter, message) { Meters = ids, Applied = true };
         }
     }
@@ -193,7 +245,7 @@ internal abstract class Diagnosis(Conclusion conclusion, ElementNames names, Wor
 
         string test = Invariant($"a WRSS of {figures.Wrss:G6} where about {figures.DegreesOfFreedom} is expected");
         string culprit = "";
-        if (Verdict.Worst is { Hypothesis: var meter } worst)
+        if (Culprit is { Hypothesis: var meter } worst)
         {
             string place = $"{names.SiteNoun} {names.OfSite(meter.Site)}";
             culprit = Invariant($" The worst is meter {meter.MeterId} at {place}, {worst.Score:0.#} deviations off.");

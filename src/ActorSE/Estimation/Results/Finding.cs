@@ -11,6 +11,18 @@ public enum FindingKind
     /// </summary>
     WrongStatus,
 
+    /// <summary>A transformer's ratio is not as given. The value is what it really is.</summary>
+    WrongTap,
+
+    /// <summary>A branch's impedance is not as given. The value is its true reactance, in p.u.</summary>
+    WrongImpedance,
+
+    /// <summary>All the angles of one PMU are turned. The value is what they read too much, in degrees.</summary>
+    AngleOffset,
+
+    /// <summary>A meter reads wrongly, and has kept its reading while others moved.</summary>
+    Frozen,
+
     /// <summary>More leaves or enters a pipe network at a node than is known of. The value is the loss.</summary>
     Leak,
 

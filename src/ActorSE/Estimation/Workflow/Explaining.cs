@@ -27,7 +27,7 @@ internal sealed class Explaining(Fit plain, Hypothesis? lastError)
     private static bool CameClose(Fit fit) =>
         fit.Converged
             ? fit.MisfitRatio <= VeryPoor
-            : fit.Solution.LowestCost <= VeryPoor * Math.Max(1, fit.DegreesOfFreedom);
+            : !fit.HasManyImpossibleReadings && fit.Solution.LowestCost <= VeryPoor * Math.Max(1, fit.DegreesOfFreedom);
 
     private Step Rough(params Hypothesis[] hypotheses) =>
         new(plain.Trial.With(hypotheses) with { Mode = TrialMode.Rough, Start = null, IsAside = true });

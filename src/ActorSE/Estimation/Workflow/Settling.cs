@@ -49,7 +49,7 @@ internal sealed class Settling(Trial trial)
 
         // A warm start can diverge after a large change, so retry cold.
         Trial cold = first with { Start = null };
-        if (!step.Fit.Converged && step.Fit.WasWarm)
+        if (!step.Fit.Converged && step.Fit.WasWarm && !first.IsTentative)
         {
             step = new Step(cold);
             yield return step;

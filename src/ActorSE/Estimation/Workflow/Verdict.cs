@@ -20,6 +20,12 @@ internal sealed record Verdict
 
     public Cause[] Causes { get; init; } = [];
 
+    /// <summary>The true values that go with the causes and their alternatives.</summary>
+    public FoundValue[] FoundValues { get; init; } = [];
+
+    /// <summary>The states that alternatives to the applied causes would give.</summary>
+    public RivalState[] RivalStates { get; init; } = [];
+
     /// <summary>The strongest suspect in the estimate itself, if any was scored.</summary>
     public Suspect? Worst { get; init; }
 
@@ -28,8 +34,14 @@ internal sealed record Verdict
 
     public MeterRemark[] Remarks { get; init; } = [];
 
-    public long Bytes => 32 + (32L * (Remarks.Length + Causes.Sum(cause => 1 + cause.Alternatives.Length)));
+    public long Bytes =>
+        32
+        + (32L * (Remarks.Length + FoundValues.Length + Causes.Sum(cause => 1 + cause.Alternatives.Length)))
+        + RivalStates.Sum(rival => (8L * rival.State.Length) + (16L * rival.Hypotheses.Length));
 }
+
+/// <summary>The solution under hypotheses that explain the readings about as well as those applied.</summary>
+internal sealed record RivalState(Hypothesis[] Hypotheses, double[] State);
 
 /// <summary>
 /// The end of the workflow for one snapshot: the trial that stands as the estimate, and the verdict on it.

@@ -7,11 +7,16 @@ namespace ActorSE.Estimation;
 /// </summary>
 internal sealed class Workflow
 {
+    // Without being asked to apply causes, the workflow names only the first few.
+    private const int MostRoundsOfNaming = 3;
+
     private readonly WorkflowPolicy policy;
     private readonly SeriesMemory memory;
     private readonly Settling settling;
     private readonly IEnumerator<Step> steps;
     private Explaining? explaining;
+    private Screening? naming;
+    private Doubt? doubt;
     private Fit? estimate;
 
     // The estimate again with exact beliefs, or the estimate itself.
@@ -23,7 +28,18 @@ internal sealed class Workflow
         this.memory = memory;
         TrialMode mode = policy.ScreensFirst ? TrialMode.Exact : TrialMode.Requested;
         settling = new Settling(new Trial([], mode) { Start = memory.LastState });
-        steps = Steps.InTurn(settling.Run, Screen, SolveAsRequested, Examine, Explain).GetEnumerator();
+        steps = Steps
+            .InTurn(
+                settling.Run,
+                Screen,
+                SolveAsRequested,
+                Examine,
+                Explain,
+                ScreenFailure,
+                NameCauses,
+                SolveAlternatives
+            )
+            .GetEnumerator();
         MoveOn();
     }
 
@@ -41,6 +57,8 @@ internal sealed class Workflow
 
     private Fit Estimate => estimate ?? settling.Fit;
 
+    private bool NeedsExplaining => policy.Explains && Estimate is { IsSuspicious: true, BreaksConstraints: false };
+
     /// <summary>Takes the outcome of <see cref="NextTrial"/>.</summary>
     public void Take(Fit fit)
     {
@@ -57,15 +75,13 @@ internal sealed class Workflow
         }
     }
 
-    private IEnumerable<Step> Screen()
-    {
-        // Residuals mean nothing without a solution, or beside exact values that pull against each other.
-        if (!policy.ScreensFirst || !Estimate.Converged || Estimate.BreaksConstraints)
-        {
-            yield break;
-        }
+    // Residuals mean nothing without a solution, or beside exact values that pull against each other.
+    private IEnumerable<Step> Screen() =>
+        policy.ScreensFirst && Estimate is { Converged: true, BreaksConstraints: false } ? Screen(Estimate) : [];
 
-        Screening = new Screening(policy, Estimate);
+    private IEnumerable<Step> Screen(Fit first)
+    {
+        Screening = new Screening(policy, first);
         foreach (Step step in Screening.Run())
         {
             yield return step;
@@ -91,19 +107,15 @@ internal sealed class Workflow
     // Only exact beliefs show which meter is the worst.
     private IEnumerable<Step> Examine()
     {
-        bool hasExactResiduals = policy.RequestedIsExact && Estimate.Solution.Readouts.Length > 0;
-        if (
-            !policy.Explains
-            || !Estimate.IsPoor
-            || Estimate.BreaksConstraints
-            || hasExactResiduals
-            || examined is not null
-        )
+        bool hasExactResiduals =
+            policy is { RequestedIsExact: true, RequestedIsLeastSquares: true }
+            && Estimate.Solution.Readouts.Length > 0;
+        if (!NeedsExplaining || hasExactResiduals || examined is not null)
         {
             yield break;
         }
 
-        var exact = new Step(Estimate.Onward() with { Mode = TrialMode.Exact, IsAside = true });
+        var exact = new Step(Estimate.Onward() with { IsAside = true });
         yield return exact;
         examined = exact.Fit.Converged ? exact.Fit : null;
     }
@@ -123,17 +135,84 @@ internal sealed class Workflow
         return explaining.Run();
     }
 
+    // A gross error can keep the iteration from settling. The residuals where it stops still point to the error.
+    private IEnumerable<Step> ScreenFailure()
+    {
+        bool isUnexplained = explaining is { SystematicError: null, Contradictions: [] };
+        if (!policy.ScreensFailures || !isUnexplained || settling.Fit.Converged || Estimate.HasManyImpossibleReadings)
+        {
+            yield break;
+        }
+
+        var stopped = new Step(new Trial([], TrialMode.Exact) { IsAside = true, TakesLastState = true });
+        yield return stopped;
+        if (stopped.Fit is not { IsSuspicious: true, BreaksConstraints: false })
+        {
+            yield break;
+        }
+
+        examined = policy.AppliesCauses ? null : stopped.Fit;
+        foreach (Step step in policy.AppliesCauses ? Steps.InTurn(() => Screen(stopped.Fit), SolveAsRequested) : [])
+        {
+            yield return step;
+        }
+    }
+
+    // The same search as when causes are applied, but in trials that leave the estimate as it is.
+    private IEnumerable<Step> NameCauses()
+    {
+        Fit scored = examined ?? Estimate;
+        bool isWanted = policy is { Explains: true, AppliesCauses: false } && explaining?.SystematicError is null;
+        if (!isWanted || scored is not { IsSuspicious: true, BreaksConstraints: false })
+        {
+            return [];
+        }
+
+        WorkflowPolicy onlyNames = policy with
+        {
+            AlwaysScreens = true,
+            FindsLinkStates = false,
+            MostRounds = MostRoundsOfNaming,
+            ScoreLimit = Math.Max(policy.ScoreLimit, NormalisedResidual.OutlierLimit(scored.MeterCount)),
+        };
+        naming = new Screening(onlyNames, scored);
+        return naming.Run();
+    }
+
+    private IEnumerable<Step> SolveAlternatives()
+    {
+        if (policy is not { Explains: true, SolvesAlternatives: true } || Screening is null || !Estimate.Converged)
+        {
+            return [];
+        }
+
+        doubt = new Doubt(Screening.Fit, Screening.Causes);
+        return doubt.Run();
+    }
+
+    private string? Refusal(MeterRemark[] remarks)
+    {
+        string[] SubjectsOf(RemarkKind kind) =>
+            [.. remarks.Where(remark => remark.Kind == kind).Select(remark => remark.Subject)];
+
+        if (Estimate.HasManyImpossibleReadings)
+        {
+            return Diagnosis.ImpossibleReadings(SubjectsOf(RemarkKind.Impossible), Estimate.MeterCount);
+        }
+
+        string[] broken = SubjectsOf(RemarkKind.BrokenConstraint);
+        return broken.Length > 0 ? Diagnosis.Contradiction(broken) : Estimate.Impossibility;
+    }
+
     private Verdict Judge()
     {
         MeterRemark[] remarks = [.. Estimate.Remarks, .. explaining?.Contradictions ?? []];
-        string[] broken =
-        [
-            .. remarks.Where(remark => remark.Kind == RemarkKind.BrokenConstraint).Select(remark => remark.Subject),
-        ];
         return new Verdict
         {
-            Refusal = broken.Length > 0 ? Diagnosis.Contradiction(broken) : Estimate.Impossibility,
-            Causes = Screening?.Causes ?? [],
+            Refusal = Refusal(remarks),
+            Causes = [.. Screening?.Causes ?? [], .. naming?.Causes ?? []],
+            FoundValues = [.. Screening?.FoundValues ?? [], .. naming?.FoundValues ?? []],
+            RivalStates = doubt?.States ?? [],
             Worst = (examined ?? Estimate).Suspects.FirstOrDefault(),
             SystematicError = explaining?.SystematicError,
             Remarks = remarks,

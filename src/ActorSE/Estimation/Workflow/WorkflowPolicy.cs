@@ -25,6 +25,21 @@ internal sealed record WorkflowPolicy
     /// <summary>Spend further trials on explaining a failure or a poor fit.</summary>
     public bool Explains { get; init; } = true;
 
+    /// <summary>The suspects that an area reports do not disturb each other, so all can be removed at once.</summary>
+    public bool SuspectsAreIndependent { get; init; }
+
+    /// <summary>In WRSS: how much better than a bad meter an error of the model must fit to be preferred.</summary>
+    public double ModelHandicap { get; init; }
+
+    /// <summary>Solve under the alternatives to what was applied, so that the deviations can allow for them.</summary>
+    public bool SolvesAlternatives { get; init; }
+
+    /// <summary>The loss that the user chose is least squares, whose residuals the scores are made for.</summary>
+    public bool RequestedIsLeastSquares { get; init; } = true;
+
+    /// <summary>The network model can give the last state of a solve that does not converge.</summary>
+    public bool ScreensFailures { get; init; }
+
     /// <summary>The most times that suspects are adopted for one snapshot.</summary>
     public int MostRounds { get; init; } = int.MaxValue;
 

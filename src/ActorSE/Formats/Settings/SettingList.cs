@@ -82,7 +82,7 @@ internal static class SettingList
         yield return Option(
             "bad-data",
             null,
-            "Remove gross errors by the largest normalised residual.",
+            "Apply the causes of a poor fit: remove bad meters, and correct wrong statuses, taps and the like.",
             (options, text) => options with { BadData = SettingValues.Switch(text) },
             options => options.BadData
         );
@@ -93,6 +93,14 @@ internal static class SettingList
             (options, text) => options with { BadDataLimit = SettingValues.Number(text) },
             options => options.BadDataLimit
         );
+        yield return Option(
+                "trust-model",
+                null,
+                "Suspect only meters, and never a status, a tap, an impedance or a phasor's offset.",
+                (options, text) => options with { TrustModel = SettingValues.Switch(text) },
+                options => options.TrustModel
+            )
+            .ForGrids();
         yield return Option(
             "loss",
             "squares|huber|huber:K|lav",

@@ -42,6 +42,7 @@ internal sealed class SeriesFusion(IEngine engine, SeriesPlan plan) : IAsyncDisp
     private readonly WorkflowPolicy screening = FusionSession.EstimateOnly with
     {
         AlwaysScreens = true,
+        SuspectsAreIndependent = true,
         AppliesCauses = plan.RemovesOutliers,
         ScoreLimit = 0,
         MostRounds = MostRounds,

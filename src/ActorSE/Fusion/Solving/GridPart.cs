@@ -25,7 +25,7 @@ internal sealed class GridPart
         Reading[] all = [.. Readings, .. standIns];
         bool[] usable = Array.ConvertAll(all, reading => Formulation.IsUsable(grid, PowerModel.Ac, reading));
         Observability = new ObservabilityAnalysis(grid, all, usable, Defaults);
-        layout = new(() => new RowLayout(grid, Readings, Observability));
+        layout = new(() => new RowLayout(grid, Readings, Observability, ParameterSet.None));
 
         bool IsStranded(int meter) =>
             usable[meter]

@@ -120,7 +120,12 @@ internal sealed class OuterLoop(Problem problem, SolverOptions options, bool isE
             Plan = interiorPoint.Begin(Plan);
         }
 
-        if (Steps >= options.MaxOuter)
+        if (Steps >= options.MaxOuter && options.TakesLastState)
+        {
+            Plan = new StepPlan(Length: 0);
+            Finish(progress.Uninformed);
+        }
+        else if (Steps >= options.MaxOuter)
         {
             string move = Invariant($"{Name(progress.Mover)} by {progress.StepSize:G2}");
             Failure = $"After {Steps} Gauss-Newton steps, the last still moved {move}.";

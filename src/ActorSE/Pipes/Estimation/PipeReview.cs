@@ -12,6 +12,8 @@ internal sealed class PipeReview(WorkflowPolicy policy, PipeTrial posed, Solutio
 
     private readonly PipeFormulation formulation = posed.Formulation;
 
+    private double OutlierLimit { get; } = NormalisedResidual.OutlierLimit(posed.Formulation.Meters.Count);
+
     public AreaReport Report()
     {
         var report = new AreaReport
@@ -30,7 +32,11 @@ internal sealed class PipeReview(WorkflowPolicy policy, PipeTrial posed, Solutio
         int[] switching = hasExactBeliefs ? posed.Switching.Wrong(state, formulation.Layout.FlowScale) : [];
         return report with
         {
-            Suspects = [.. MeterSuspects(state), .. PumpSuspects()],
+            Suspects = [.. MeterSuspects(state)],
+            Leads = [.. PumpSuspects()],
+            FoundValues = [.. posed.Setup.Trial.OfKind(HypothesisKind.WrongStatus).Select(StatusUnder)],
+            HasOutlier = posed.OwnPlaces.Any(meter => state.Meters[meter].Score > OutlierLimit),
+            UnexplainedMeters = posed.OwnPlaces.Count(meter => UnexplainedCost(state.Meters[meter]) > 0),
             Offers = Array.ConvertAll(switching, link => Hypothesis.OfLink(HypothesisKind.SelfActingLink, link)),
             Remarks = [.. posed.OwnPlaces.Select(meter => RemarkOn(meter, state.Meters[meter])).OfType<MeterRemark>()],
             UnexplainedCost = posed.OwnPlaces.Sum(meter => UnexplainedCost(state.Meters[meter])),
@@ -47,16 +53,19 @@ internal sealed class PipeReview(WorkflowPolicy policy, PipeTrial posed, Solutio
             : 0;
 
     private IEnumerable<Suspect> MeterSuspects(PipeEstimate state) =>
-        NormalisedResidual.AreWanted(policy, solution, formulation.DegreesOfFreedom)
+        solution.Readouts.Length > 0
             ? NormalisedResidual
                 .Notable(posed.OwnPlaces, meter => state.Meters[meter].Score, policy)
                 .Select(scored => new Suspect(Blame(scored.Meter), scored.Score))
             : [];
 
+    private FoundValue StatusUnder(Hypothesis switched) =>
+        new(switched, formulation.Layout.Network.Links[switched.Index].IsOpen ? 1 : 0, double.NaN);
+
     private IEnumerable<Suspect> PumpSuspects() =>
         posed.Switching.Pumps.Select(pump => new Suspect(
             Hypothesis.OfLink(HypothesisKind.WrongStatus, pump),
-            double.NaN
+            Suspect.Unscored
         ));
 
     private MeterRemark? RemarkOn(int index, MeterFit fit)

@@ -32,7 +32,9 @@ internal sealed class PipeDiagnosis(PipeModel model, PipeTrial trial, Conclusion
     {
         if (cause.Hypothesis.Kind == HypothesisKind.WrongStatus)
         {
-            return OfPump(network.Links[cause.Hypothesis.Index]);
+            // Where something else fits as well, the common wording lists it.
+            bool isSure = cause is { IsApplied: true, Alternatives: [] };
+            return isSure ? OfPump(network.Links[cause.Hypothesis.Index]) : base.Describe(cause);
         }
 
         bool isLeak = cause.IsApplied && RemarkOn(cause) is { } remark && double.IsFinite(remark.Value);
@@ -42,16 +44,23 @@ internal sealed class PipeDiagnosis(PipeModel model, PipeTrial trial, Conclusion
         }
 
         Finding finding = base.Describe(cause);
-        int[] leaky =
-        [
-            .. AlternativesTo(cause).Where(rival => MeterOf(rival).ReadsBalance).Select(rival => rival.Site).Distinct(),
-        ];
+        int[] leaky = [.. AlternativesTo(cause).Where(IsBalance).Select(rival => rival.Site).Distinct()];
         return leaky.Length == 0
             ? finding
             : finding with
             {
                 Message = $"{finding.Message} It may also be a leak, at any of node {network.List(leaky)}.",
             };
+    }
+
+    protected override Finding DescribeModelError(FoundValue found)
+    {
+        string pump = network.Links[found.Hypothesis.Index].Id;
+        return new Finding(FindingKind.WrongStatus, $"pump {pump} is {(found.Value == 0 ? "stopped" : "running")}")
+        {
+            Link = pump,
+            Value = found.Value,
+        };
     }
 
     private static Finding OfPump(PipeLink pump)
@@ -70,6 +79,8 @@ internal sealed class PipeDiagnosis(PipeModel model, PipeTrial trial, Conclusion
 
     private PipeMeter MeterOf(Hypothesis blame) => trial.Formulation.Meters[trial.Index.Find(blame)];
 
+    private bool IsBalance(Hypothesis rival) => rival.Kind == HypothesisKind.BadMeter && MeterOf(rival).ReadsBalance;
+
     private Finding OfLeak(Cause cause)
     {
         PipeMeter meter = MeterOf(cause.Hypothesis);
@@ -87,13 +98,18 @@ internal sealed class PipeDiagnosis(PipeModel model, PipeTrial trial, Conclusion
         Finding[] others =
         [
             .. AlternativesTo(cause)
-                .Where(rival => !MeterOf(rival).ReadsBalance || rival.Site != meter.Node)
+                .Where(rival => !IsBalance(rival) || rival.Site != meter.Node)
                 .Select(AsAlternative),
         ];
         if (others.Length > 0)
         {
             IEnumerable<string> places = others.Select(other =>
-                other.Kind == FindingKind.Leak ? $"node {other.Node}" : $"meter {other.Meters[0]}"
+                other.Kind switch
+                {
+                    FindingKind.Leak => $"node {other.Node}",
+                    FindingKind.WrongStatus => $"pump {other.Link}",
+                    _ => $"meter {other.Meters[0]}",
+                }
             );
             message +=
                 $" The meters cannot place it: the fault could as well be at {Spelling.List(places.Distinct(), "or")}.";
@@ -112,14 +128,17 @@ internal sealed class PipeDiagnosis(PipeModel model, PipeTrial trial, Conclusion
 
     private Finding AsAlternative(Hypothesis rival)
     {
+        if (!IsBalance(rival))
+        {
+            return AsPossibility(rival);
+        }
+
         string node = network.Nodes[rival.Site].Id;
-        return MeterOf(rival).ReadsBalance
-            ? new Finding(FindingKind.Leak, $"There may be a leak at node {node}.")
-            {
-                Node = node,
-                Meters = [rival.MeterId],
-            }
-            : BadMeter(rival);
+        return new Finding(FindingKind.Leak, $"There may be a leak at node {node}.")
+        {
+            Node = node,
+            Meters = [rival.MeterId],
+        };
     }
 
     // The self-acting links that still contradict the estimate after every pass of switching.

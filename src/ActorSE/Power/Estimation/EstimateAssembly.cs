@@ -1,5 +1,6 @@
 using System.Numerics;
 using ActorSE.Inference.Control;
+using ActorSE.Power.Diagnostics;
 using ActorSE.Power.Model;
 
 namespace ActorSE.Power.Estimation;
@@ -10,6 +11,7 @@ internal sealed class EstimateAssembly
     private const double None = double.NaN;
 
     private readonly Formulation formulation;
+    private readonly Residuals residuals;
     private readonly Solution solution;
     private readonly Grid grid;
     private readonly StateLayout layout;
@@ -19,14 +21,15 @@ internal sealed class EstimateAssembly
     // By node, the angle that a reference holds.
     private readonly Dictionary<int, double> heldAngles = [];
 
-    private EstimateAssembly(Formulation formulation, Solution solution)
+    private EstimateAssembly(Formulation formulation, Residuals residuals)
     {
         this.formulation = formulation;
-        this.solution = solution;
+        this.residuals = residuals;
+        solution = residuals.Solution;
         grid = formulation.Grid;
         layout = formulation.Layout;
         switches = formulation.Observability.Switches;
-        state = new GridState(grid, formulation.Options.Model, WithPositiveMagnitudes(solution.State));
+        state = residuals.Solved.State;
         foreach (int bus in formulation.Observability.HeldBuses)
         {
             heldAngles[grid.Topology.NodeOf(bus)] = double.DegreesToRadians(grid.Buses[bus].Angle);
@@ -38,16 +41,16 @@ internal sealed class EstimateAssembly
         Estimate estimate,
         Formulation formulation,
         IReadOnlyList<Measurement> meters,
-        Solution solution
+        Residuals residuals
     )
     {
         if (formulation.Flows is { } flows)
         {
-            return new FlowAssembly(formulation, flows, solution).Complete(estimate, meters);
+            return new FlowAssembly(formulation, flows, residuals.Solution).Complete(estimate, meters);
         }
 
         Grid grid = formulation.Grid;
-        var assembly = new EstimateAssembly(formulation, solution);
+        var assembly = new EstimateAssembly(formulation, residuals);
         return estimate with
         {
             State = assembly.state.Values,
@@ -56,22 +59,6 @@ internal sealed class EstimateAssembly
             Branches = [.. Enumerable.Range(0, grid.Branches.Count).Select(assembly.Branch)],
             Measurements = [.. meters.Select(assembly.Fit)],
         };
-    }
-
-    // A voltage of -1 at angle θ is the voltage 1 at θ + 180°.
-    private double[] WithPositiveMagnitudes(double[] values)
-    {
-        double[] positive = [.. values];
-        for (int bus = 0; layout.HasMagnitudes && bus < grid.Buses.Count; bus++)
-        {
-            if (values[layout.MagnitudeOf(bus)] < 0)
-            {
-                positive[layout.MagnitudeOf(bus)] *= -1;
-                positive[layout.AngleOf(bus)] += Math.PI;
-            }
-        }
-
-        return positive;
     }
 
     private double Deviation(int variable) =>
@@ -172,7 +159,7 @@ internal sealed class EstimateAssembly
     private MeasurementEstimate Fit(Measurement meter, int index)
     {
         Reading reading = formulation.Readings[index];
-        double estimate = switches?.Determines(reading) == false ? None : state.Read(reading);
+        double estimate = switches?.Determines(reading) == false ? None : residuals.EstimateOf(index);
         double residual = state.Residual(reading, estimate);
         double scale = Units.PerUnit(grid, meter.Type, grid.Buses[reading.Bus], meter.Unit);
         return new MeasurementEstimate(
@@ -180,7 +167,7 @@ internal sealed class EstimateAssembly
             formulation.StatusOf(index, formulation.Observability.IsUsed[index]),
             estimate * scale,
             residual * scale,
-            BadData.Normalise(formulation, solution, index, residual)
+            residuals.Normalised(index)
         );
     }
 }

@@ -24,6 +24,7 @@ internal sealed class Formulation
     /// An earlier solution, in any switching state. It is the start if it has every bus that is now wanted.
     /// </param>
     /// <param name="previous">The formulation that gave it, whose work is reused as far as it still holds.</param>
+    /// <param name="parameters">What is estimated besides the state, if anything.</param>
     public Formulation(
         Grid grid,
         Reading[] readings,
@@ -31,9 +32,11 @@ internal sealed class Formulation
         bool[]? lost = null,
         IReadOnlySet<int>? removed = null,
         double[]? last = null,
-        Formulation? previous = null
+        Formulation? previous = null,
+        ParameterSet? parameters = null
     )
     {
+        Parameters = parameters ?? ParameterSet.None;
         Grid = grid;
         Options = options;
         Lost = lost;
@@ -46,15 +49,17 @@ internal sealed class Formulation
 
         Formulation? same = previous is not null && HasSameMetersAs(previous) ? previous : null;
         Observability = same?.Observability ?? new ObservabilityAnalysis(grid, Readings, IsUsableMeter, options, lost);
-        rows = same?.rows ?? new RowLayout(grid, Readings, Observability);
+        bool hasSameRows = same?.Parameters.Count == 0 && Parameters.Count == 0;
+        rows = hasSameRows ? same!.rows : new RowLayout(grid, Readings, Observability, Parameters);
         IsWarm = last is not null && HasEveryKnownBus(last);
-        Reuse = same is not null && IsWarm ? Reuse.Weights : ShapeReuse(previous);
+        Reuse = hasSameRows && IsWarm ? Reuse.Weights : ShapeReuse(previous);
 
         Problem = Pose(
-            offsets: previous is { Flows: null } ? previous.Problem.Offsets : Layout.Offsets(),
+            offsets: previous is { Flows: null, Parameters.Count: 0 } ? previous.Problem.Offsets : Layout.Offsets(),
             start: StartingPoint.Find(grid, Readings, Observability, options, IsWarm ? last : null),
             isStiff: same?.Problem.IsStiff ?? Stiffness.IsTooHigh(grid, options.Model, Readings, Observability)
         );
+        Problem = Parameters.AddTo(Problem, grid, Layout, IsWarm ? last : null);
         if (options.Graph == GraphKind.Flow)
         {
             Flows = new FlowModel(this, Problem);
@@ -72,6 +77,8 @@ internal sealed class Formulation
 
     public int MeterCount { get; }
 
+    public ParameterSet Parameters { get; }
+
     public IReadOnlySet<int> Removed { get; }
 
     /// <summary>It starts from an earlier solution.</summary>
@@ -88,14 +95,19 @@ internal sealed class Formulation
     /// <summary>The meters that have a reading and a place in the model, even at unobservable buses.</summary>
     public bool[] IsUsableMeter { get; }
 
-    /// <summary>What the meters determine: the variables of known nodes and switches, less held angles.</summary>
+    /// <summary>
+    /// What the meters determine: the variables of known nodes and switches, and parameters, less held angles.
+    /// </summary>
     public int Unknowns
     {
         get
         {
             int nodes = rows.Shapes.Length - JoinedBuses(Grid, Observability.IsKnown).Count();
             int switchPowers = Observability.Switches?.Unknowns ?? 0;
-            return (Layout.PerSite * nodes) + switchPowers - Observability.HeldBuses.Count();
+            return (Layout.PerSite * nodes)
+                + switchPowers
+                + Parameters.CountUnknowns(Layout)
+                - Observability.HeldBuses.Count();
         }
     }
 

@@ -2,6 +2,7 @@ using ActorSE.Estimation;
 using ActorSE.Inference;
 using ActorSE.Inference.Control;
 using ActorSE.Power.Centres;
+using ActorSE.Power.Diagnostics;
 using ActorSE.Power.Model;
 using ActorSE.Power.Results;
 
@@ -10,24 +11,43 @@ namespace ActorSE.Power.Estimation;
 /// <summary>A grid as one control centre has it. Of the other areas' meters it learns only where they stand.</summary>
 internal sealed class GridArea(GridModel model, int area) : IAreaEstimator
 {
+    // For a solve that need only be good enough to judge its fit.
+    private const int RoughSteps = 20;
+    private const int TentativeSteps = 12;
+    private const double RoughTolerance = 1e-5;
+
+    // The first step moves the probes. The second is needed only where the state had not settled.
+    private const int ProbeSteps = 2;
+
+    private readonly WildValues wildValues = new(model.Grid);
+    private readonly FrozenMeters frozen = new();
     private IReadOnlyList<Measurement> given = [];
-    private OwnMeters own = new([], []);
+    private OwnMeters own = new([], []) { IsFrozen = _ => false };
     private (EquipmentSetting[] Settings, Grid Grid) switched = ([], model.Grid);
     private GridTrial? posed;
 
     // The last trial that was not an aside. The next can take over its layout, and the solver its nodes.
     private GridTrial? basis;
 
+    // Scores hold for least squares, whichever loss the estimate itself has.
+    private EstimatorOptions ExactOptions =>
+        model.Options with
+        {
+            Graph = GraphKind.Tree,
+            HuberLimit = null,
+            LeastAbsoluteValue = false,
+        };
+
     public void Load(IReadOnlyList<IMeter> meters)
     {
         IReadOnlyList<Measurement> all = model.Own<Measurement>(meters);
         IReadOnlyList<Measurement> quantities = GridSettings.Without(all);
-        own = new OwnMeters(quantities, Reading.From(model.Grid, quantities));
+        own = new OwnMeters(quantities, Reading.From(model.Grid, quantities)) { IsFrozen = frozen.Contains };
+        frozen.Take(quantities);
         given = all;
     }
 
-    public int[] DescribeMeters(Trial trial) =>
-        PlacementCode.Encode(GridHypotheses.Apply(trial, model.Grid, own.Readings));
+    public int[] DescribeMeters(Trial trial) => PlacementCode.Encode(ReadingsIn(trial).Readings);
 
     public PosedProblem Pose(TrialSetup setup)
     {
@@ -52,30 +72,48 @@ internal sealed class GridArea(GridModel model, int area) : IAreaEstimator
     private GridTrial Formulate(TrialSetup setup)
     {
         Trial trial = setup.Trial;
-        Grid grid = Switch(setup.Settings);
+        Grid grid = GridHypotheses.Switch(Switch(setup.Settings), trial.Hypotheses);
         GridTrial? previous = CanBuildOn(setup, grid) ? basis : null;
-        (Reading[] readings, int firstOwn) = JoinAreas(
-            setup,
-            GridHypotheses.Apply(trial, model.Grid, own.Readings),
-            previous
-        );
+        (Reading[] ownReadings, List<int> ownWild) = ReadingsIn(trial);
+        (Reading[] readings, int firstOwn) = JoinAreas(setup, ownReadings, previous);
+        List<int> wild = ownWild.ConvertAll(place => firstOwn + place);
         var index = new MeterIndex(readings.Length, meter => readings[meter].Bus);
-        EstimatorOptions options = OptionsFor(trial.Mode);
+        HashSet<int> removed = [.. index.RemovedIn(trial), .. wild];
+        EstimatorOptions options = OptionsFor(trial);
         bool softens = trial.Assumes(Hypothesis.SoftConstraints);
         var formulation = new Formulation(
             grid,
             softens ? GridHypotheses.WithSoftZeroInjections(grid, readings, options) : readings,
             softens ? options with { ZeroInjections = false } : options,
             setup.LostSites(model.Division.AreaOf),
-            index.RemovedIn(trial),
+            removed,
             trial.Start,
-            previous?.Formulation
+            previous?.Formulation,
+            ParameterSet.Of(trial.Hypotheses, grid, readings)
         );
-        return new GridTrial(setup, formulation, index, own, area)
+        return new GridTrial(setup, formulation, index, own)
         {
+            Owns = bus => area == IAreaEstimator.Everyone || model.Division.AreaOf[bus] == area,
             FirstOwn = firstOwn,
             MeterCount = readings.Length,
+            Wild = wild,
         };
+    }
+
+    /// <summary>
+    /// This area's readings under a trial's hypotheses, and the places of the wild ones, which get no weight.
+    /// </summary>
+    private (Reading[] Readings, List<int> Wild) ReadingsIn(Trial trial)
+    {
+        Reading[] readings = GridHypotheses.Apply(trial, model.Grid, own.Readings);
+        List<int> wild = wildValues.Among(own.Meters, readings);
+        readings = wild.Count > 0 ? [.. readings] : readings;
+        foreach (int place in wild)
+        {
+            readings[place] = readings[place] with { Sigma = double.PositiveInfinity };
+        }
+
+        return (readings, wild);
     }
 
     // A status that did not change costs nothing: the grid stays the same object, and with it the layout and the nodes.
@@ -121,42 +159,30 @@ internal sealed class GridArea(GridModel model, int area) : IAreaEstimator
         return ([.. all], firstOwn);
     }
 
-    private EstimatorOptions OptionsFor(TrialMode mode) =>
-        mode switch
+    private EstimatorOptions OptionsFor(Trial trial) =>
+        trial.Mode switch
         {
             TrialMode.Requested => model.Options,
-            TrialMode.Exact => model.Options with { Graph = GraphKind.Tree },
+            TrialMode.Exact when trial.HasProbes => ExactOptions with { MaxOuter = ProbeSteps, TakesLastState = true },
+            TrialMode.Exact when trial.TakesLastState => ExactOptions with
+            {
+                MaxOuter = RoughSteps,
+                TakesLastState = true,
+            },
+            TrialMode.Exact when trial.IsTentative => ExactOptions with
+            {
+                MaxOuter = TentativeSteps,
+                Tolerance = RoughTolerance,
+            },
+            TrialMode.Exact => ExactOptions,
             _ => new EstimatorOptions
             {
                 Model = model.Options.Model,
                 Reference = model.Options.Reference,
                 Areas = model.Options.Areas,
                 ZeroInjections = model.Options.ZeroInjections,
-                MaxOuter = 20,
-                Tolerance = 1e-5,
+                MaxOuter = RoughSteps,
+                Tolerance = RoughTolerance,
             },
         };
-}
-
-/// <summary>One area's meters of a snapshot, and the same as readings.</summary>
-internal sealed record OwnMeters(IReadOnlyList<Measurement> Meters, Reading[] Readings);
-
-/// <summary>A trial as one area has formulated it.</summary>
-/// <param name="Setup">The trial.</param>
-/// <param name="Formulation">Its problem.</param>
-/// <param name="Index">The names of its meters.</param>
-/// <param name="Own">This area's meters, as they came.</param>
-/// <param name="Area">This area.</param>
-internal sealed record GridTrial(TrialSetup Setup, Formulation Formulation, MeterIndex Index, OwnMeters Own, int Area)
-{
-    /// <summary>Where this area's meters begin among all.</summary>
-    public int FirstOwn { get; init; }
-
-    /// <summary>The meters of all areas. Any readings after them are zero injections.</summary>
-    public int MeterCount { get; init; }
-
-    /// <summary>The places of this area's meters among all.</summary>
-    public IEnumerable<int> OwnPlaces => Enumerable.Range(FirstOwn, Own.Readings.Length);
-
-    public Measurement MeterAt(int place) => Own.Meters[place - FirstOwn];
 }

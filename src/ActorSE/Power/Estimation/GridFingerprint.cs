@@ -27,6 +27,7 @@ internal static class GridFingerprint
                 options.Reference,
                 options.BadData,
                 options.BadDataLimit,
+                options.TrustModel,
                 options.ZeroInjections,
                 options.LeastAbsoluteValue ? "lav" : options.HuberLimit,
                 .. start,

@@ -1,9 +1,10 @@
 using ActorSE.Estimation;
+using ActorSE.Power.Diagnostics;
 using ActorSE.Power.Model;
 
 namespace ActorSE.Power.Estimation;
 
-/// <summary>What the workflow's hypotheses do to a grid's readings.</summary>
+/// <summary>What the workflow's hypotheses do to a grid and its readings.</summary>
 internal static class GridHypotheses
 {
     /// <summary>In per unit or radians: the sigma of an exact value that has been softened.</summary>
@@ -26,6 +27,19 @@ internal static class GridHypotheses
         }
 
         return readings;
+    }
+
+    /// <summary>The grid with every branch switched whose status is taken to be wrong.</summary>
+    public static Grid Switch(Grid grid, Hypothesis[] hypotheses)
+    {
+        Branch[]? branches = null;
+        foreach (Hypothesis wrong in hypotheses.Where(hypothesis => hypothesis.Kind == HypothesisKind.WrongStatus))
+        {
+            branches ??= [.. grid.Branches];
+            branches[wrong.Index] = branches[wrong.Index] with { InService = !grid.Branches[wrong.Index].InService };
+        }
+
+        return branches is null ? grid : grid.With(branches);
     }
 
     /// <summary>The readings, and after them the zero injections that would otherwise be added as exact.</summary>

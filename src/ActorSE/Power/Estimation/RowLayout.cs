@@ -6,9 +6,11 @@ namespace ActorSE.Power.Estimation;
 internal sealed class RowLayout
 {
     private readonly bool hasDerivedRows;
+    private readonly ILookup<int, ModelParameter>? parametersAt;
 
-    public RowLayout(Grid grid, Reading[] readings, ObservabilityAnalysis observability)
+    public RowLayout(Grid grid, Reading[] readings, ObservabilityAnalysis observability, ParameterSet parameters)
     {
+        parametersAt = parameters.Count > 0 ? parameters.ByBus(grid.Topology) : null;
         // A bus's meters come first, and then its other rows.
         int[] rowCounts = new int[grid.Buses.Count];
         List<(int Bus, RowSource Source)> otherRows = [.. observability.References.Select(RowOfReference)];
@@ -105,7 +107,9 @@ internal sealed class RowLayout
             }
 
             var own = new ArraySegment<RowSource>(sources, starts[bus], starts[bus + 1] - starts[bus]);
-            shapes[term++] = new BusShape(grid, bus, ends, own) { MayHaveDerivedRows = hasDerivedRows };
+            ModelParameter[]? acting =
+                parametersAt?.Contains(bus) == true ? BusShape.ActingOn(ends, parametersAt[bus]) : null;
+            shapes[term++] = new BusShape(grid, bus, ends, own, acting) { MayHaveDerivedRows = hasDerivedRows };
         }
 
         return shapes;

@@ -1,6 +1,7 @@
 using ActorSE.Estimation;
 using ActorSE.Inference;
 using ActorSE.Inference.Control;
+using ActorSE.Power.Diagnostics;
 using ActorSE.Power.Estimation;
 using ActorSE.Power.Model;
 using ActorSE.Power.Results;
@@ -144,7 +145,12 @@ internal sealed class RootSearch(GridModel model, FlowConditions conditions, Sol
     {
         RunFigures figures = Figures(root);
         var bare = new Estimate(grid, root.Formulation.Options, figures);
-        Estimate estimate = EstimateAssembly.Complete(bare, root.Formulation, [], root.Solution);
+        Estimate estimate = EstimateAssembly.Complete(
+            bare,
+            root.Formulation,
+            [],
+            new Residuals(root.Formulation, root.Solution)
+        );
         List<Finding> findings =
         [
             .. figures.Findings,

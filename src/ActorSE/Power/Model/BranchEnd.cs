@@ -1,3 +1,5 @@
+using System.Numerics;
+
 namespace ActorSE.Power.Model;
 
 /// <summary>A branch as seen from one end, in MATPOWER's model. Values are in per unit and radians.</summary>
@@ -121,7 +123,10 @@ internal readonly record struct BranchEnd(
 }
 
 /// <summary>What enters a branch at one end.</summary>
-internal readonly record struct BranchPower(PowerSensitivity Active, PowerSensitivity Reactive);
+internal readonly record struct BranchPower(PowerSensitivity Active, PowerSensitivity Reactive)
+{
+    public Complex Value => new(Active.Value, Reactive.Value);
+}
 
 /// <summary>A power, and its derivatives by the angle across a branch and by the magnitudes at its two ends.</summary>
 internal readonly record struct PowerSensitivity(double Value, double ByAngle, double ByNear, double ByFar)

@@ -5,7 +5,13 @@ namespace ActorSE.Power.Model;
 /// <summary>
 /// All of a bus's term but the readings, so that snapshots with the same meters share it. It serves one model.
 /// </summary>
-internal sealed class BusShape(Grid grid, int bus, int[] ends, ArraySegment<RowSource> sources)
+internal sealed class BusShape(
+    Grid grid,
+    int bus,
+    int[] ends,
+    ArraySegment<RowSource> sources,
+    ModelParameter[]? parameters = null
+)
 {
     private IncidentBranch[]? branches;
     private bool? isPlain;
@@ -13,7 +19,13 @@ internal sealed class BusShape(Grid grid, int bus, int[] ends, ArraySegment<RowS
     /// <summary>Ends at this bus, with parallel ones side by side. An injection needs them all.</summary>
     public int[] Ends { get; } = ends;
 
-    public int[] Sites { get; } = SitesOf(grid, bus, ends);
+    /// <summary>The estimated parameters that the rows depend on. Their sites come last.</summary>
+    public ModelParameter[] Parameters => parameters ?? [];
+
+    public int[] Sites { get; } =
+        parameters is null
+            ? SitesOf(grid, bus, ends)
+            : [.. SitesOf(grid, bus, ends), .. parameters.Select(parameter => parameter.Site)];
 
     public ArraySegment<RowSource> Sources { get; } = sources;
 
@@ -48,10 +60,23 @@ internal sealed class BusShape(Grid grid, int bus, int[] ends, ArraySegment<RowS
         return meter.End < 0 ? [] : [meter.End];
     }
 
-    /// <summary>Whether no switch is near, and every row reads a voltage or a power as it is.</summary>
+    /// <summary>
+    /// Those of some parameters at a bus that act on its angles or on some ends, or null if none does.
+    /// </summary>
+    public static ModelParameter[]? ActingOn(int[] ends, IEnumerable<ModelParameter> atBus)
+    {
+        bool Acts(ModelParameter parameter) =>
+            parameter is not BranchParameter ofBranch || ends.Select(Topology.BranchOf).Contains(ofBranch.Branch);
+
+        ModelParameter[] acting = [.. atBus.Where(Acts)];
+        return acting.Length > 0 ? acting : null;
+    }
+
+    /// <summary>Whether no switch or parameter is near, and every row reads a voltage or a power as it is.</summary>
     public bool IsPlain(Reading[] readings)
     {
-        isPlain ??= !grid.Topology.IsNearSwitch(bus) && !(MayHaveDerivedRows && HasDerivedRow(readings));
+        isPlain ??=
+            parameters is null && !grid.Topology.IsNearSwitch(bus) && !(MayHaveDerivedRows && HasDerivedRow(readings));
         return isPlain.Value;
     }
 

@@ -121,11 +121,16 @@ internal abstract class BusTerm(Metering metering, BusShape shape) : Term(shape.
     private SingleRow RowAlone(RowSource source)
     {
         Reading meter = metering.ReadingOf(source, Home);
-        var alone = new BusShape(metering.Grid, Home, BusShape.EndsRead(meter, shape.Ends), (RowSource[])[source]);
+        int[] ends = BusShape.EndsRead(meter, shape.Ends);
+        bool readsAngle = meter.Kind.IsAngle && source.Role == RowRole.Meter;
+        IEnumerable<ModelParameter> seen = shape.Parameters.Where(parameter =>
+            readsAngle || parameter is BranchParameter
+        );
+        var alone = new BusShape(metering.Grid, Home, ends, (RowSource[])[source], BusShape.ActingOn(ends, seen));
         BusTerm term = Create(metering, alone);
         int[] columns = meter.Kind.Reads switch
         {
-            TerminalQuantity.Angle => [term.NearColumn + AnglePart],
+            TerminalQuantity.Angle when alone.Parameters.Length == 0 => [term.NearColumn + AnglePart],
             TerminalQuantity.Magnitude => [term.NearColumn + MagnitudePart],
             _ => [.. Enumerable.Range(0, Layout.FirstOf(term.Sites.Length)).Skip(term.NearColumn)],
         };

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.InteropServices;
 using ActorSE.Inference;
 using static ActorSE.Power.Model.StateLayout;
 
@@ -16,12 +17,14 @@ internal sealed class GeneralBusTerm : BusTerm
     private const int MostOnStack = 128;
 
     private readonly PowerModel model;
+    private readonly BusParameters? parameters;
 
     public GeneralBusTerm(Metering metering, BusShape shape)
         : base(metering, shape)
     {
         model = metering.Model;
         NearColumn = Layout.FirstOf(Array.IndexOf(Sites, metering.Grid.Topology.NodeOf(Home)));
+        parameters = shape.Parameters.Length > 0 ? new BusParameters(metering.Grid, model, shape, NearColumn) : null;
     }
 
     protected override int NearColumn { get; }
@@ -66,10 +69,14 @@ internal sealed class GeneralBusTerm : BusTerm
             }
 
             // A silent row is written too, since the readouts count on its being there.
-            Linearised misfit = row.SpeaksAt(stage)
-                ? kind.Misfit(stage, model, row, point.TerminalOf(row.Branch))
-                : default;
+            int offsetColumn = row.Role == RowRole.Meter ? parameters?.OffsetColumn ?? -1 : -1;
+            Terminal seen = point.TerminalOf(row.Branch, offset: offsetColumn < 0 ? 0 : state[offsetColumn]);
+            Linearised misfit = row.SpeaksAt(stage) ? kind.Misfit(stage, model, row, seen) : default;
             point.Put(misfit, row.Branch, rows);
+            if (offsetColumn >= 0 && misfit.ByAngle != 0)
+            {
+                rows.Put(offsetColumn, misfit.ByAngle);
+            }
             rows.EndRow(-misfit.Value, row.Weight, row.IsExact, isStart ? double.PositiveInfinity : HuberLimit);
         }
     }
@@ -98,6 +105,7 @@ internal sealed class GeneralBusTerm : BusTerm
         private readonly ReadOnlySpan<IncidentBranch> branches;
         private readonly Span<BranchPower> flows;
         private readonly Span<double> gradient;
+        private readonly ReadOnlySpan<FlowSlope> slopes;
         private readonly int nearColumn;
         private readonly bool hasMagnitudes;
         private readonly double angle;
@@ -130,13 +138,18 @@ internal sealed class GeneralBusTerm : BusTerm
             for (int k = 0; k < branches.Length; k++)
             {
                 flows[k] = FlowInto(branches[k], isStart, state);
-                injection += ValueOf(flows[k]);
+            }
+
+            slopes = isStart ? [] : CollectionsMarshal.AsSpan(term.parameters?.Correct(flows, state));
+            foreach (ref readonly BranchPower flow in flows)
+            {
+                injection += flow.Value;
             }
         }
 
         /// <summary>What a meter on one branch sees, or with -1 a meter at the bus.</summary>
-        public Terminal TerminalOf(int branch) =>
-            new(angle, magnitude, branch < 0 ? injection : ValueOf(flows[branch]));
+        public Terminal TerminalOf(int branch, double offset = 0) =>
+            new(angle + offset, magnitude, branch < 0 ? injection : flows[branch].Value);
 
         /// <summary>Puts the derivatives of a function of such a terminal by the term's variables.</summary>
         public void Put(in Linearised function, int branch, RowBuffer rows)
@@ -163,9 +176,20 @@ internal sealed class GeneralBusTerm : BusTerm
             }
 
             MoveToRow(nearColumn, rows);
+            PutParameters(function, branch, rows);
         }
 
-        private static Complex ValueOf(in BranchPower power) => new(power.Active.Value, power.Reactive.Value);
+        private void PutParameters(in Linearised function, int branch, RowBuffer rows)
+        {
+            foreach ((int ofBranch, int column, Complex slope) in slopes)
+            {
+                double derivative = (function.ByActive * slope.Real) + (function.ByReactive * slope.Imaginary);
+                if ((branch < 0 || branch == ofBranch) && derivative != 0)
+                {
+                    rows.Put(column, derivative);
+                }
+            }
+        }
 
         private BranchPower FlowInto(in IncidentBranch branch, bool isStart, ReadOnlySpan<double> state)
         {

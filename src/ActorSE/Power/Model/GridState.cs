@@ -16,6 +16,12 @@ internal sealed class GridState(Grid grid, PowerModel model, double[] values)
     /// <summary>As <see cref="Layout"/> orders them.</summary>
     public double[] Values => values;
 
+    /// <summary>By bus, what its angle meters read too much.</summary>
+    public Dictionary<int, double>? AngleOffsets { get; init; }
+
+    /// <summary>By line, what flows through it beyond its equation.</summary>
+    public Dictionary<int, Complex>? ExtraFlows { get; init; }
+
     public double Angle(int bus) => values[layout.AngleOf(topology.NodeOf(bus))];
 
     public double Magnitude(int bus)
@@ -41,7 +47,15 @@ internal sealed class GridState(Grid grid, PowerModel model, double[] values)
             return SwitchFlow(end);
         }
 
-        ref readonly BranchEnd line = ref topology.Ends[end];
+        Complex flow = FlowInto(topology.Ends[end]);
+        return ExtraFlows is null
+            ? flow
+            : flow + (Topology.Direction(end) * ExtraFlows.GetValueOrDefault(Topology.BranchOf(end)));
+    }
+
+    /// <summary>The power that would enter a line between two of the grid's buses.</summary>
+    public Complex FlowInto(in BranchEnd line)
+    {
         if (model == PowerModel.Dc)
         {
             return line.DcFlow(Angle(line.Near), Angle(line.Far));
@@ -77,7 +91,8 @@ internal sealed class GridState(Grid grid, PowerModel model, double[] values)
             return double.NaN;
         }
 
-        double value = kind.Equation!(new Terminal(Angle(meter.Bus), Magnitude(meter.Bus), PowerAt(meter))).Value;
+        double angle = Angle(meter.Bus) + (AngleOffsets?.GetValueOrDefault(meter.Bus) ?? 0);
+        double value = kind.Equation!(new Terminal(angle, Magnitude(meter.Bus), PowerAt(meter))).Value;
         return kind.IsAngle && model == PowerModel.Ac ? Angles.Wrap(value) : value;
     }
 

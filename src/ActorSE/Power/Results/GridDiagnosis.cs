@@ -1,5 +1,6 @@
 using ActorSE.Estimation;
 using ActorSE.Inference;
+using ActorSE.Power.Diagnostics;
 using ActorSE.Power.Estimation;
 using static System.FormattableString;
 
@@ -40,8 +41,8 @@ internal sealed class GridDiagnosis(GridModel model, GridTrial trial, Conclusion
             { Method: Method.GnBp, Graph: GraphKind.Scalar } =>
                 $"Try --graph tree, which is exact, or --graph link; {MoreRounds}",
             { Method: Method.GnBp, Graph: not GraphKind.Tree } => $"Try --graph tree, which is exact; {MoreRounds}",
-            _ =>
-                "Check the meters there and the case's impedances and units, or try another --start or a higher --max-outer.",
+            _ => "Check the meters there and the case's impedances and units, "
+                + "or try another --start or a higher --max-outer.",
         };
     }
 
@@ -57,7 +58,8 @@ internal sealed class GridDiagnosis(GridModel model, GridTrial trial, Conclusion
         if (odd.MaxBy(bus => Math.Abs(bus.Magnitude - 1)) is { } worst)
         {
             string message =
-                $"The voltage is outside 0.5 to 1.5 p.u. at bus {Spelling.List(odd.Select(bus => bus.Number))}. {advice}";
+                $"The voltage is outside 0.5 to 1.5 p.u. at bus {Spelling.List(odd.Select(bus => bus.Number))}. "
+                + advice;
             yield return new Finding(FindingKind.Implausible, message) { Bus = worst.Number, Value = worst.Magnitude };
         }
     }
@@ -71,13 +73,17 @@ internal sealed class GridDiagnosis(GridModel model, GridTrial trial, Conclusion
             .. OfAmmeters(),
         ];
 
+    protected override Finding DescribeModelError(FoundValue found) =>
+        ModelErrors.Describe(GridSettings.Apply(model.Grid, Conclusion.Setup.Settings), found);
+
     protected override string DescribeSystematicError(Hypothesis error) => SystematicErrors.Describe(error);
 
     protected override Finding Refused(string reason) =>
         options is { IsApproximate: true, Method: Method.AcBp }
             ? new Finding(
                 FindingKind.NotConverged,
-                "AC-BP came to rest where the exact values do not all hold. Use --method gn-bp, or give them a sigma above 0."
+                "AC-BP came to rest where the exact values do not all hold. "
+                    + "Use --method gn-bp, or give them a sigma above 0."
             )
             : base.Refused(reason);
 
@@ -115,9 +121,9 @@ internal sealed class GridDiagnosis(GridModel model, GridTrial trial, Conclusion
         foreach (int bus in formulation.Flows is null ? standIns.Take(MostReferencesListed) : [])
         {
             Bus held = grid.Buses[bus];
-            string message = Invariant(
-                $"Bus {held.Number} holds the angle reference, at the case's {held.Angle} degrees, because {WhyHeld(bus)}."
-            );
+            string message =
+                Invariant($"Bus {held.Number} holds the angle reference, at the case's {held.Angle} degrees, ")
+                + $"because {WhyHeld(bus)}.";
             yield return new Finding(FindingKind.Reference, message)
             {
                 Bus = held.Number,

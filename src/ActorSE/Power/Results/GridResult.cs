@@ -1,4 +1,5 @@
 using ActorSE.Estimation;
+using ActorSE.Power.Diagnostics;
 using ActorSE.Power.Estimation;
 using ActorSE.Power.Model;
 
@@ -27,7 +28,12 @@ internal static class GridResult
             DegreesOfFreedom = formulation.DegreesOfFreedom,
             HasExactDeviations = model.Policy.RequestedIsExact,
         };
-        var estimate = new Estimate(formulation.Grid, model.Options, figures) { LostBuses = formulation.Lost };
+        Residuals residuals = trial.ResidualsIn(conclusion.Solution);
+        bool isAdjusted = conclusion.HasEstimate && formulation.Parameters.Count > 0;
+        var estimate = new Estimate(isAdjusted ? residuals.Solved.Grid : formulation.Grid, model.Options, figures)
+        {
+            LostBuses = formulation.Lost,
+        };
         if (!conclusion.HasEstimate)
         {
             return estimate with { Run = diagnosis.OfFailure(figures) };
@@ -37,14 +43,30 @@ internal static class GridResult
             estimate,
             formulation,
             meters.Count == 0 ? [] : trial.Own.Meters,
-            conclusion.Solution
+            residuals
         );
         estimate = LoneVoltmeters.AddTo(estimate, trial, conclusion.Verdict.Remarks);
+
+        GridState[] rivals = Array.ConvertAll(conclusion.Verdict.RivalStates, rival =>
+            StateOf(model, conclusion, rival)
+        );
+        estimate = new RivalSpread(rivals, model.Grid.BaseMva).Widen(estimate);
         return estimate with
         {
             Measurements = WithSettings(estimate, meters),
             Run = diagnosis.OfEstimate(figures, diagnosis.OfState(estimate)),
         };
+    }
+
+    private static GridState StateOf(GridModel model, Conclusion conclusion, RivalState rival)
+    {
+        Grid grid = GridHypotheses.Switch(GridSettings.Apply(model.Grid, conclusion.Setup.Settings), rival.Hypotheses);
+        return new SolvedGrid(
+            grid,
+            model.Options.Model,
+            ParameterSet.Of(rival.Hypotheses, grid, []),
+            rival.State
+        ).State;
     }
 
     private static IReadOnlyList<MeasurementEstimate> WithSettings(Estimate estimate, IReadOnlyList<Measurement> meters)

@@ -27,7 +27,8 @@ internal static class GridTables
             Text("status", row => Names.Of(found[row].Status)),
             Text("id", row => given[row].Id),
             Text("name", row => given[row].Name),
-            Number("vm_kv", row => given[row].BaseKv > 0 ? found[row].Magnitude * given[row].BaseKv : double.NaN)
+            Number("vm_kv", row => given[row].BaseKv > 0 ? found[row].Magnitude * given[row].BaseKv : double.NaN),
+            Integer("in_doubt", row => found[row].IsInDoubt ? 1 : 0)
         );
     }
 
@@ -68,6 +69,7 @@ internal static class GridTables
                 Text("name", row => given[row].Name),
                 Exact("tap", row => given[row].Tap),
                 Deviation("loading_percent", LoadingOf),
+                Integer("in_doubt", row => found[row].IsInDoubt ? 1 : 0),
             ]
         );
     }

@@ -1,7 +1,7 @@
 using ActorSE.Estimation;
 using ActorSE.Power.Model;
 
-namespace ActorSE.Power.Estimation;
+namespace ActorSE.Power.Diagnostics;
 
 /// <summary>The usual mistakes in a whole file of meters, and how to undo each.</summary>
 internal static class SystematicErrors

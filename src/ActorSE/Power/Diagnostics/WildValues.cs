@@ -1,0 +1,107 @@
+using ActorSE.Power.Model;
+
+namespace ActorSE.Power.Diagnostics;
+
+/// <summary>
+/// Finds the readings that no grid like this one can give, such as the codes that a failed meter sends. One of them
+/// would wreck the iteration before its residual could be judged.
+/// </summary>
+internal sealed class WildValues(Grid grid)
+{
+    // In p.u. No smaller reading is looked at, except a negative voltage.
+    private const double HighestVoltage = 2;
+
+    // A rough pseudo-measurement may lie this many of its sigmas beyond a bound.
+    private const double Margin = 6;
+
+    // No power is this many times all the load or generation of the case.
+    private const double TimesTheTotal = 100;
+
+    // A code counts as one only if it is this many times the largest load or generator, or over two turns of an angle.
+    private const double TimesTheLargest = 3;
+    private const double TwoTurns = 4 * Math.PI;
+
+    // Nines, and the ends of the ranges of integers. Either sign counts.
+    private static readonly HashSet<double> Codes =
+    [
+        9_999,
+        99_999,
+        999_999,
+        9_999_999,
+        short.MaxValue,
+        -(double)short.MinValue,
+        ushort.MaxValue,
+        int.MaxValue,
+        -(double)int.MinValue,
+        uint.MaxValue,
+    ];
+
+    // In p.u.: every load and generator. A case that has none sets no bound.
+    private double[] Injections => field ??= FindInjections();
+
+    /// <summary>The places of the wild ones among some readings.</summary>
+    /// <param name="meters">The meters as they came.</param>
+    /// <param name="readings">The same in per unit, after any correction.</param>
+    public List<int> Among(IReadOnlyList<Measurement> meters, Reading[] readings)
+    {
+        List<int> wild = [];
+        double total = double.NaN;
+        for (int meter = 0; meter < readings.Length; meter++)
+        {
+            ref readonly Reading reading = ref readings[meter];
+            bool isLarge = Math.Abs(reading.Value) > HighestVoltage;
+            if (isLarge || reading is { Type: MeterType.VoltageMagnitude, Value: < 0 })
+            {
+                total = double.IsNaN(total) ? Injections.Sum() : total;
+                if (IsBeyondBounds(reading, total) || IsCode(meters[meter].Value, reading))
+                {
+                    wild.Add(meter);
+                }
+            }
+        }
+
+        return wild;
+    }
+
+    private bool IsBeyondBounds(in Reading reading, double total)
+    {
+        double least = Math.Abs(reading.Value) - (Margin * reading.Sigma);
+        if (reading.Type == MeterType.VoltageMagnitude)
+        {
+            return least > (reading.Value < 0 ? 0 : HighestVoltage);
+        }
+
+        return !reading.Kind.IsAngle && (least > TimesTheTotal * total || least > MostPowerAt(reading));
+    }
+
+    private bool IsCode(double given, in Reading reading) =>
+        Codes.Contains(Math.Abs(given))
+        && double.IsFinite(reading.Sigma)
+        && Math.Abs(reading.Value) > (reading.Kind.IsAngle ? TwoTurns : TimesTheLargest * Injections.Max());
+
+    // What would flow between opposite voltages of the highest magnitude, in the branches and the shunt that it reads.
+    private double MostPowerAt(in Reading reading)
+    {
+        Bus bus = grid.Buses[reading.Bus];
+        double admittance = double.Hypot(bus.ShuntConductance, bus.ShuntSusceptance) / grid.BaseMva;
+        ReadOnlySpan<int> ends = reading.End >= 0 ? [reading.End] : grid.Topology.EndsAt[reading.Bus];
+        foreach (int end in ends)
+        {
+            ref readonly BranchEnd line = ref grid.Topology.Ends[end];
+            double series = grid.Topology.IsSwitchEnd(end)
+                ? double.PositiveInfinity
+                : Math.Sqrt(line.SquaredAdmittance);
+            admittance += (2 * series) + Math.Abs(line.ShuntG) + Math.Abs(line.ShuntB);
+        }
+
+        return ends.IsEmpty ? double.PositiveInfinity : HighestVoltage * HighestVoltage * admittance;
+    }
+
+    private double[] FindInjections()
+    {
+        IEnumerable<double> loads = grid.Buses.Select(bus => double.Hypot(bus.ActiveLoad, bus.ReactiveLoad));
+        IEnumerable<double> outputs = grid.Generators.Select(unit => Math.Abs(unit.ActivePower));
+        double[] all = [.. loads.Concat(outputs).Where(power => power > 0).Select(power => power / grid.BaseMva)];
+        return all.Length > 0 ? all : [double.PositiveInfinity];
+    }
+}
