@@ -55,7 +55,7 @@ public sealed record BusEstimate(
     internal bool HasOnlyMagnitude => Status == BusStatus.Unobservable && !double.IsNaN(Magnitude);
 
     /// <summary>
-    /// Another explanation of the bad data would give another voltage. The deviations are widened to cover that.
+    /// Another explanation of the bad data would give another voltage or injection. The deviations allow for it.
     /// </summary>
     public bool IsInDoubt { get; init; }
 }

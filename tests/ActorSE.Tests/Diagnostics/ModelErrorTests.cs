@@ -189,6 +189,81 @@ public class ModelErrorTests
     }
 
     [Fact]
+    public void Many_larger_errors_do_not_hide_a_wrong_status()
+    {
+        Grid grid = Grids.Random(1, 400, 250);
+        Measurement[] meters = grid.Meters();
+        int branch = Estimator
+            .Estimate(grid, meters)
+            .Branches.Skip(400)
+            .MaxBy(found => Math.Abs(found.FromEnd.Active))
+            .Number;
+        meters = [.. meters.Where(meter => meter.Branch != branch)];
+        // The errors lie apart, and on branches in loops, so that each can be told by itself.
+        HashSet<int> taken = [];
+        List<string> spoilt = [];
+        foreach (int other in Enumerable.Range(401, 250).Where(other => other != branch).Prepend(branch))
+        {
+            BranchEnd line = grid.Topology.Ends[Topology.FromEnd(other - 1)];
+            int[] near = [.. grid.Topology.Stars[line.Near], .. grid.Topology.Stars[line.Far]];
+            int meter = Array.FindIndex(meters, meter =>
+                meter.Branch == other && meter.Type == MeterType.ReactivePower
+            );
+            if (!taken.Overlaps(near))
+            {
+                taken.UnionWith(near);
+                if (meter >= 0)
+                {
+                    meters[meter] = meters[meter] with { Value = meters[meter].Value + (3000 * meters[meter].Sigma) };
+                    spoilt.Add(meters[meter].Id);
+                }
+            }
+        }
+
+        Assert.InRange(spoilt.Count, 12, 250);
+        Estimate estimate = Estimator.Estimate(
+            Edit(grid, branch, line => line with { InService = false }),
+            meters,
+            new() { BadData = true }
+        );
+        Assert.Equal(spoilt, estimate.Run.RemovedIds);
+        Assert.Equal(branch, Assert.Single(estimate.Findings, found => found.Kind == FindingKind.WrongStatus).Branch);
+    }
+
+    [Fact]
+    public void Stale_meters_do_not_close_a_line_that_is_open()
+    {
+        Grid opened = Edit(True, 19, branch => branch with { InService = false });
+        Measurement[] stale =
+        [
+            .. True.Meters()
+                .Where(meter => meter.Branch == 19)
+                .Select(meter => meter with { Id = $"old {meter.Id}", Value = 8 }),
+        ];
+        Estimate estimate = Estimator.Estimate(opened, [.. opened.Meters(), .. stale], new() { BadData = true });
+        Assert.Equal(stale.Select(meter => meter.Id), estimate.Run.RemovedIds);
+        Assert.All(estimate.Findings, finding => Assert.Equal(FindingKind.BadMeter, finding.Kind));
+    }
+
+    [Fact]
+    public async Task The_dc_model_on_ac_readings_gets_no_hint_about_units()
+    {
+        CliResult result = await Actorse.Run(
+            "estimate",
+            Paths.Case("ieee14.m"),
+            "--measurements",
+            Paths.Case("ieee14.csv"),
+            "--model",
+            "dc",
+            "--format",
+            "json"
+        );
+        string[] kinds = [.. result.Json["findings"].AsArray().Select(finding => (string)finding["kind"])];
+        Assert.Contains("poor_fit", kinds);
+        Assert.DoesNotContain("systematic_error", kinds);
+    }
+
+    [Fact]
     public void One_bad_meter_is_named_where_the_whole_fit_would_pass()
     {
         Grid grid = Grids.Random(1, 1500, 1500);

@@ -37,7 +37,7 @@ internal sealed class CauseWording(Cause cause, Finding claim, Finding[] rivals)
 
         string effect = isWidened
             ? "The results that depend on the choice are marked in doubt, and their deviations are widened."
-            : "The estimate would then be off by more than its deviations.";
+            : "The estimate could then be off by more than its deviations.";
         return $"{Action()}, but the fault could as well be {Rivals()}. {effect} Check these, or add meters nearby.";
     }
 

@@ -117,7 +117,7 @@ internal abstract class Diagnosis(Conclusion conclusion, ElementNames names, Wor
         bool isDealtWith = isPlainRemoval && (HasManyErrors || (rivals.Length == 0 && !cause.Hypothesis.IsFrozen));
         return AsClause(cause.Hypothesis) with
         {
-            Message = wording.Message(RemarkOn(cause)?.Detail, policy.SolvesAlternatives),
+            Message = wording.Message(RemarkOn(cause)?.Detail, Verdict.HasAllRivalStates),
             Applied = cause.IsApplied,
             Alternatives = Array.ConvertAll(rivals, CauseWording.AsPossibility),
             IsWarning = !isDealtWith,

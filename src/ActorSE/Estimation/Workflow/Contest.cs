@@ -70,7 +70,9 @@ internal sealed class Contest(WorkflowPolicy policy, Fit before, Suspect[] leads
             }
 
             double fall = before.Misfit - attempt.Fit.Misfit;
-            if (fall > Convincing && attempt.Fit is { Impossibility: null, BreaksConstraints: false })
+            // Closing a link gives its stale meters a place, but only by spoiling the fit of the others.
+            bool spoilsOthers = attempt.Fit.Solution.Cost > before.Solution.Cost + Convincing;
+            if (fall > Convincing && !spoilsOthers && attempt.Fit is { Impossibility: null, BreaksConstraints: false })
             {
                 entries.Add(new Explanation(lead with { Score = Math.Sqrt(fall) }, attempt.Fit));
                 bestFall = Math.Max(bestFall, fall);

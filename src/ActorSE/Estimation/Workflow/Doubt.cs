@@ -15,12 +15,23 @@ internal sealed class Doubt(Fit chosen, Cause[] causes)
 
     public RivalState[] States => [.. states];
 
+    /// <summary>Every alternative has been solved under.</summary>
+    public bool IsComplete => states.Count == MostAlternatives;
+
+    private int MostAlternatives => causes.Select(cause => cause.Alternatives.Length).DefaultIfEmpty().Max();
+
     public IEnumerable<Step> Run()
     {
-        int mostAlternatives = causes.Select(cause => cause.Alternatives.Length).DefaultIfEmpty().Max();
-        for (int turn = 0; turn < Math.Min(mostAlternatives, MostTrials); turn++)
+        for (int turn = 0; turn < Math.Min(MostAlternatives, MostTrials); turn++)
         {
-            Trial trial = chosen.Onward() with { Hypotheses = Exchanged(turn), Mode = TrialMode.Rough, IsAside = true };
+            // The chosen state is a good start only on the same model.
+            Hypothesis[] exchanged = Exchanged(turn);
+            bool isSameModel = OfModel(exchanged).SequenceEqual(OfModel(chosen.Trial.Hypotheses));
+            var trial = new Trial(exchanged, TrialMode.Rough)
+            {
+                Start = isSameModel ? chosen.Solution.State : null,
+                IsAside = true,
+            };
             var attempt = new Settling(trial);
             foreach (Step step in attempt.Run())
             {
@@ -33,6 +44,9 @@ internal sealed class Doubt(Fit chosen, Cause[] causes)
             }
         }
     }
+
+    private static IEnumerable<Hypothesis> OfModel(Hypothesis[] hypotheses) =>
+        hypotheses.Where(hypothesis => hypothesis.Kind != HypothesisKind.BadMeter);
 
     private Hypothesis[] Exchanged(int turn)
     {

@@ -69,7 +69,8 @@ internal sealed class Explaining(Fit plain, Hypothesis? lastError)
         {
             Step undone = Rough(mistake);
             yield return undone;
-            if (undone.Fit.MisfitRatio < VeryPoor / 3)
+            // A false correction can fit just because it makes readings impossible, which are then left out.
+            if (undone.Fit.MisfitRatio < VeryPoor / 3 && undone.Fit.ImpossibleReadings <= plain.ImpossibleReadings)
             {
                 SystematicError = mistake;
                 yield break;

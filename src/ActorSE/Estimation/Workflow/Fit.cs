@@ -15,8 +15,9 @@ internal sealed class Fit(TrialSetup setup, Solution solution, AreaReport[] repo
     public bool Converged => solution.Failure is null && !HasManyImpossibleReadings;
 
     /// <summary>So many readings were left out as impossible that the others cannot be trusted either.</summary>
-    public bool HasManyImpossibleReadings =>
-        Diagnosis.AreMany(Remarks.Count(remark => remark.Kind == RemarkKind.Impossible), MeterCount);
+    public bool HasManyImpossibleReadings => Diagnosis.AreMany(ImpossibleReadings, MeterCount);
+
+    public int ImpossibleReadings => Remarks.Count(remark => remark.Kind == RemarkKind.Impossible);
 
     public bool WasWarm => reports[0].WasWarm;
 

@@ -17,24 +17,33 @@ internal sealed class Inquiry(WorkflowPolicy policy, Fit fit, Suspect[] removabl
     // A lead is refuted if, with it set free, a meter near it still has this share of its score.
     private const double UnexplainedShare = 0.35;
 
-    /// <summary>The errors of the model to try, the most promising first.</summary>
-    public Suspect[] Leads { get; private set; } = [];
+    // The errors of the model to try, the most promising first.
+    private Suspect[] leads = [];
 
-    /// <summary>The meter that they compete with, if any.</summary>
-    public Suspect? Meter { get; private set; }
+    /// <summary>
+    /// What to try: one contest or, among many errors, one for each place where the model is in doubt.
+    /// </summary>
+    public List<Contest> Contests { get; } = [];
 
     public IEnumerable<Step> Run()
     {
         Suspect[] independent = SuspectChoice.Independent(removable);
-        if (SuspectChoice.AreMany(independent))
-        {
-            return Steps.InTurn(() => Follow(independent), KeepStrongestUnrefuted);
-        }
+        return SuspectChoice.AreMany(independent) ? Steps.InTurn(() => Follow(independent), KeepUnrefuted) : AmongFew();
+    }
 
-        Meter = removable.Length > 0 ? SuspectChoice.Likeliest(removable) : fit.Suspects.FirstOrDefault();
+    private IEnumerable<Step> AmongFew()
+    {
         Suspect[] notable = Array.FindAll(fit.Suspects, suspect => suspect.Score > policy.ReportedScore);
         bool needsExplaining = fit.IsPoor || notable.FirstOrDefault()?.Score > policy.ScoreLimit;
-        return Follow(needsExplaining ? [.. SuspectChoice.Foremost(notable).Take(MostMetersFollowed)] : []);
+        foreach (
+            Step step in Follow(needsExplaining ? [.. SuspectChoice.Foremost(notable).Take(MostMetersFollowed)] : [])
+        )
+        {
+            yield return step;
+        }
+
+        Suspect? meter = removable.Length > 0 ? SuspectChoice.Likeliest(removable) : fit.Suspects.FirstOrDefault();
+        Contests.Add(new Contest(policy, fit, leads, meter));
     }
 
     private IEnumerable<Step> Follow(Suspect[] meters)
@@ -46,19 +55,19 @@ internal sealed class Inquiry(WorkflowPolicy policy, Fit fit, Suspect[] removabl
                 (meter, lead) => new Suspect(lead, Suspect.OfSeveralMeters * meter.Score) { Reach = meter.Reach }
             ),
         ];
-        List<Suspect> leads = [.. fit.Leads.Where(CanBeJudged), .. traced.Where(lead => !lead.Hypothesis.IsProbe)];
+        List<Suspect> found = [.. fit.Leads.Where(CanBeJudged), .. traced.Where(lead => !lead.Hypothesis.IsProbe)];
         Hypothesis[] probes = [.. traced.Select(lead => lead.Hypothesis).Where(lead => lead.IsProbe).Distinct()];
         if (probes.Length > 0)
         {
             Step probing = Aside(probes);
             yield return probing;
-            leads.AddRange(probing.Fit.Leads.Where(CanBeJudged));
+            found.AddRange(probing.Fit.Leads.Where(CanBeJudged));
             HashSet<Hypothesis> ruledOut = [.. probing.Fit.Objections];
-            leads.RemoveAll(lead => ruledOut.Contains(lead.Hypothesis));
+            found.RemoveAll(lead => ruledOut.Contains(lead.Hypothesis));
         }
 
-        IEnumerable<Suspect> fresh = leads.Where(lead => !fit.Trial.Assumes(lead.Hypothesis));
-        Leads = [.. SuspectOrder.StrongestFirst(fresh).DistinctBy(lead => lead.Hypothesis)];
+        IEnumerable<Suspect> fresh = found.Where(lead => !fit.Trial.Assumes(lead.Hypothesis));
+        leads = [.. SuspectOrder.StrongestFirst(fresh).DistinctBy(lead => lead.Hypothesis)];
     }
 
     // A lead with no score, such as a pump the other way, is tried whenever the fit could become convincingly better.
@@ -68,25 +77,32 @@ internal sealed class Inquiry(WorkflowPolicy policy, Fit fit, Suspect[] removabl
 
     // Among many bad meters, two that happen to agree look like an error of the model. Yet that leaves a third
     // unexplained, so one solve with all such leads set free refutes them together.
-    private IEnumerable<Step> KeepStrongestUnrefuted()
+    private IEnumerable<Step> KeepUnrefuted()
     {
-        Suspect[] clear = Array.FindAll(Leads, lead => lead.IsProbed && OutscoresMeters(lead));
-        Leads = Array.FindAll(Leads, lead => !lead.IsProbed || clear.Contains(lead));
+        Suspect[] clear = Array.FindAll(leads, lead => lead.IsProbed && OutscoresMeters(lead));
         Suspect[] separate = SuspectChoice.Independent(clear);
-        Suspect? standing = null;
+        List<Suspect> standing = [];
         if (separate.Length > 0)
         {
             Step freed = Aside(separate.Select(lead => lead.Hypothesis.SetFree()));
             yield return freed;
-            standing = Array.Find(separate, lead =>
-                !(StrongestNear(lead, freed.Fit.Suspects)?.Score > UnexplainedShare * lead.Score)
-            );
+            bool IsRefuted(Suspect lead) =>
+                StrongestNear(lead, freed.Fit.Suspects)?.Score > UnexplainedShare * lead.Score;
+
+            standing.AddRange(separate.Where(lead => !IsRefuted(lead)));
         }
 
         // A line that the model has open gets no probe. Its own meters are evidence enough for a trial.
-        standing ??= fit.Leads.FirstOrDefault(lead => CanBeJudged(lead) && OutscoresMeters(lead));
-        Leads = standing is null ? [] : Array.FindAll(Leads, standing.Touches);
-        Meter = standing is null ? null : StrongestNear(standing, removable);
+        standing.AddRange(
+            fit.Leads.Where(lead => CanBeJudged(lead) && OutscoresMeters(lead)).DistinctBy(lead => lead.Hypothesis)
+        );
+        Suspect[] unrefuted = Array.FindAll(leads, lead => !lead.IsProbed || clear.Contains(lead));
+        foreach (Suspect place in standing)
+        {
+            Contests.Add(
+                new Contest(policy, fit, Array.FindAll(unrefuted, place.Touches), StrongestNear(place, removable))
+            );
+        }
     }
 
     private Step Aside(IEnumerable<Hypothesis> more) =>

@@ -8,13 +8,20 @@ namespace ActorSE.Estimation;
 /// <param name="first">A converged trial with exact beliefs.</param>
 internal sealed class Screening(WorkflowPolicy policy, Fit first)
 {
+    // After so many removals that did not converge, the trouble is not in single meters.
+    private const int MostFailedRemovals = 3;
+
     private readonly Adoptions adoptions = new();
 
-    // Meters without which some site would have no estimate. Losses can check such a meter a little.
+    // Meters without which the solve fails, or some site has no estimate. Losses can check such a meter a little.
     private readonly HashSet<Hypothesis> indispensable = [];
     private readonly HashSet<Hypothesis> restored = [];
     private bool isRemovingMany = policy.SuspectsAreIndependent;
     private bool hasMovedOn;
+    private int failedRemovals;
+
+    // The strongest score when the model was last found blameless.
+    private double clearedAt = double.PositiveInfinity;
 
     /// <summary>The trial under all that has been adopted.</summary>
     public Fit Fit
@@ -54,18 +61,29 @@ internal sealed class Screening(WorkflowPolicy policy, Fit first)
 
     private IEnumerable<Step> QuestionModel()
     {
-        if (isRemovingMany)
+        // Among many errors, one inquiry serves for all the suspects that it followed: those that were no echo then.
+        double strongest = Removable.FirstOrDefault()?.Score ?? 0;
+        if (policy.SuspectsAreIndependent || (isRemovingMany && !SuspectChoice.MayBeEcho(strongest, clearedAt)))
         {
             yield break;
         }
 
         var inquiry = new Inquiry(policy, Fit, Removable);
-        foreach (Step step in inquiry.Run())
+        foreach (Step step in Steps.InTurn(inquiry.Run, () => inquiry.Contests.SelectMany(Hold)))
         {
             yield return step;
         }
 
-        var contest = new Contest(policy, Fit, inquiry.Leads, inquiry.Meter);
+        clearedAt = hasMovedOn ? double.PositiveInfinity : strongest;
+    }
+
+    private IEnumerable<Step> Hold(Contest contest)
+    {
+        if (hasMovedOn)
+        {
+            yield break;
+        }
+
         foreach (Step step in contest.Run())
         {
             yield return step;
@@ -121,7 +139,9 @@ internal sealed class Screening(WorkflowPolicy policy, Fit first)
 
             if (chosen.Length <= 1)
             {
-                hasMovedOn = next.Fit.Converged && chosen is [Suspect only] && indispensable.Add(only.Hypothesis);
+                failedRemovals += next.Fit.Converged ? 0 : 1;
+                indispensable.UnionWith(chosen.Select(suspect => suspect.Hypothesis));
+                hasMovedOn = chosen.Length == 1 && failedRemovals < MostFailedRemovals;
                 yield break;
             }
 

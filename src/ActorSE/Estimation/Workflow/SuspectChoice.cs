@@ -14,9 +14,11 @@ internal static class SuspectChoice
     /// <summary>Whether there are so many independent errors that they are better removed together.</summary>
     public static bool AreMany(Suspect[] independent) => independent.Length >= Many;
 
+    public static bool MayBeEcho(double score, double strongest) => score < EchoShare * strongest;
+
     /// <summary>Those that may be more than an echo of the strongest.</summary>
     public static Suspect[] Foremost(Suspect[] suspects) =>
-        Array.FindAll(suspects, suspect => suspect.Score >= EchoShare * suspects[0].Score);
+        Array.FindAll(suspects, suspect => !MayBeEcho(suspect.Score, suspects[0].Score));
 
     /// <summary>The strongest, unless a frozen meter explains the readings about as well.</summary>
     public static Suspect Likeliest(Suspect[] suspects) =>

@@ -26,6 +26,9 @@ internal sealed record Verdict
     /// <summary>The states that alternatives to the applied causes would give.</summary>
     public RivalState[] RivalStates { get; init; } = [];
 
+    /// <summary>There is such a state for every alternative.</summary>
+    public bool HasAllRivalStates { get; init; }
+
     /// <summary>The strongest suspect in the estimate itself, if any was scored.</summary>
     public Suspect? Worst { get; init; }
 

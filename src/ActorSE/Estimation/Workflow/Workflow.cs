@@ -213,6 +213,7 @@ internal sealed class Workflow
             Causes = [.. Screening?.Causes ?? [], .. naming?.Causes ?? []],
             FoundValues = [.. Screening?.FoundValues ?? [], .. naming?.FoundValues ?? []],
             RivalStates = doubt?.States ?? [],
+            HasAllRivalStates = doubt?.IsComplete == true,
             Worst = (examined ?? Estimate).Suspects.FirstOrDefault(),
             SystematicError = explaining?.SystematicError,
             Remarks = remarks,

@@ -31,7 +31,10 @@ internal sealed class GridLeads(GridTrial posed, WorkflowPolicy policy)
         field ??= OwnReadings.Where(meter => meter.Kind.IsAngle).CountBy(meter => meter.Bus).ToDictionary();
 
     private IEnumerable<Reading> OwnReadings =>
-        posed.OwnPlaces.Select(meter => formulation.Readings[meter]).Where(meter => !double.IsNaN(meter.Value));
+        posed
+            .OwnPlaces.Where(meter => !formulation.Removed.Contains(meter))
+            .Select(meter => formulation.Readings[meter])
+            .Where(meter => !double.IsNaN(meter.Value));
 
     /// <summary>
     /// The two halves of the problem hardly disturb each other, so each bus is two places in a reach.

@@ -60,11 +60,12 @@ internal sealed class GridReview(GridModel model, GridTrial posed, Solution solu
 
     private AreaReport WithDiagnosis(AreaReport report)
     {
-        double[] onOpenBranches = DoubtsModel ? [.. SigmasOnOpenBranches()] : [];
+        ScoredMeter[] onOpenBranches = DoubtsModel ? [.. MetersOnOpenBranches()] : [];
         double limit = NormalisedResidual.OutlierLimit(posed.MeterCount);
         bool hasExactResiduals = HasLeverages && (policy.RequestedIsExact || trial.Mode == TrialMode.Exact);
         bool hasOutlier =
-            onOpenBranches.Any(sigmas => sigmas > limit) || (!IsOnlyCompared && HasOutlier(hasExactResiduals, limit));
+            onOpenBranches.Any(meter => meter.Score > limit)
+            || (!IsOnlyCompared && HasOutlier(hasExactResiduals, limit));
         bool needsSuspects =
             HasLeverages
             && !IsOnlyCompared
@@ -72,11 +73,11 @@ internal sealed class GridReview(GridModel model, GridTrial posed, Solution solu
         return report with
         {
             HasOutlier = hasOutlier,
-            Suspects = needsSuspects ? Suspects() : [],
+            Suspects = needsSuspects ? [.. Suspects(), .. SuspectsAmong(onOpenBranches)] : [],
             Leads = onOpenBranches.Length > 0 ? [.. leads.OfOpenBranches()] : [],
             Vindicated = [.. trial.OfKind(HypothesisKind.BadMeter).Where(FitsAfterAll)],
             FoundValues = [.. FoundValues.Of(posed, solution, residuals)],
-            UnexplainedCost = onOpenBranches.Sum(sigmas => sigmas * sigmas),
+            UnexplainedCost = onOpenBranches.Sum(meter => meter.Score * meter.Score),
             UnexplainedMeters = onOpenBranches.Length,
         };
     }
@@ -136,12 +137,23 @@ internal sealed class GridReview(GridModel model, GridTrial posed, Solution solu
         return [.. NormalisedResidual.Notable(posed.OwnPlaces, residuals.Normalised, policy).Select(SuspectOf)];
     }
 
-    // The powers and currents on open branches and at dead buses should read zero.
-    private IEnumerable<double> SigmasOnOpenBranches()
+    // A reading on an open branch may be stale, so the meter is a rival to closing the branch.
+    private IEnumerable<Suspect> SuspectsAmong(ScoredMeter[] onOpenBranches) =>
+        onOpenBranches
+            .Where(scored => scored.Score > policy.ScoreLimit)
+            .Select(scored => new Suspect(posed.Blame(scored.Meter), scored.Score)
+            {
+                Reach = leads.ReachOf(formulation.Readings[scored.Meter]),
+            });
+
+    // The powers and currents on open branches and at dead buses should read zero. Each scores its distance from that.
+    private IEnumerable<ScoredMeter> MetersOnOpenBranches()
     {
         Topology topology = formulation.Grid.Topology;
         bool hasOpenBranches = topology.IsLive.AsSpan().Contains(false);
-        foreach (int meter in hasOpenBranches ? posed.OwnPlaces : [])
+        foreach (
+            int meter in hasOpenBranches ? posed.OwnPlaces.Where(meter => !formulation.Removed.Contains(meter)) : []
+        )
         {
             Reading reading = formulation.Readings[meter];
             bool isOnOpenBranch = reading.End >= 0 && !topology.IsLiveEnd(reading.End);
@@ -150,7 +162,7 @@ internal sealed class GridReview(GridModel model, GridTrial posed, Solution solu
             bool isInModel = formulation.Options.Model == PowerModel.Ac || reading.Kind.IsInDcModel;
             if ((isOnOpenBranch || isAtDeadBus) && hasReading && isInModel && !reading.Kind.IsAngle)
             {
-                yield return Math.Abs(reading.Value) * reading.Weight;
+                yield return new ScoredMeter(meter, Math.Abs(reading.Value) * reading.Weight);
             }
         }
     }

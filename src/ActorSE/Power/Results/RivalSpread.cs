@@ -14,14 +14,30 @@ internal sealed class RivalSpread(GridState[] rivals, double baseMva)
     // In p.u., degrees or MW: a held angle has no deviation, yet rounding moves it.
     private const double Rounding = 1e-6;
 
-    public Estimate Widen(Estimate estimate) =>
-        rivals.Length == 0
-            ? estimate
-            : estimate with
-            {
-                Buses = [.. estimate.Buses.Select(Widen)],
-                Branches = [.. estimate.Branches.Select(Widen)],
-            };
+    public Estimate Widen(Estimate estimate)
+    {
+        if (rivals.Length == 0)
+        {
+            return estimate;
+        }
+
+        // A bus's injection has no deviation to widen, but is in doubt with the flows that make it up.
+        BranchEstimate[] branches = [.. estimate.Branches.Select(Widen)];
+        BusEstimate WidenAndMark(BusEstimate found, int bus)
+        {
+            BusEstimate widened = Widen(found, bus);
+            bool hasDoubtedFlow = estimate
+                .Grid.Topology.EndsAt[bus]
+                .Any(end => branches[Topology.BranchOf(end)].IsInDoubt);
+            return hasDoubtedFlow ? widened with { IsInDoubt = true } : widened;
+        }
+
+        return estimate with
+        {
+            Buses = [.. estimate.Buses.Select(WidenAndMark)],
+            Branches = branches,
+        };
+    }
 
     private BusEstimate Widen(BusEstimate found, int bus)
     {
