@@ -56,9 +56,12 @@ internal sealed class Solver(IEngine engine) : IAsyncDisposable
         Problem problem = begin.Problem;
         FactorGraph? keptGraph = CanKeepGraph(problem, options.Graph, reuse) ? run!.Graph : null;
 
-        // Only the nodes of a tree can take another problem.
+        // Only the nodes of a tree can take another problem, and they keep the limits that they were made with.
         bool keepsNodes =
-            nodes is not null && keptGraph is { IsExact: true } && run!.Problem.IsStiff == problem.IsStiff;
+            nodes is not null
+            && keptGraph is { IsExact: true }
+            && run!.Problem.IsStiff == problem.IsStiff
+            && run.Options == options;
         if (!keepsNodes)
         {
             await DisposeAsync().ConfigureAwait(false);

@@ -60,6 +60,18 @@ public class ModelErrorTests
         AssertIs(cause, other.Findings[0]);
     }
 
+    // Its trial has the shape of the probe before it, and must not inherit the probe's limit on steps.
+    [DataFact]
+    public void A_tap_that_only_one_voltmeter_sees_is_named_or_listed()
+    {
+        Grid grid = ActorSE.Formats.Matpower.Read(Paths.Data("matpower", "case118.m"));
+        Grid given = Edit(grid, 183, branch => branch with { Tap = 1.07 });
+        Finding first = Estimator.Estimate(given, grid.Meters(), new() { BadData = true }).Findings[0];
+        Assert.Contains(first.Alternatives.Append(first), found =>
+            found is { Kind: FindingKind.WrongTap, Branch: 183 }
+        );
+    }
+
     [Fact]
     public void The_dc_model_finds_a_wrong_reactance()
     {

@@ -44,7 +44,9 @@ internal sealed class Contest(WorkflowPolicy policy, Fit before, Suspect[] leads
 
     private IEnumerable<Step> TryLeads()
     {
-        double bestFall = Math.Max(Convincing, meter is null ? 0 : meter.Score * meter.Score);
+        // Far from linear, a meter's score can promise more than there is to explain.
+        double fallByMeter = meter is null ? 0 : Math.Min(meter.Score * meter.Score, before.Misfit);
+        double bestFall = Math.Max(Convincing, fallByMeter);
         foreach (Suspect lead in leads.Take(MostTrials))
         {
             if (lead.Score * lead.Score < LeastPromise * bestFall)

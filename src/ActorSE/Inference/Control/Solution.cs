@@ -16,6 +16,8 @@ internal sealed record Solution(string? Failure, double[] State, double Cost, in
 
     public double[] Variances { get; init; } = [];
 
+    public bool HasVariances => Array.Exists(Variances, variance => !double.IsNaN(variance));
+
     public double[] Readouts { get; init; } = [];
 
     /// <summary>Where each term's readouts begin, or -1 where the graph gives none.</summary>

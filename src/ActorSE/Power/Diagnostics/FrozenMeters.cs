@@ -17,7 +17,7 @@ internal sealed class FrozenMeters
         if (!meters.SequenceEqual(current))
         {
             before = current;
-            current = [.. meters];
+            current = meters.ToArray();
             frozenIds = null;
         }
     }

@@ -28,10 +28,12 @@ internal sealed class GridRemarks(GridTrial posed, Residuals residuals)
     {
         List<MeterRemark> remarks = [];
         bool[] isUsed = IsUsed;
-        for (int own = 0; own < posed.Own.Readings.Length; own++)
+        ReadOnlySpan<Reading> fitted = formulation.Readings.AsSpan(posed.FirstOwn, posed.Own.Readings.Length);
+        for (int own = 0; own < fitted.Length; own++)
         {
+            // A sigma this small is exact, or was until it was softened.
             int meter = posed.FirstOwn + own;
-            bool isOrdinary = isUsed[meter] && !posed.Own.Readings[own].IsExact && !formulation.Readings[meter].IsIdle;
+            bool isOrdinary = isUsed[meter] && fitted[own] is { Sigma: > GridHypotheses.SoftSigma, IsIdle: false };
             if (!isOrdinary && RemarkOn(meter) is { } remark)
             {
                 remarks.Add(remark);

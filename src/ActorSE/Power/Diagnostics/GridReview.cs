@@ -55,7 +55,7 @@ internal sealed class GridReview(GridModel model, GridTrial posed, Solution solu
         {
             Remarks = [.. report.Remarks, .. remarks.OfSolution(), .. LoneVoltmeters.Remarks(posed)],
         };
-        return solution.Variances.Length == 0 || formulation.Flows is not null ? report : WithDiagnosis(report);
+        return !solution.HasVariances || formulation.Flows is not null ? report : WithDiagnosis(report);
     }
 
     private AreaReport WithDiagnosis(AreaReport report)
@@ -110,9 +110,10 @@ internal sealed class GridReview(GridModel model, GridTrial posed, Solution solu
     private bool HasOutlier(bool hasExactResiduals, double limit)
     {
         double bar = hasExactResiduals ? limit : NormalisedResidual.WorthExamining(posed.MeterCount);
+        bool[] isUsed = formulation.Observability.IsUsed;
         for (int meter = posed.FirstOwn; meter < posed.FirstOwn + posed.Own.Readings.Length; meter++)
         {
-            bool isFitted = formulation.Observability.IsUsed[meter] && !formulation.Readings[meter].IsExact;
+            bool isFitted = isUsed[meter] && !formulation.Readings[meter].IsExact;
             if (isFitted && (hasExactResiduals ? residuals.Normalised(meter) : residuals.InSigmas(meter)) > bar)
             {
                 return true;

@@ -6,14 +6,12 @@ using ActorSE.Power.Model;
 namespace ActorSE.Power.Diagnostics;
 
 /// <summary>
-/// How a grid's meters fit one solution. The review and the result both ask, so each is worked out once.
+/// How a grid's meters fit one solution. The review and the result share it, and with it the flows.
 /// </summary>
 internal sealed class Residuals(Formulation formulation, Solution solution)
 {
     // A meter whose residual has less of its variance than this is checked by no other.
     private const double CriticalShare = 1e-6;
-
-    private readonly double?[] estimates = new double?[formulation.Readings.Length];
 
     public Solution Solution => solution;
 
@@ -24,8 +22,7 @@ internal sealed class Residuals(Formulation formulation, Solution solution)
     public double EstimateOf(int meter)
     {
         ref readonly Reading reading = ref formulation.Readings[meter];
-        estimates[meter] ??= formulation.Flows?.Read(reading, solution.State) ?? Solved.State.Read(reading);
-        return estimates[meter].GetValueOrDefault();
+        return formulation.Flows?.Read(reading, solution.State) ?? Solved.State.Read(reading);
     }
 
     /// <summary>Reading minus estimate.</summary>

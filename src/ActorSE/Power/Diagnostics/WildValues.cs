@@ -8,7 +8,7 @@ namespace ActorSE.Power.Diagnostics;
 /// </summary>
 internal sealed class WildValues(Grid grid)
 {
-    // In p.u. No smaller reading is looked at, except a negative voltage.
+    // In p.u.
     private const double HighestVoltage = 2;
 
     // A rough pseudo-measurement may lie this many of its sigmas beyond a bound.
@@ -36,8 +36,7 @@ internal sealed class WildValues(Grid grid)
         uint.MaxValue,
     ];
 
-    // In p.u.: every load and generator. A case that has none sets no bound.
-    private double[] Injections => field ??= FindInjections();
+    private readonly CaseSize size = CaseSize.Of(grid);
 
     /// <summary>The places of the wild ones among some readings.</summary>
     /// <param name="meters">The meters as they came.</param>
@@ -45,25 +44,25 @@ internal sealed class WildValues(Grid grid)
     public List<int> Among(IReadOnlyList<Measurement> meters, Reading[] readings)
     {
         List<int> wild = [];
-        double total = double.NaN;
+        // A reading no larger than some load or generator wrecks nothing, so most need no closer look.
+        double harmless = Math.Max(HighestVoltage, double.IsFinite(size.Largest) ? size.Largest : 0);
         for (int meter = 0; meter < readings.Length; meter++)
         {
             ref readonly Reading reading = ref readings[meter];
-            bool isLarge = Math.Abs(reading.Value) > HighestVoltage;
-            if (isLarge || reading is { Type: MeterType.VoltageMagnitude, Value: < 0 })
+            bool needsLook =
+                reading.Type == MeterType.VoltageMagnitude
+                    ? reading.Value is < 0 or > HighestVoltage
+                    : Math.Abs(reading.Value) > (reading.Type.IsAngle() ? TwoTurns : harmless);
+            if (needsLook && (IsBeyondBounds(reading) || IsCode(meters[meter].Value, reading)))
             {
-                total = double.IsNaN(total) ? Injections.Sum() : total;
-                if (IsBeyondBounds(reading, total) || IsCode(meters[meter].Value, reading))
-                {
-                    wild.Add(meter);
-                }
+                wild.Add(meter);
             }
         }
 
         return wild;
     }
 
-    private bool IsBeyondBounds(in Reading reading, double total)
+    private bool IsBeyondBounds(in Reading reading)
     {
         double least = Math.Abs(reading.Value) - (Margin * reading.Sigma);
         if (reading.Type == MeterType.VoltageMagnitude)
@@ -71,13 +70,13 @@ internal sealed class WildValues(Grid grid)
             return least > (reading.Value < 0 ? 0 : HighestVoltage);
         }
 
-        return !reading.Kind.IsAngle && (least > TimesTheTotal * total || least > MostPowerAt(reading));
+        return !reading.Kind.IsAngle && (least > TimesTheTotal * size.Total || least > MostPowerAt(reading));
     }
 
     private bool IsCode(double given, in Reading reading) =>
         Codes.Contains(Math.Abs(given))
         && double.IsFinite(reading.Sigma)
-        && Math.Abs(reading.Value) > (reading.Kind.IsAngle ? TwoTurns : TimesTheLargest * Injections.Max());
+        && Math.Abs(reading.Value) > (reading.Kind.IsAngle ? TwoTurns : TimesTheLargest * size.Largest);
 
     // What would flow between opposite voltages of the highest magnitude, in the branches and the shunt that it reads.
     private double MostPowerAt(in Reading reading)
@@ -97,11 +96,17 @@ internal sealed class WildValues(Grid grid)
         return ends.IsEmpty ? double.PositiveInfinity : HighestVoltage * HighestVoltage * admittance;
     }
 
-    private double[] FindInjections()
+    /// <summary>In p.u.: the largest and the sum of the loads and generators. A case with none sets no bound.</summary>
+    private readonly record struct CaseSize(double Largest, double Total)
     {
-        IEnumerable<double> loads = grid.Buses.Select(bus => double.Hypot(bus.ActiveLoad, bus.ReactiveLoad));
-        IEnumerable<double> outputs = grid.Generators.Select(unit => Math.Abs(unit.ActivePower));
-        double[] all = [.. loads.Concat(outputs).Where(power => power > 0).Select(power => power / grid.BaseMva)];
-        return all.Length > 0 ? all : [double.PositiveInfinity];
+        public static CaseSize Of(Grid grid)
+        {
+            IEnumerable<double> loads = grid.Buses.Select(bus => Math.Abs(bus.ActiveLoad) + Math.Abs(bus.ReactiveLoad));
+            double[] all = [0, .. loads, .. grid.Generators.Select(unit => Math.Abs(unit.ActivePower))];
+            double largest = all.Max();
+            return largest > 0
+                ? new CaseSize(largest / grid.BaseMva, all.Sum() / grid.BaseMva)
+                : new CaseSize(double.PositiveInfinity, double.PositiveInfinity);
+        }
     }
 }

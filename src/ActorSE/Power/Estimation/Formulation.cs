@@ -14,6 +14,7 @@ internal sealed class Formulation
     private const double LongestAcStep = 1;
 
     private readonly RowLayout rows;
+    private int? degreesOfFreedom;
 
     /// <param name="grid">The grid.</param>
     /// <param name="readings">The meters.</param>
@@ -112,7 +113,8 @@ internal sealed class Formulation
     }
 
     /// <summary>The rows, less the unknowns that they determine.</summary>
-    public int DegreesOfFreedom => Flows?.DegreesOfFreedom ?? Observability.IsUsed.AsSpan().Count(true) - Unknowns;
+    public int DegreesOfFreedom =>
+        degreesOfFreedom ??= Flows?.DegreesOfFreedom ?? Observability.IsUsed.AsSpan().Count(true) - Unknowns;
 
     public ObservabilityAnalysis Observability { get; }
 
@@ -303,7 +305,9 @@ internal sealed class Formulation
             yield return Stage.Start;
         }
 
-        if (rows.NeedsApproach && !Options.IsApproximate)
+        // Probes ask about the true model, at a solution that is already known.
+        bool isProbing = Array.Exists(Parameters.All, entry => entry.Hypothesis.IsProbe);
+        if (rows.NeedsApproach && !Options.IsApproximate && !isProbing)
         {
             yield return Stage.Approach;
         }

@@ -46,7 +46,7 @@ internal sealed class SolvedGrid
         {
             AngleOffsets = offsets,
             ExtraFlows = extraFlows,
-        };
+        }.KeepFlows();
     }
 
     public Grid Grid { get; }

@@ -11,6 +11,9 @@ internal sealed class GridState(Grid grid, PowerModel model, double[] values)
     private readonly StateLayout layout = new(grid, model);
     private readonly Topology topology = grid.Topology;
 
+    // By end, once KeepFlows has been called.
+    private Complex[]? flows;
+
     public StateLayout Layout => layout;
 
     /// <summary>As <see cref="Layout"/> orders them.</summary>
@@ -34,9 +37,26 @@ internal sealed class GridState(Grid grid, PowerModel model, double[] values)
         return double.IsFinite(Angle(bus)) ? 1 : double.NaN;
     }
 
+    /// <summary>Works out every flow once, for a caller that will ask for most of them several times.</summary>
+    public GridState KeepFlows()
+    {
+        var all = new Complex[topology.Ends.Length];
+        for (int end = 0; end < all.Length; end++)
+        {
+            all[end] = Flow(end);
+        }
+
+        flows = all;
+        return this;
+    }
+
     /// <summary>The power that enters a branch at one end.</summary>
     public Complex Flow(int end)
     {
+        if (flows is not null)
+        {
+            return flows[end];
+        }
         if (!topology.IsLiveEnd(end))
         {
             return Complex.Zero;
@@ -89,6 +109,17 @@ internal sealed class GridState(Grid grid, PowerModel model, double[] values)
         if (model == PowerModel.Dc && !kind.IsInDcModel)
         {
             return double.NaN;
+        }
+
+        // Most meters read one quantity as it is.
+        switch (kind.Reads)
+        {
+            case TerminalQuantity.ActivePower:
+                return PowerAt(meter).Real;
+            case TerminalQuantity.ReactivePower:
+                return PowerAt(meter).Imaginary;
+            case TerminalQuantity.Magnitude:
+                return Magnitude(meter.Bus);
         }
 
         double angle = Angle(meter.Bus) + (AngleOffsets?.GetValueOrDefault(meter.Bus) ?? 0);
